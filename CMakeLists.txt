@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.22)
+project(CalfLab VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "A laboratory for online reinforcement learning that is guaranteed to stabilize")
+
+option(CALF_WERROR "Treat compiler warnings as errors" OFF)
+option(CALF_BUILD_TESTS "Build the tests" ON)
+option(CALF_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+set(CALF_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+
+include(GNUInstallDirs)
+include(cmake/CompilerSettings.cmake)
+find_package(Qt6 6.4 REQUIRED COMPONENTS Core Gui Widgets Svg PrintSupport)
+
+# The build tree has the installed tree's layout, so one relative path finds the plugins in both.
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CALF_PLUGIN_SUBDIR lib/calflab/plugins)
+set(CALF_PLUGIN_OUTPUT_DIR ${PROJECT_BINARY_DIR}/${CALF_PLUGIN_SUBDIR})
+include(cmake/CalfLabPlugin.cmake)
+
+add_subdirectory(core)
+add_subdirectory(plugins)
+add_subdirectory(app)
+
+if(CALF_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,20 @@
+# calf_add_plugin(<name> <source>...)
+#
+# Builds the shared library <name>.so, as the target <name>. One of the sources must end in
+# CALF_EXPORT_PLUGIN. The library goes to CALF_PLUGIN_OUTPUT_DIR where that is set.
+function(calf_add_plugin name)
+  if(NOT TARGET calf_plugin_entry)
+    add_library(calf_plugin_entry OBJECT ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin_entry.cpp)
+    target_link_libraries(calf_plugin_entry PUBLIC CalfLab::Plugin PRIVATE Qt6::Core)
+    set_target_properties(calf_plugin_entry PROPERTIES
+      AUTOMOC ON POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  endif()
+
+  add_library(${name} MODULE ${ARGN})
+  target_link_libraries(${name} PRIVATE calf_plugin_entry)
+  set_target_properties(${name} PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden)
+  if(CALF_PLUGIN_OUTPUT_DIR)
+    set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CALF_PLUGIN_OUTPUT_DIR})
+  endif()
+  set_property(GLOBAL APPEND PROPERTY CALF_PLUGIN_TARGETS ${name})
+endfunction()

@@ -1,0 +1,3 @@
+target_sources(calf_core PRIVATE registry.cpp)
+set_source_files_properties(registry.cpp TARGET_DIRECTORY calf_core PROPERTIES
+  COMPILE_DEFINITIONS CALF_PLUGIN_SUBDIR="${CALF_PLUGIN_SUBDIR}")

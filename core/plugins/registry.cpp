@@ -1,0 +1,111 @@
+#include "core/plugins/registry.hpp"
+
+#include <QJsonObject>
+#include <QPluginLoader>
+#include <algorithm>
+#include <fstream>
+#include <optional>
+
+#include <calf/agent.hpp>
+
+namespace calf {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::optional<PluginKind> kind_of(const Plugin& factory) {
+  if (dynamic_cast<const EnvironmentPlugin*>(&factory)) return PluginKind::environment;
+  if (dynamic_cast<const AgentPlugin*>(&factory)) return PluginKind::agent;
+  if (dynamic_cast<const NoisePlugin*>(&factory)) return PluginKind::noise;
+  return std::nullopt;
+}
+
+std::string first_line(const fs::path& file) {
+  std::string line;
+  std::getline(std::ifstream(file), line);
+  return line;
+}
+
+}  // namespace
+
+std::string_view kind_name(PluginKind kind) {
+  if (kind == PluginKind::environment) return "environment";
+  return kind == PluginKind::agent ? "agent" : "noise";
+}
+
+PluginRegistry PluginRegistry::standard() {
+  PluginRegistry registry;
+  std::error_code ignored;
+  const fs::path program = fs::read_symlink("/proc/self/exe", ignored);
+  if (!program.empty())
+    registry.load_folder(program.parent_path().parent_path() / CALF_PLUGIN_SUBDIR);
+  for (const QByteArray& entry : qgetenv("CALFLAB_PLUGIN_PATH").split(':')) {
+    const fs::path folder = entry.toStdString();
+    // A relative entry would run code from whichever folder the user happens to be in.
+    if (folder.is_absolute()) {
+      registry.load_folder(folder);
+    } else if (!folder.empty()) {
+      registry.fail(folder, "folders in CALFLAB_PLUGIN_PATH must be absolute paths");
+    }
+  }
+  return registry;
+}
+
+void PluginRegistry::load_folder(const fs::path& folder) {
+  std::error_code ignored;
+  const auto same = [&](const fs::path& other) { return fs::equivalent(folder, other, ignored); };
+  if (std::ranges::any_of(folders_, same)) return;
+  folders_.push_back(folder);
+
+  std::vector<fs::path> files(fs::directory_iterator(folder, ignored), {});
+  std::ranges::sort(files, {}, &fs::path::stem);
+  for (const fs::path& file : files) {
+    if (file.extension() == ".so") load_file(file);
+    if (file.extension() == ".missing") fail(file, first_line(file));
+  }
+}
+
+const LoadedPlugin* PluginRegistry::load_file(const fs::path& file) {
+  QPluginLoader loader(QString::fromStdString(fs::absolute(file).string()));
+  loader.setLoadHints(QLibrary::ResolveAllSymbolsHint | QLibrary::PreventUnloadHint);
+
+  // The metadata is read without running any of the library's code.
+  const std::string id = loader.metaData().value("IID").toString().toStdString();
+  if (id.empty()) return fail(file, "it is not a plugin: " + loader.errorString().toStdString());
+  if (id != CALF_PLUGIN_INTERFACE_ID) {
+    return fail(file, "it has the interface " + id +
+                          ", and this lab needs " CALF_PLUGIN_INTERFACE_ID
+                          "; rebuild it against this lab");
+  }
+  const auto* entry = dynamic_cast<const PluginEntry*>(loader.instance());
+  if (!entry) return fail(file, loader.errorString().toStdString());
+  return add(entry->plugin(), file);
+}
+
+const LoadedPlugin* PluginRegistry::add(const Plugin& factory, const fs::path& file) {
+  const std::optional<PluginKind> kind = kind_of(factory);
+  if (!kind) return fail(file, "it is no EnvironmentPlugin, AgentPlugin or NoisePlugin");
+  try {
+    PluginInfo info = factory.info();
+    if (const LoadedPlugin* earlier = find(*kind, info.name)) {
+      return fail(file, "the name '" + info.name + "' is taken by " + earlier->file.string());
+    }
+    return &plugins_.emplace_back(LoadedPlugin{*kind, std::move(info), &factory, file});
+  } catch (const std::exception& error) {
+    return fail(file, std::string("its info() failed: ") + error.what());
+  }
+}
+
+const LoadedPlugin* PluginRegistry::find(PluginKind kind, std::string_view name) const {
+  const auto found = std::ranges::find_if(plugins_, [&](const LoadedPlugin& plugin) {
+    return plugin.kind == kind && plugin.info.name == name;
+  });
+  return found == plugins_.end() ? nullptr : &*found;
+}
+
+const LoadedPlugin* PluginRegistry::fail(const fs::path& file, std::string reason) {
+  failures_.push_back({file, std::move(reason)});
+  return nullptr;
+}
+
+}  // namespace calf

@@ -1,0 +1,1 @@
+target_sources(calf_core PRIVATE problem.cpp)

@@ -1,0 +1,70 @@
+// What a simulation gives out.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <string_view>
+#include <vector>
+
+#include <calf/agent.hpp>
+
+namespace calf {
+
+/// Stands for a number that does not apply. Files leave the cell empty.
+inline constexpr double kAbsent = std::numeric_limits<double>::quiet_NaN();
+
+/// The margins of C1 to C4, negative when broken.
+using Margins = std::array<double, 4>;
+inline constexpr Margins kNoMargins{kAbsent, kAbsent, kAbsent, kAbsent};
+
+constexpr std::string_view mode_name(Mode mode) {
+  if (mode == Mode::own) return "own";
+  return mode == Mode::nominal ? "nominal" : "core";
+}
+
+/// The instant `t`, and the step that starts there.
+struct Sample {
+  int episode = 0;
+  double t = 0;
+  Numbers state;
+  Numbers action;  ///< Empty in an episode's last sample, which has no mode or margins either.
+  Numbers noise;   ///< Z', before the amplitude.
+  double running_cost = 0;
+  double total_cost = 0;  ///< Up to `t`.
+  double critic = kAbsent;
+  double lyapunov = kAbsent;
+  Mode mode = Mode::own;
+  Margins margins = kNoMargins;
+  bool violation = false;
+  bool pushed = false;  ///< The state was displaced just before `t`.
+  std::vector<Point> contacts;
+
+  bool ends_episode() const { return action.empty(); }
+};
+
+/// An episode so far.
+struct EpisodeSummary {
+  int episode = 0;
+  double total_cost = 0;
+  bool reached = false;         ///< Within tolerance at the latest sample.
+  double reach_time = kAbsent;  ///< From when it has stayed there.
+  std::int64_t steps_outside_core = 0;
+  std::int64_t own_steps = 0;
+  std::int64_t violations = 0;
+  Numbers counts;  ///< In the order of PlantInfo::counters.
+
+  double own_share() const {
+    if (steps_outside_core == 0) return 0;
+    return static_cast<double>(own_steps) / static_cast<double>(steps_outside_core);
+  }
+};
+
+/// The wall time that the agent took for a sample, learning included.
+struct Latency {
+  std::int64_t decisions = 0;
+  double total_seconds = 0;
+  double slowest_seconds = 0;
+};
+
+}  // namespace calf

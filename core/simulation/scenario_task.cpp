@@ -1,0 +1,147 @@
+#include "core/simulation/scenario_task.hpp"
+
+#include <Eigen/LU>
+#include <numbers>
+
+namespace calf {
+namespace {
+
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using Scratch = std::array<double, kMaxDimension>;
+
+/// Into (−π, π].
+double wrapped(double angle) {
+  const double nearest = std::remainder(angle, 2 * std::numbers::pi);
+  return nearest == -std::numbers::pi ? std::numbers::pi : nearest;
+}
+
+Numbers flattened(const Matrix& matrix) {
+  return {matrix.data(), matrix.data() + matrix.size()};
+}
+
+double row_times(const Numbers& matrix, std::size_t row, In vector) {
+  double sum = 0;
+  for (std::size_t j = 0; j < vector.size(); ++j)
+    sum += matrix[row * vector.size() + j] * vector[j];
+  return sum;
+}
+
+}  // namespace
+
+std::optional<std::size_t> state_with_role(const ModelInfo& model, Role role) {
+  const auto found = std::ranges::find(model.states, role, &StateVariable::role);
+  if (found == model.states.end()) return std::nullopt;
+  return found - model.states.begin();
+}
+
+ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugins)
+    : model_(factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario.environment)
+                 .make_model(scenario.environment.settings)),
+      lyapunov_(dynamic_cast<const LyapunovFunction*>(model_.get())),
+      size_(model_->state_size()),
+      noise_factory_(&factory_of<NoisePlugin>(plugins, PluginKind::noise, scenario.noise)),
+      noise_settings_(scenario.noise.settings),
+      sampling_time_(scenario.sampling_time),
+      seed_(scenario.seed),
+      cost_(scenario.cost),
+      target_(scenario.target) {
+  if (std::max(size_, model_->action_size()) > kMaxDimension) {
+    throw Refusal("", "a model may have at most " + std::to_string(kMaxDimension) +
+                          " states and as many actions");
+  }
+  for (std::size_t i = 0; i < size_; ++i) {
+    const Role role = model_->info().states[i].role;
+    if (role == Role::x) x_ = i;
+    if (role == Role::y) y_ = i;
+    if (role == Role::angle) wrapped_.push_back(i);
+    const double gap = scenario.start[i] - target_[i];
+    if (role == Role::heading && gap != wrapped(gap)) target_[i] = scenario.start[i] - wrapped(gap);
+  }
+
+  const auto size = static_cast<Eigen::Index>(size_);
+  Matrix frame = Matrix::Identity(size, size);
+  model_->error_frame(target_, Out(frame.data(), size_ * size_));
+  const Matrix weights = Eigen::VectorXd::Map(cost_.weights.data(), size).asDiagonal();
+  to_error_ = flattened(frame);
+  from_error_ = flattened(frame.inverse());
+  state_weights_ = flattened(
+      cost_.frame == CostFrame::world ? weights : Matrix(frame.transpose() * weights * frame));
+}
+
+inline void ScenarioTask::offset_from_target(In state, Out offset) const {
+  for (std::size_t i = 0; i < size_; ++i) offset[i] = state[i] - target_[i];
+  for (const std::size_t i : wrapped_) offset[i] = wrapped(offset[i]);
+}
+
+void ScenarioTask::error(In state, Out error) const {
+  Scratch offset;
+  offset_from_target(state, offset);
+  for (std::size_t i = 0; i < size_; ++i)
+    error[i] = row_times(to_error_, i, {offset.data(), size_});
+}
+
+void ScenarioTask::state_at(In error, Out state) const {
+  for (std::size_t i = 0; i < size_; ++i) state[i] = target_[i] + row_times(from_error_, i, error);
+}
+
+double ScenarioTask::action_cost(In action) const {
+  double cost = 0;
+  for (std::size_t i = 0; i < action.size(); ++i) {
+    cost += cost_.weights[size_ + i] * action[i] * action[i];
+  }
+  return cost;
+}
+
+double ScenarioTask::running_cost(In state, In action) const {
+  return state_cost(state) + action_cost(action);
+}
+
+double ScenarioTask::zone_cost(const CostZone& zone, In state) const {
+  const double dx = (state[x_] - zone.x) / zone.sigma;
+  const double dy = (state[y_] - zone.y) / zone.sigma;
+  return zone.peak * std::exp(-(dx * dx + dy * dy) / 2);
+}
+
+double ScenarioTask::state_cost(In state) const {
+  Scratch offset;
+  offset_from_target(state, offset);
+  double cost = 0;
+  for (std::size_t i = 0; i < size_; ++i) {
+    cost += offset[i] * row_times(state_weights_, i, {offset.data(), size_});
+  }
+  for (const CostZone& zone : cost_.zones) cost += zone_cost(zone, state);
+  return cost;
+}
+
+double ScenarioTask::expand_state_cost(In state, Out gradient, Out hessian) const {
+  Scratch offset;
+  offset_from_target(state, offset);
+  double cost = 0;
+  for (std::size_t i = 0; i < size_; ++i) {
+    const double weighted = row_times(state_weights_, i, {offset.data(), size_});
+    cost += offset[i] * weighted;
+    gradient[i] = 2 * weighted;
+  }
+  for (std::size_t i = 0; i < size_ * size_; ++i) hessian[i] = 2 * state_weights_[i];
+
+  for (const CostZone& zone : cost_.zones) {
+    const double height = zone_cost(zone, state);
+    const double dx = (state[x_] - zone.x) / (zone.sigma * zone.sigma);
+    const double dy = (state[y_] - zone.y) / (zone.sigma * zone.sigma);
+    cost += height;
+    gradient[x_] -= height * dx;
+    gradient[y_] -= height * dy;
+    // The Hessian's other term, −height·I/σ², is concave and is left out.
+    hessian[x_ * size_ + x_] += height * dx * dx;
+    hessian[x_ * size_ + y_] += height * dx * dy;
+    hessian[y_ * size_ + x_] += height * dx * dy;
+    hessian[y_ * size_ + y_] += height * dy * dy;
+  }
+  return cost;
+}
+
+std::unique_ptr<Noise> ScenarioTask::make_noise(std::uint64_t seed) const {
+  return noise_factory_->make_noise(noise_settings_, size_, seed);
+}
+
+}  // namespace calf

@@ -1,0 +1,247 @@
+#include "core/simulation/simulation.hpp"
+
+#include <chrono>
+
+#include <calf/random.hpp>
+
+#include "core/simulation/model_plant.hpp"
+#include "core/text/number_text.hpp"
+
+namespace calf {
+namespace {
+
+/// A quotient that is whole but for rounding counts as whole.
+double ceiling(double quotient) {
+  return std::max(1.0, std::ceil(quotient * (1 - 1e-12)));
+}
+
+void require_finite(In numbers, const char* what) {
+  if (std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) return;
+  throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
+}
+
+template <class Work>
+void add_time(bool timed, double& seconds, const Work& work) {
+  using Clock = std::chrono::steady_clock;
+  const Clock::time_point start = timed ? Clock::now() : Clock::time_point();
+  work();
+  if (timed) seconds += std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+}  // namespace
+
+Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
+    : scenario_(std::move(scenario)),
+      task_(scenario_, plugins),
+      environment_(
+          factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario_.environment)),
+      plant_info_(environment_.plant_info()),
+      agent_(factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario_.agent)
+                 .make_agent(scenario_.agent.settings, task_)),
+      critic_(agent_as<Critic>()),
+      certified_(agent_as<Certified>()),
+      steps_(static_cast<std::int64_t>(ceiling(scenario_.duration / scenario_.sampling_time))),
+      // Simpson's rule needs an even number.
+      substeps_(2 * static_cast<int>(ceiling(scenario_.sampling_time /
+                                             (2 * task_.model().info().integration_step)))),
+      scratch_(kMaxDimension),
+      disturbance_(task_.model().state_size()) {
+  if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
+}
+
+Simulation::~Simulation() {
+  halt();
+}
+
+void Simulation::halt() noexcept {
+  if (plant_) plant_->halt();
+}
+
+const Sample& Simulation::step() {
+  const auto failure = [&](const std::string& cause) {
+    halt();
+    return std::runtime_error("at t = " + number_text(time_of(step_), 9) + " s: " + cause);
+  };
+  try {
+    advance();
+  } catch (const std::exception& error) {
+    throw failure(error.what());
+  } catch (...) {
+    throw failure("a plugin threw something that is no std::exception");
+  }
+  return sample_;
+}
+
+void Simulation::advance() {
+  if (step_ == 0) begin_episode();
+  record_instant();
+  if (step_ == steps_) return end_episode();
+
+  // The last sample is cut short where the duration is no multiple of the sampling time.
+  const double time_left = scenario_.duration - sample_.t;
+  const bool whole_sample = time_left > scenario_.sampling_time * (1 - 1e-6);
+  act();
+  hold_and_integrate(whole_sample ? scenario_.sampling_time : time_left);
+  ++step_;
+  observe(next_);
+  learn_and_judge(whole_sample);
+}
+
+double Simulation::time_of(std::int64_t step) const {
+  // Dividing by the rate gives 0.15 where multiplying would give 0.15000000000000002.
+  return step == steps_ ? scenario_.duration
+                        : static_cast<double>(step) / (1 / scenario_.sampling_time);
+}
+
+void Simulation::begin_episode() {
+  if (!plant_) plant_ = environment_.make_plant(scenario_.environment.settings);
+  if (!plant_) plant_ = std::make_unique<ModelPlant>(task_.model());
+  Random seeds(scenario_.seed, episode_);
+  noise_ = task_.make_noise(seeds.bits());
+  noisy_ = std::ranges::any_of(noise_->amplitude(), [](double factor) { return factor != 0; });
+  plant_->reset(scenario_.start, seeds.bits());
+  summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
+  restart_agent(Renewal::episode);
+}
+
+bool Simulation::push(In state) {
+  if (step_ == 0 || !plant_->displace(state)) return false;
+  pushed_ = true;
+  restart_agent(Renewal::push);
+  return true;
+}
+
+void Simulation::restart_agent(Renewal reason) {
+  observe(now_);
+  state_cost_ = task_.state_cost(plant_->state());
+  add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
+  renew_certificate(reason);
+}
+
+void Simulation::renew_certificate(Renewal reason) {
+  if (certified_) {
+    add_time(timed_, decision_seconds_, [&] { certified_->renew_certificate(now_.state, reason); });
+    monitor_->begin_certificate();
+  }
+  if (critic_) now_.critic = critic_->critic(now_.state);
+}
+
+void Simulation::observe(Observation& into) {
+  const In observed = plant_->observe();
+  require_finite(observed, "the state");
+  into.state.assign(observed.begin(), observed.end());
+  into.error.resize(observed.size());
+  task_.error(into.state, into.error);
+  double square = 0;
+  for (const double component : into.error) square += component * component;
+  into.distance = std::sqrt(square);
+  if (const LyapunovFunction* known = task_.lyapunov_function()) {
+    into.lyapunov = known->lyapunov(into.error);
+  }
+}
+
+void Simulation::record_instant() {
+  const In state = plant_->state();
+  const In noise = noise_->value();
+  const std::span<const Point> contacts = plant_->contacts();
+  sample_.episode = episode_;
+  sample_.t = time_of(step_);
+  sample_.state.assign(state.begin(), state.end());
+  sample_.noise.assign(noise.begin(), noise.end());
+  sample_.contacts.assign(contacts.begin(), contacts.end());
+  sample_.running_cost = state_cost_;
+  sample_.total_cost = summary_.total_cost;
+  sample_.critic = now_.critic;
+  sample_.lyapunov = now_.lyapunov;
+  sample_.margins = kNoMargins;
+  sample_.violation = false;
+  sample_.pushed = std::exchange(pushed_, false);
+
+  // Arrival is judged on the true state, whatever the sensors say.
+  const Out error(scratch_.data(), state.size());
+  task_.error(state, error);
+  const bool arrived = task_.model().arrived(error);
+  if (arrived != summary_.reached) summary_.reach_time = arrived ? sample_.t : kAbsent;
+  summary_.reached = arrived;
+  if (!summary_.counts.empty()) plant_->count(summary_.counts);
+}
+
+void Simulation::act() {
+  const std::vector<ActionVariable>& limits = task_.model().info().actions;
+  Numbers& action = sample_.action;
+  action.resize(limits.size());
+  Mode claimed = Mode::own;
+  add_time(timed_, decision_seconds_, [&] { claimed = agent_->act(now_.state, action); });
+  require_finite(action, "the action");
+  for (std::size_t i = 0; i < action.size(); ++i) {
+    action[i] = std::clamp(action[i], limits[i].low, limits[i].high);
+  }
+  sample_.mode = verified(claimed);
+  if (sample_.mode != Mode::core) ++summary_.steps_outside_core;
+  if (sample_.mode == Mode::own) ++summary_.own_steps;
+}
+
+/// Algorithm 3's certificate exempts nominal steps, so a certified agent's word is not enough.
+Mode Simulation::verified(Mode claimed) {
+  if (!monitor_ || claimed == Mode::own) return claimed;
+  const Out nominal(scratch_.data(), sample_.action.size());
+  task_.model().nominal_action(now_.error, task_.target(), nominal);
+  const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-9 * (1 + std::abs(b)); };
+  if (!std::ranges::equal(sample_.action, nominal, close)) return Mode::own;
+  return monitor_->in_core(now_) ? Mode::core : Mode::nominal;
+}
+
+void Simulation::hold_and_integrate(double seconds) {
+  const double substep = seconds / substeps_;
+  const Out mean_noise(scratch_.data(), disturbance_.size());
+  plant_->hold(sample_.action);
+  double simpson_sum = state_cost_;
+  for (int i = 1; i <= substeps_; ++i) {
+    noise_->advance(substep, mean_noise);
+    if (noisy_) {
+      const In amplitude = noise_->amplitude();
+      for (std::size_t j = 0; j < mean_noise.size(); ++j) mean_noise[j] *= amplitude[j];
+      task_.model().mix_noise(plant_->state(), sample_.action, mean_noise, disturbance_);
+    }
+    plant_->advance(substep, disturbance_);
+    state_cost_ = task_.state_cost(plant_->state());
+    const int inner_weight = i % 2 == 1 ? 4 : 2;
+    simpson_sum += (i == substeps_ ? 1 : inner_weight) * state_cost_;
+  }
+  const double action_cost = task_.action_cost(sample_.action);
+  sample_.running_cost += action_cost;
+  summary_.total_cost += simpson_sum * substep / 3 + action_cost * seconds;
+}
+
+void Simulation::learn_and_judge(bool whole_sample) {
+  require_finite({&summary_.total_cost, 1}, "the cost");
+  add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
+  if (critic_) next_.critic = critic_->critic(next_.state);
+  const bool was_in_core = monitor_ && monitor_->in_core(now_);
+  if (monitor_ && !was_in_core && whole_sample) {
+    const Verdict verdict = monitor_->judge(now_, sample_.mode, next_);
+    sample_.margins = verdict.margins;
+    sample_.violation = verdict.violation;
+  }
+  std::swap(now_, next_);
+
+  if (sample_.violation) {
+    ++summary_.violations;
+    renew_certificate(Renewal::violation);
+  } else if (was_in_core && !monitor_->in_core(now_)) {
+    renew_certificate(Renewal::left_core);
+  }
+  ++latency_.decisions;
+  latency_.total_seconds += decision_seconds_;
+  latency_.slowest_seconds = std::max(latency_.slowest_seconds, decision_seconds_);
+  decision_seconds_ = 0;
+}
+
+void Simulation::end_episode() {
+  halt();
+  sample_.action.clear();
+  step_ = 0;
+  ++episode_;
+}
+
+}  // namespace calf

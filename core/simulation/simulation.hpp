@@ -1,0 +1,95 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "core/simulation/monitor.hpp"
+#include "core/simulation/sample.hpp"
+#include "core/simulation/scenario_task.hpp"
+
+namespace calf {
+
+/// The sample-and-hold loop of one run, for the window, batch mode and tests alike. One thread
+/// drives it. An exception from any function fails the run, and its text says when and why.
+class Simulation {
+ public:
+  /// Touches no plant until the first step, so it also serves to try a scenario's plugins.
+  /// Throws Refusal if a plugin declines. `plugins` must outlive the simulation.
+  Simulation(Scenario scenario, const PluginRegistry& plugins);
+  ~Simulation();
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+
+  bool finished() const { return episode_ == scenario_.episodes; }
+
+  /// Gives the next sample, which is valid until the next call.
+  const Sample& step();
+
+  /// Of the episode that the latest sample belongs to.
+  const EpisodeSummary& summary() const { return summary_; }
+
+  /// Displaces the true state and begins a new certificate. False if no episode is under way, or
+  /// if the plant cannot be displaced.
+  bool push(In state);
+
+  /// Stops a physical plant until the next step.
+  void halt() noexcept;
+
+  /// Times the agent from now on. Off by default, as the clock costs as much as a nominal action.
+  void measure_latency() { timed_ = true; }
+  const Latency& latency() const { return latency_; }
+
+  const Scenario& scenario() const { return scenario_; }
+  const ScenarioTask& task() const { return task_; }
+  const PlantInfo& plant_info() const { return plant_info_; }
+
+  /// The agent's optional interface, such as Critic or Planning, or null.
+  template <class Interface>
+  Interface* agent_as() const {
+    return dynamic_cast<Interface*>(agent_.get());
+  }
+
+ private:
+  double time_of(std::int64_t step) const;
+  void advance();
+  void begin_episode();
+  void restart_agent(Renewal reason);
+  void renew_certificate(Renewal reason);
+  void observe(Observation& into);
+  void record_instant();
+  void act();
+  Mode verified(Mode claimed);
+  void hold_and_integrate(double seconds);
+  void learn_and_judge(bool whole_sample);
+  void end_episode();
+
+  Scenario scenario_;
+  ScenarioTask task_;
+  const EnvironmentPlugin& environment_;
+  PlantInfo plant_info_;
+  std::unique_ptr<Agent> agent_;
+  const Critic* critic_;
+  Certified* certified_;
+  std::optional<Monitor> monitor_;
+  std::unique_ptr<Plant> plant_;
+  std::unique_ptr<Noise> noise_;
+  bool noisy_ = false;
+  std::int64_t steps_;
+  int substeps_;
+
+  int episode_ = 0;
+  std::int64_t step_ = 0;
+  bool pushed_ = false;
+  double state_cost_ = 0;  ///< At the plant's present state.
+  Observation now_;
+  Observation next_;
+  Numbers scratch_;
+  Numbers disturbance_;
+  Sample sample_;
+  EpisodeSummary summary_;
+  bool timed_ = false;
+  double decision_seconds_ = 0;
+  Latency latency_;
+};
+
+}  // namespace calf

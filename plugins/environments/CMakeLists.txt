@@ -1,0 +1,7 @@
+add_library(calf_environment_parts STATIC common/integrator_law.cpp common/robot_model.cpp)
+target_link_libraries(calf_environment_parts PUBLIC CalfLab::Plugin)
+
+foreach(name robot nonholonomic-integrator)
+  calf_add_plugin(${name} ${name}/plugin.cpp)
+  target_link_libraries(${name} PRIVATE calf_environment_parts)
+endforeach()

@@ -1,0 +1,1 @@
+calf_add_plugin(none none/plugin.cpp)

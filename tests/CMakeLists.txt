@@ -1,0 +1,32 @@
+find_package(Qt6 REQUIRED COMPONENTS Test)
+
+add_library(calf_test_support STATIC support/lab.cpp)
+target_link_libraries(calf_test_support PUBLIC calf_core)
+target_compile_definitions(calf_test_support PRIVATE CALF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+get_property(plugin_targets GLOBAL PROPERTY CALF_PLUGIN_TARGETS)
+add_dependencies(calf_test_support ${plugin_targets})
+
+# calf_add_test(<name> [SOURCES ...] [LIBRARIES ...] [LAUNCHER ...])
+# A QtTest program from <name>.cpp. It lands beside the lab, and so finds the same plugins.
+function(calf_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "" "SOURCES;LIBRARIES;LAUNCHER")
+  add_executable(${name} ${name}.cpp ${test_SOURCES})
+  target_link_libraries(${name} PRIVATE calf_test_support Qt6::Test ${test_LIBRARIES})
+  target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  set_target_properties(${name} PROPERTIES AUTOMOC ON)
+  add_test(NAME ${name} COMMAND ${test_LAUNCHER} $<TARGET_FILE:${name}>)
+endfunction()
+
+add_subdirectory(core/plugins)
+add_subdirectory(core/scenario)
+add_subdirectory(core/simulation)
+add_subdirectory(core/study)
+add_subdirectory(plugins/agents)
+add_subdirectory(plugins/environments)
+add_subdirectory(plugins/noise)
+add_subdirectory(app/cli)
+add_subdirectory(app/gui)
+
+if(CALF_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,7 @@
+find_package(benchmark REQUIRED)
+
+# calf_add_benchmark(<name> [<library>...]): a Google Benchmark program from <name>.cpp.
+function(calf_add_benchmark name)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE calf_test_support benchmark::benchmark ${ARGN})
+endfunction()
