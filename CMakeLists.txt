@@ -5,6 +5,7 @@ project(CalfLab VERSION 0.1.0 LANGUAGES CXX
 option(CALF_WERROR "Treat compiler warnings as errors" OFF)
 option(CALF_BUILD_TESTS "Build the tests" ON)
 option(CALF_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(CALF_BUILD_FUZZERS "Build the fuzzers, which need Clang" OFF)
 set(CALF_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 
 include(GNUInstallDirs)
@@ -20,6 +21,14 @@ include(cmake/CalfLabPlugin.cmake)
 add_subdirectory(core)
 add_subdirectory(plugins)
 add_subdirectory(app)
+
+# The program and its plugins, without the tests.
+get_property(CALF_BUNDLED_PLUGINS GLOBAL PROPERTY CALF_PLUGIN_TARGETS)
+add_custom_target(lab)
+add_dependencies(lab ${CALF_BUNDLED_PLUGINS})
+if(TARGET calflab)
+  add_dependencies(lab calflab)
+endif()
 
 if(CALF_BUILD_TESTS)
   enable_testing()

@@ -29,4 +29,10 @@ add_subdirectory(app/gui)
 
 if(CALF_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)
+  # For `./run benchmark`.
+  get_directory_property(programs DIRECTORY benchmarks BUILDSYSTEM_TARGETS)
+  add_custom_target(benchmarks)
+  add_dependencies(benchmarks lab ${programs})
+  list(JOIN programs "\n" lines)
+  file(WRITE ${PROJECT_BINARY_DIR}/benchmarks.txt "${lines}\n")
 endif()
