@@ -1,5 +1,14 @@
 find_package(Qt6 REQUIRED COMPONENTS Test)
 
+# The example plugins, in a folder that the lab does not search.
+function(calf_add_example_plugins)
+  set(CALF_PLUGIN_OUTPUT_DIR ${CALF_PLUGIN_OUTPUT_DIR}/../examples)
+  foreach(name IN LISTS ARGN)
+    calf_add_plugin(${name} ${PROJECT_SOURCE_DIR}/plugins/examples/${name}.cpp)
+  endforeach()
+endfunction()
+calf_add_example_plugins(pendulum smooth-nominal telegraph)
+
 add_library(calf_test_support STATIC support/lab.cpp)
 target_link_libraries(calf_test_support PUBLIC calf_core)
 target_compile_definitions(calf_test_support PRIVATE CALF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -7,6 +7,15 @@ const PluginRegistry& plugins() {
   return registry;
 }
 
+const PluginRegistry& plugins_with_examples() {
+  static const PluginRegistry registry = [] {
+    PluginRegistry extended = plugins();
+    extended.load_folder(plugins().searched_folders().front().parent_path() / "examples");
+    return extended;
+  }();
+  return registry;
+}
+
 std::filesystem::path source_path(const std::string& relative) {
   return std::filesystem::path(CALF_SOURCE_DIR) / relative;
 }

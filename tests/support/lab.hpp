@@ -12,6 +12,9 @@ namespace calf::test {
 /// The plugins of this build, loaded once.
 const PluginRegistry& plugins();
 
+/// Those, and the ones of plugins/examples, such as `pendulum`.
+const PluginRegistry& plugins_with_examples();
+
 /// A path in the checkout, such as `scenarios/paper.yaml`.
 std::filesystem::path source_path(const std::string& relative);
 
