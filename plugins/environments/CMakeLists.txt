@@ -5,3 +5,5 @@ foreach(name robot nonholonomic-integrator)
   calf_add_plugin(${name} ${name}/plugin.cpp)
   target_link_libraries(${name} PRIVATE calf_environment_parts)
 endforeach()
+
+add_subdirectory(robot-box2d)

@@ -5,11 +5,8 @@
 namespace calf::environments {
 namespace {
 
-// The TurtleBot3 Burger's outline, in metres.
-constexpr double kHalfLength = 0.069;
-constexpr double kHalfWidth = 0.089;
-constexpr double kWheelRadius = 0.033;
-constexpr double kWheelWidth = 0.018;
+/// The share of the robot's width that lies between its wheels.
+constexpr double kChassisShare = 0.8;
 
 ModelInfo robot_info(const Settings& settings) {
   const double speed = settings.real("max_speed");
@@ -34,13 +31,27 @@ IntegratorView as_integrator(In error) {
   return {{error[2], ahead, 2 * aside + error[2] * ahead}, aside};
 }
 
-Point in_world(In pose, double ahead, double aside) {
-  const double cosine = std::cos(pose[2]);
-  const double sine = std::sin(pose[2]);
-  return {pose[0] + ahead * cosine - aside * sine, pose[1] + ahead * sine + aside * cosine};
+}  // namespace
+
+std::array<Point, 8> RobotShape::hull() const {
+  const double end = length / 2;
+  const double edge = width / 2;
+  const double side = kChassisShare * edge;
+  return {{{-end, -side},
+           {-wheel_radius, -edge},
+           {wheel_radius, -edge},
+           {end, -side / 2},
+           {end, side / 2},
+           {wheel_radius, edge},
+           {-wheel_radius, edge},
+           {-end, side}}};
 }
 
-}  // namespace
+Point in_world(In pose, Point local) {
+  const double cosine = std::cos(pose[2]);
+  const double sine = std::sin(pose[2]);
+  return {pose[0] + local.x * cosine - local.y * sine, pose[1] + local.x * sine + local.y * cosine};
+}
 
 std::vector<Parameter> RobotModel::parameters() {
   return {{.name = "max_speed",
@@ -68,8 +79,9 @@ std::vector<Parameter> RobotModel::parameters() {
           nominal_gain_parameter()};
 }
 
-RobotModel::RobotModel(const Settings& settings)
+RobotModel::RobotModel(const Settings& settings, RobotShape shape)
     : Model(robot_info(settings)),
+      shape_(shape),
       gain_(settings.real("nominal_gain")),
       position_tolerance_(settings.real("position_tolerance")),
       heading_tolerance_(settings.real("heading_tolerance")) {}
@@ -117,19 +129,20 @@ double RobotModel::lyapunov(In error) const {
 }
 
 void RobotModel::draw_body(Canvas& canvas, In state) const {
-  const auto at = [&](double ahead, double aside) { return in_world(state, ahead, aside); };
-  const double side = kHalfWidth - kWheelWidth;
-  const double nose = kHalfLength / 2;
-  canvas.polygon(std::array{at(-kHalfLength, -side), at(nose, -side), at(kHalfLength, -side / 2),
-                            at(kHalfLength, side / 2), at(nose, side), at(-kHalfLength, side)},
+  const auto at = [&](double ahead, double aside) { return in_world(state, {ahead, aside}); };
+  const double end = shape_.length / 2;
+  const double edge = shape_.width / 2;
+  const double side = kChassisShare * edge;
+  const double wheel = shape_.wheel_radius;
+  canvas.polygon(std::array{at(-end, -side), at(wheel, -side), at(end, -side / 2),
+                            at(end, side / 2), at(wheel, side), at(-end, side)},
                  Ink::body);
   for (const double sign : {-1.0, 1.0}) {
-    canvas.polygon(
-        std::array{at(-kWheelRadius, sign * side), at(kWheelRadius, sign * side),
-                   at(kWheelRadius, sign * kHalfWidth), at(-kWheelRadius, sign * kHalfWidth)},
-        Ink::detail);
+    canvas.polygon(std::array{at(-wheel, sign * side), at(wheel, sign * side),
+                              at(wheel, sign * edge), at(-wheel, sign * edge)},
+                   Ink::detail);
   }
-  canvas.polygon(std::array{at(0.05, 0), at(0.005, 0.022), at(0.005, -0.022)}, Ink::detail);
+  canvas.polygon(std::array{at(0.7 * end, 0), at(0, edge / 4), at(0, -edge / 4)}, Ink::detail);
 }
 
 void RobotModel::draw_surroundings(Canvas& canvas, In target) const {
@@ -139,7 +152,7 @@ void RobotModel::draw_surroundings(Canvas& canvas, In target) const {
   const double aside = kWedgeLength * std::sin(heading_tolerance_);
   canvas.circle(center, position_tolerance_, Ink::tolerance);
   canvas.polygon(
-      std::array{center, in_world(target, ahead, aside), in_world(target, ahead, -aside)},
+      std::array{center, in_world(target, {ahead, aside}), in_world(target, {ahead, -aside})},
       Ink::tolerance);
 }
 

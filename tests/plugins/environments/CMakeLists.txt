@@ -1,0 +1,2 @@
+calf_add_test(kinematic_test)
+calf_add_test(box2d_test)

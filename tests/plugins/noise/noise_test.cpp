@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "tests/support/lab.hpp"
+#include "tests/support/near.hpp"
 
 namespace calf::test {
 namespace {
@@ -132,10 +133,6 @@ double variance_of_mean(const Law& law, double span) {
   for (int i = 0; i < kLags; ++i) sum += (1 - i * lag / span) * covariance[i];
   return 2 * sum * lag / span;
 }
-
-#define VERIFY_NEAR(actual, expected, tolerance)           \
-  QVERIFY2(std::abs((actual) - (expected)) <= (tolerance), \
-           qPrintable(QString("%1 is not %2").arg(actual).arg(expected)))
 
 /// Stands still, and lets the second noise component into the first state, times 2 + u.
 class CrossedPlugin : public EnvironmentPlugin {
