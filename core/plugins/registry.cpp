@@ -1,5 +1,6 @@
 #include "core/plugins/registry.hpp"
 
+#include <QFile>
 #include <QJsonObject>
 #include <QPluginLoader>
 #include <algorithm>
@@ -7,6 +8,9 @@
 #include <optional>
 
 #include <calf/agent.hpp>
+
+#include "core/plugins/declaration.hpp"
+#include "core/plugins/exception_text.hpp"
 
 namespace calf {
 namespace {
@@ -18,6 +22,11 @@ std::optional<PluginKind> kind_of(const Plugin& factory) {
   if (dynamic_cast<const AgentPlugin*>(&factory)) return PluginKind::agent;
   if (dynamic_cast<const NoisePlugin*>(&factory)) return PluginKind::noise;
   return std::nullopt;
+}
+
+bool is_file(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored);
 }
 
 std::string first_line(const fs::path& file) {
@@ -37,8 +46,8 @@ PluginRegistry PluginRegistry::standard() {
   PluginRegistry registry;
   std::error_code ignored;
   const fs::path program = fs::read_symlink("/proc/self/exe", ignored);
-  if (!program.empty())
-    registry.load_folder(program.parent_path().parent_path() / CALF_PLUGIN_SUBDIR);
+  const fs::path prefix = program.parent_path().parent_path();
+  if (!prefix.empty()) registry.load_folder(prefix / CALF_PLUGIN_SUBDIR);
   for (const QByteArray& entry : qgetenv("CALFLAB_PLUGIN_PATH").split(':')) {
     const fs::path folder = entry.toStdString();
     // A relative entry would run code from whichever folder the user happens to be in.
@@ -52,21 +61,27 @@ PluginRegistry PluginRegistry::standard() {
 }
 
 void PluginRegistry::load_folder(const fs::path& folder) {
-  std::error_code ignored;
-  const auto same = [&](const fs::path& other) { return fs::equivalent(folder, other, ignored); };
+  std::error_code error;
+  const auto same = [&](const fs::path& other) { return fs::equivalent(folder, other, error); };
   if (std::ranges::any_of(folders_, same)) return;
   folders_.push_back(folder);
 
-  std::vector<fs::path> files(fs::directory_iterator(folder, ignored), {});
+  std::vector<fs::path> files(fs::directory_iterator(folder, error), {});
+  if (error) fail(folder, "this plugin folder cannot be read: " + error.message());
   std::ranges::sort(files, {}, &fs::path::stem);
   for (const fs::path& file : files) {
     if (file.extension() == ".so") load_file(file);
-    if (file.extension() == ".missing") fail(file, first_line(file));
+    if (file.extension() == ".missing" && is_file(file) &&
+        !is_file(fs::path(file).replace_extension(".so"))) {
+      fail(file, first_line(file));
+    }
   }
 }
 
 const LoadedPlugin* PluginRegistry::load_file(const fs::path& file) {
-  QPluginLoader loader(QString::fromStdString(fs::absolute(file).string()));
+  // Given a name that is no file, Qt would try others like it.
+  if (!is_file(file)) return fail(file, "it is not a file");
+  QPluginLoader loader(QFile::decodeName(fs::absolute(file).c_str()));
   loader.setLoadHints(QLibrary::ResolveAllSymbolsHint | QLibrary::PreventUnloadHint);
 
   // The metadata is read without running any of the library's code.
@@ -77,23 +92,34 @@ const LoadedPlugin* PluginRegistry::load_file(const fs::path& file) {
                           ", and this lab needs " CALF_PLUGIN_INTERFACE_ID
                           "; rebuild it against this lab");
   }
+  if (!loader.load()) return fail(file, loader.errorString().toStdString());
   const auto* entry = dynamic_cast<const PluginEntry*>(loader.instance());
-  if (!entry) return fail(file, loader.errorString().toStdString());
-  return add(entry->plugin(), file);
+  if (!entry) return fail(file, "it has no entry point; build it with calf_add_plugin");
+  try {
+    return add(entry->plugin(), file);
+  } catch (...) {
+    return fail(file, "its constructor failed: " + current_exception_text());
+  }
 }
 
 const LoadedPlugin* PluginRegistry::add(const Plugin& factory, const fs::path& file) {
   const std::optional<PluginKind> kind = kind_of(factory);
   if (!kind) return fail(file, "it is no EnvironmentPlugin, AgentPlugin or NoisePlugin");
+  PluginInfo info;
   try {
-    PluginInfo info = factory.info();
-    if (const LoadedPlugin* earlier = find(*kind, info.name)) {
-      return fail(file, "the name '" + info.name + "' is taken by " + earlier->file.string());
-    }
-    return &plugins_.emplace_back(LoadedPlugin{*kind, std::move(info), &factory, file});
-  } catch (const std::exception& error) {
-    return fail(file, std::string("its info() failed: ") + error.what());
+    info = factory.info();
+  } catch (...) {
+    return fail(file, "its info() failed: " + current_exception_text());
   }
+  std::string faults;
+  for (const std::string& fault : declaration_faults(info)) {
+    faults += (faults.empty() ? "" : "; ") + fault;
+  }
+  if (!faults.empty()) return fail(file, faults);
+  if (const LoadedPlugin* earlier = find(*kind, info.name)) {
+    return fail(file, "the name '" + info.name + "' is taken by " + earlier->file.string());
+  }
+  return &plugins_.emplace_back(LoadedPlugin{*kind, std::move(info), &factory, file});
 }
 
 const LoadedPlugin* PluginRegistry::find(PluginKind kind, std::string_view name) const {
