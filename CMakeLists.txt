@@ -16,6 +16,7 @@ find_package(Qt6 6.4 REQUIRED COMPONENTS Core Gui Widgets Svg PrintSupport)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CALF_PLUGIN_SUBDIR lib/calflab/plugins)
 set(CALF_PLUGIN_OUTPUT_DIR ${PROJECT_BINARY_DIR}/${CALF_PLUGIN_SUBDIR})
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # For libraries outside the system's folders.
 include(cmake/CalfLabPlugin.cmake)
 
 add_subdirectory(core)
@@ -29,6 +30,9 @@ add_dependencies(lab ${CALF_BUNDLED_PLUGINS})
 if(TARGET calflab)
   add_dependencies(lab calflab)
 endif()
+
+include(cmake/Install.cmake)
+include(cmake/Package.cmake)
 
 if(CALF_BUILD_TESTS)
   enable_testing()

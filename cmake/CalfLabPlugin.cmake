@@ -13,6 +13,9 @@ function(calf_add_plugin name)
   add_library(${name} MODULE ${ARGN})
   target_link_libraries(${name} PRIVATE calf_plugin_entry)
   set_target_properties(${name} PROPERTIES PREFIX "" CXX_VISIBILITY_PRESET hidden)
+  # A project with no build type would be unoptimized. Fused multiply-adds would make a seed's
+  # results depend on the processor.
+  target_compile_options(${name} PRIVATE $<$<CONFIG:>:-O2> -ffp-contract=off)
   if(CALF_PLUGIN_OUTPUT_DIR)
     set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CALF_PLUGIN_OUTPUT_DIR})
   endif()

@@ -1,6 +1,12 @@
 // Linked into every plugin, so that a plugin's own sources need neither Qt nor moc.
 #include <QObject>
 
+// Hidden, so that leaving out CALF_EXPORT_PLUGIN is an error when linking and not when loading.
+namespace calf {
+class Plugin;
+[[gnu::visibility("hidden")]] const Plugin& exported_plugin();
+}  // namespace calf
+
 #include <calf/plugin.hpp>
 
 class CalfPluginEntry : public QObject, public calf::PluginEntry {

@@ -1,7 +1,6 @@
 #include "core/plugins/checks.hpp"
 
-#include <set>
-
+#include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
 #include "core/text/number_text.hpp"
 
@@ -25,47 +24,6 @@ class Quiet : public Noise, public NoisePlugin {
  private:
   Numbers zeros_;
 };
-
-void check_column_names(const ModelInfo& model) {
-  std::set<std::string> taken{"",           "episode",   "t",         "running_cost",
-                              "total_cost", "critic",    "lyapunov",  "mode",
-                              "margin_c1",  "margin_c2", "margin_c3", "margin_c4"};
-  const auto take = [&](const std::string& name) {
-    require(taken.insert(name).second, "'" + name + "' is empty or names another trace column");
-  };
-  for (const StateVariable& state : model.states) {
-    take(state.name);
-    take("noise_" + state.name);
-  }
-  for (const ActionVariable& action : model.actions) take(action.name);
-}
-
-void check_sizes(const ModelInfo& model) {
-  const std::size_t states = model.states.size();
-  const std::size_t actions = model.actions.size();
-  require(std::min(states, actions) >= 1 && std::max(states, actions) <= kMaxDimension,
-          "a model has 1 to " + std::to_string(kMaxDimension) + " states, and as many actions");
-  const auto require_size = [](const std::string& name, In numbers, std::size_t size) {
-    require(numbers.size() == size && all_finite(numbers),
-            name + " needs " + std::to_string(size) + " finite numbers");
-  };
-  require_size("default_start", model.default_start, states);
-  require_size("default_target", model.default_target, states);
-  require_size("default_weights", model.default_weights, states + actions);
-  require(std::ranges::min(model.default_weights) >= 0, "a default weight is negative");
-  require(std::isfinite(model.integration_step) && model.integration_step > 0,
-          "integration_step must be positive");
-  for (const ActionVariable& action : model.actions) {
-    require(std::isfinite(action.high - action.low) && action.low < action.high,
-            "the limits of " + action.name + " must be finite, with low below high");
-  }
-  const auto count = [&](Role role) {
-    return std::ranges::count(model.states, role, &StateVariable::role);
-  };
-  require(count(Role::x) == count(Role::y) && count(Role::x) <= 1,
-          "the roles x and y go together, on one state each");
-  check_column_names(model);
-}
 
 }  // namespace
 
@@ -129,7 +87,7 @@ Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
   const auto model = static_cast<const EnvironmentPlugin&>(*environment.factory)
                          .make_model(scenario_.environment.settings);
   require(model != nullptr, "make_model returns null");
-  check_sizes(model->info());
+  require_consistent(model->info());
   scenario_.start = model->info().default_start;
   scenario_.target = model->info().default_target;
   scenario_.cost.weights = model->info().default_weights;

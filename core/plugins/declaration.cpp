@@ -98,6 +98,31 @@ std::string parameter_fault(const Parameter& parameter) {
   return default_fault(parameter);
 }
 
+void require(bool condition, const std::string& complaint) {
+  if (!condition) throw Refusal("", "the plugin's model is faulty: " + complaint);
+}
+
+void require_size(const std::string& name, In numbers, std::size_t size) {
+  const auto finite = [](double number) { return std::isfinite(number); };
+  require(numbers.size() == size && std::ranges::all_of(numbers, finite),
+          name + " needs " + std::to_string(size) + " finite numbers");
+}
+
+void require_distinct_columns(const ModelInfo& model) {
+  std::set<std::string> taken{"episode",   "t",         "running_cost", "total_cost",
+                              "critic",    "lyapunov",  "mode",         "margin_c1",
+                              "margin_c2", "margin_c3", "margin_c4"};
+  const auto take = [&](const std::string& name) {
+    require(!name.empty(), "a state or an action has no name");
+    require(taken.insert(name).second, "a trace would have two columns called '" + name + "'");
+  };
+  for (const StateVariable& state : model.states) {
+    take(state.name);
+    take("noise_" + state.name);
+  }
+  for (const ActionVariable& action : model.actions) take(action.name);
+}
+
 }  // namespace
 
 std::vector<std::string> declaration_faults(const PluginInfo& plugin) {
@@ -113,6 +138,29 @@ std::vector<std::string> declaration_faults(const PluginInfo& plugin) {
     if (!fault.empty()) faults.push_back("parameter '" + parameter.name + "': " + fault);
   }
   return faults;
+}
+
+void require_consistent(const ModelInfo& model) {
+  const std::size_t states = model.states.size();
+  const std::size_t actions = model.actions.size();
+  require(std::min(states, actions) >= 1 && std::max(states, actions) <= kMaxDimension,
+          "it may have 1 to " + std::to_string(kMaxDimension) + " states, and as many actions");
+  require_size("default_start", model.default_start, states);
+  require_size("default_target", model.default_target, states);
+  require_size("default_weights", model.default_weights, states + actions);
+  require(std::ranges::min(model.default_weights) >= 0, "a default weight is negative");
+  require(std::isfinite(model.integration_step) && model.integration_step > 0,
+          "integration_step must be positive");
+  for (const ActionVariable& action : model.actions) {
+    require(std::isfinite(action.low) && std::isfinite(action.high) && action.low < action.high,
+            "the limits of " + action.name + " must be finite, with low below high");
+  }
+  const auto count = [&](Role role) {
+    return std::ranges::count(model.states, role, &StateVariable::role);
+  };
+  require(count(Role::x) == count(Role::y) && count(Role::x) <= 1,
+          "the roles x and y go together, on one state each");
+  require_distinct_columns(model);
 }
 
 }  // namespace calf

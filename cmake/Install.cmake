@@ -1,0 +1,42 @@
+# No installed file names the prefix, so the tree can be moved. The program and its plugins keep
+# their places under it on every system, since the one finds the others by a relative path.
+include(CMakePackageConfigHelpers)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME lab)
+
+if(TARGET calflab)
+  install(TARGETS calflab DESTINATION bin)
+endif()
+set(plugins ${CALF_BUNDLED_PLUGINS})
+list(REMOVE_ITEM plugins robot-ros)
+install(TARGETS ${plugins} DESTINATION ${CALF_PLUGIN_SUBDIR})
+
+# ROS is a component of its own, so that the lab's package does not depend on it.
+if(TARGET robot-ros)
+  install(TARGETS robot-ros DESTINATION ${CALF_PLUGIN_SUBDIR} COMPONENT ros)
+  file(CONFIGURE OUTPUT robot-ros.missing CONTENT "it is not installed; install the package calflab-ros\n")
+  install(FILES ${PROJECT_BINARY_DIR}/robot-ros.missing DESTINATION ${CALF_PLUGIN_SUBDIR})
+else()
+  install(DIRECTORY ${CALF_PLUGIN_OUTPUT_DIR}/ DESTINATION ${CALF_PLUGIN_SUBDIR}
+          FILES_MATCHING PATTERN *.missing)
+endif()
+
+# What a plugin's author needs.
+set(package_dir lib/cmake/CalfLab)
+set_target_properties(calf_plugin_api PROPERTIES EXPORT_NAME Plugin)
+install(TARGETS calf_plugin_api EXPORT CalfLabTargets)
+install(EXPORT CalfLabTargets NAMESPACE CalfLab:: DESTINATION ${package_dir})
+write_basic_package_version_file(CalfLabConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/CalfLabConfig.cmake cmake/CalfLabPlugin.cmake cmake/plugin_entry.cpp
+              ${PROJECT_BINARY_DIR}/CalfLabConfigVersion.cmake
+        DESTINATION ${package_dir})
+install(DIRECTORY core/include/calf TYPE INCLUDE)
+install(DIRECTORY plugins/examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/calflab/plugin-examples
+        PATTERN build* EXCLUDE)
+
+install(DIRECTORY scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/calflab)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/calflab OPTIONAL)
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/calflab)
+install(FILES resources/calflab.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES resources/calflab.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications)
+install(FILES resources/icons/calflab.svg
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
