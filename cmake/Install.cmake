@@ -12,7 +12,7 @@ install(TARGETS ${plugins} DESTINATION ${CALF_PLUGIN_SUBDIR})
 
 # ROS is a component of its own, so that the lab's package does not depend on it.
 if(TARGET robot-ros)
-  install(TARGETS robot-ros DESTINATION ${CALF_PLUGIN_SUBDIR} COMPONENT ros)
+  install(TARGETS robot-ros robot-ros-bridge DESTINATION ${CALF_PLUGIN_SUBDIR} COMPONENT ros)
   file(CONFIGURE OUTPUT robot-ros.missing CONTENT "it is not installed; install the package calflab-ros\n")
   install(FILES ${PROJECT_BINARY_DIR}/robot-ros.missing DESTINATION ${CALF_PLUGIN_SUBDIR})
 else()
