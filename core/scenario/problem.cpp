@@ -1,11 +1,16 @@
 #include "core/scenario/problem.hpp"
 
+#include <tuple>
 #include <utility>
+
+#include "core/scenario/limits.hpp"
+#include "core/scenario/node.hpp"
+#include "core/text/words.hpp"
 
 namespace calf {
 namespace {
 
-std::string joined(const std::vector<Problem>& problems) {
+std::string lines_of(const std::vector<Problem>& problems) {
   std::string lines;
   for (const Problem& problem : problems) lines += (lines.empty() ? "" : "\n") + problem.text();
   return lines;
@@ -19,6 +24,36 @@ std::string Problem::text() const {
 }
 
 InputError::InputError(std::vector<Problem> problems)
-    : std::runtime_error(joined(problems)), problems_(std::move(problems)) {}
+    : std::runtime_error(lines_of(problems)), problems_(std::move(problems)) {}
+
+void Problems::add(const Place& place, std::string_view key, std::string message) {
+  ++count_;
+  if (full()) return;
+  Problem problem{place.source ? place.source->name : "", place.line, excerpt(key, 100),
+                  std::move(message)};
+  if (std::ranges::find(problems_, problem) == problems_.end()) {
+    problems_.push_back(std::move(problem));
+  }
+}
+
+bool Problems::full() const {
+  return problems_.size() >= limits::kProblems;
+}
+
+void Problems::raise() const {
+  std::vector<Problem> sorted = problems_;
+  std::ranges::stable_sort(sorted, {}, [](const Problem& problem) {
+    return std::tuple(problem.line == 0, problem.line);
+  });
+  if (full()) {
+    sorted.push_back(
+        {sorted.front().source, 0, "", "there may be more; mend these problems first"});
+  }
+  throw InputError(std::move(sorted));
+}
+
+void Problems::raise_if_any() const {
+  if (count_ > 0) raise();
+}
 
 }  // namespace calf

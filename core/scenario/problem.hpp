@@ -15,6 +15,7 @@ struct Problem {
 
   /// As `file:line: key: message`.
   std::string text() const;
+  bool operator==(const Problem&) const = default;
 };
 
 /// All the problems of one input. `what()` has a line for each.

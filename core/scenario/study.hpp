@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -11,9 +12,37 @@
 
 namespace calf {
 
+/// A list of texts that are made when they are asked for, since a range may have millions.
+class AxisValues {
+ public:
+  struct Iterator {
+    const AxisValues* values;
+    std::size_t index;
+
+    std::string operator*() const { return (*values)[index]; }
+    Iterator& operator++() {
+      ++index;
+      return *this;
+    }
+    bool operator==(const Iterator&) const = default;
+  };
+
+  AxisValues(std::size_t size, std::function<std::string(std::size_t)> text)
+      : size_(size), text_(std::move(text)) {}
+
+  std::size_t size() const { return size_; }
+  std::string operator[](std::size_t index) const { return text_(index); }
+  Iterator begin() const { return {this, 0}; }
+  Iterator end() const { return {this, size_}; }
+
+ private:
+  std::size_t size_;
+  std::function<std::string(std::size_t)> text_;
+};
+
 struct SweepAxis {
-  std::string key;                  ///< Dotted.
-  std::vector<std::string> values;  ///< As tables show them: a label, a name, `0.1`, `[1, 0, 0]`.
+  std::string key;    ///< Dotted. A sweep over `agent.type` has the key `agent`, and so on.
+  AxisValues values;  ///< As tables show them: a label, a name, `0.1`, `[1, 0, 0]`.
 };
 
 /// A validated scenario file: a run for every combination of its sweep. Safe to share between
@@ -24,6 +53,9 @@ class Study {
   Study(const ScenarioDocument& document, const PluginRegistry& plugins);
 
   std::size_t run_count() const;
+
+  /// Of a huge sweep only a sample of the combinations is validated in advance. A run outside it
+  /// that does not fit its model throws InputError here.
   Scenario scenario(std::size_t run) const;
 
   /// The first axis varies slowest.

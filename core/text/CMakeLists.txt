@@ -1,1 +1,1 @@
-target_sources(calf_core PRIVATE number_text.cpp)
+target_sources(calf_core PRIVATE decoding.cpp number_text.cpp typed_number.cpp)

@@ -1,0 +1,268 @@
+#include "core/scenario/document_content.hpp"
+#include "core/scenario/keys.hpp"
+#include "core/scenario/plugin_reader.hpp"
+#include "core/scenario/yaml.hpp"
+#include "core/text/decoding.hpp"
+#include "core/text/words.hpp"
+
+namespace calf {
+namespace {
+
+/// A dotted key, as the key of a map at the top and one inside it. Nothing lies deeper.
+struct Address {
+  std::string outer;
+  std::string inner;
+
+  explicit Address(std::string_view key) {
+    const std::string lower = lower_case(trimmed(key));
+    const std::size_t dot = lower.find('.');
+    outer = lower.substr(0, dot);
+    if (dot != std::string::npos) inner = lower.substr(dot + 1);
+  }
+  std::string key() const { return dotted(outer, inner); }
+  bool is_type() const { return kind_named(outer) && inner == "type"; }
+};
+
+bool is_group(std::string_view key) {
+  return kind_named(key) || key == "cost";
+}
+
+std::filesystem::path folder_of(const std::filesystem::path& file) {
+  std::error_code ignored;
+  const std::filesystem::path folder = file.parent_path();
+  return std::filesystem::weakly_canonical(
+      std::filesystem::absolute(folder.empty() ? "." : folder, ignored), ignored);
+}
+
+/// Turns `sweep: {agent: {type: [...]}}` into `sweep: {agent.type: [...]}`.
+void flatten_sweep(Node& root) {
+  Node* sweep = root.find("sweep");
+  if (!sweep || !sweep->is_map()) return;
+  for (Node& entry : std::exchange(sweep->children, {})) {
+    if (!is_group(entry.key) || !entry.is_map() || entry.children.empty()) {
+      sweep->children.push_back(std::move(entry));
+      continue;
+    }
+    entry.children[0].lines_above.insert(0, entry.lines_above);
+    for (Node& inner : entry.children) {
+      inner.key = dotted(entry.key, inner.key);
+      sweep->children.push_back(std::move(inner));
+    }
+  }
+}
+
+/// The type in a plugin's map, or empty.
+std::string type_in(const Node& written) {
+  const Node* type = written.is_map() ? written.find("type") : &written;
+  return type ? lower_case(trimmed(type->text)) : "";
+}
+
+/// The types that a document names for a kind, in its sweep too.
+std::set<std::string> named_types(const Node& root, PluginKind kind) {
+  const std::string key(kind_name(kind));
+  std::set<std::string> types;
+  if (const Node* sweep = root.find("sweep")) {
+    for (const Node* axis : {sweep->find(key), sweep->find(key + ".type")}) {
+      if (!axis) continue;
+      for (const Node& entry : axis->children) types.insert(type_in(entry));
+    }
+  }
+  const Node* base = root.find(key);
+  const std::string base_type = base ? type_in(*base) : "";
+  if (!base_type.empty()) {
+    types.insert(base_type);
+  } else if (types.empty() || types.contains("")) {
+    types.emplace(default_plugin(kind));
+  }
+  return types;
+}
+
+/// Ends every sweep over a key: its own, those of its parts, and its share in swept whole maps.
+void end_sweeps(Node& sweep, const Address& address) {
+  const std::string key = address.key();
+  std::erase_if(sweep.children, [&](const Node& axis) {
+    return axis.key == key || axis.key.starts_with(key + ".");
+  });
+  Node* maps = address.inner.empty() ? nullptr : sweep.find(address.outer);
+  if (!maps || !maps->is_list()) return;
+
+  // Maps of several types are a sweep over the type, and their labels would no longer be true.
+  std::set<std::string> types;
+  for (const Node& entry : maps->children) types.insert(type_in(entry));
+  const bool sweeps_type = address.is_type() && types.size() > 1;
+  bool only_this = true;
+  for (Node& entry : maps->children) {
+    if (address.is_type()) entry = plugin_map(entry);
+    const bool had_it = entry.find(address.inner) != nullptr;
+    entry.erase(address.inner);
+    const std::size_t labels = entry.find("label") ? 1 : 0;
+    only_this = only_this && had_it && entry.children.size() == labels;
+  }
+  if (sweeps_type || only_this) sweep.erase(address.outer);
+}
+
+void set_inner(Node& root, const Address& address, Node value) {
+  if (!is_group(address.outer) && address.outer != "sweep") {
+    // The study reports it as unknown, along with every other problem.
+    root.put(address.key(), std::move(value));
+    return;
+  }
+  Node* map = root.find(address.outer);
+  if (map && kind_named(address.outer)) *map = plugin_map(*map);
+  if (!map || !map->is_map()) {
+    map = &root.put(address.outer, {.kind = Node::Kind::map, .place = value.place});
+  }
+  if (address.is_type() && type_in(*map) != type_in(value)) map->erase("label");
+  if (address.outer == "sweep") {
+    // `agent` and `agent.type` are one axis, which keeps its place.
+    const Address axis(address.inner);
+    Node* twin = map->find(axis.inner.empty() ? axis.outer + ".type" : axis.outer);
+    if (twin && kind_named(axis.outer) && (axis.inner.empty() || axis.is_type())) {
+      twin->key = address.inner;
+    }
+  }
+  map->put(address.inner, std::move(value));
+}
+
+void drop_empty_sweep(Node& root) {
+  const Node* sweep = root.find("sweep");
+  if (sweep && sweep->is_map() && sweep->children.empty()) root.erase("sweep");
+}
+
+void drop_parameters(Node& root, PluginKind kind, const PluginRegistry& plugins,
+                     const std::set<std::string>& former_types) {
+  const std::set<std::string> types = named_types(root, kind);
+  const auto any_has = [&](const std::set<std::string>& names, const std::string& parameter) {
+    return std::ranges::any_of(names, [&](const std::string& name) {
+      const LoadedPlugin* plugin = plugins.find(kind, name);
+      return plugin && find_parameter(*plugin, parameter);
+    });
+  };
+  const std::string group(kind_name(kind));
+  const auto drop_from = [&](Node& map, const std::string& prefix) {
+    std::erase_if(map.children, [&](const Node& entry) {
+      const Address address(prefix + entry.key);
+      return address.outer == group && any_has(former_types, address.inner) &&
+             !any_has(types, address.inner);
+    });
+  };
+  if (Node* base = root.find(group)) drop_from(*base, group + ".");
+  Node* sweep = root.find("sweep");
+  if (!sweep) return;
+  drop_from(*sweep, "");
+  if (Node* maps = sweep->find(group)) {
+    for (Node& entry : maps->children) drop_from(entry, group + ".");
+  }
+}
+
+}  // namespace
+
+ScenarioDocument::ScenarioDocument() {
+  auto content = std::make_shared<Content>();
+  content->root.place.source = std::make_shared<Source>(Source{"", folder_of("")});
+  content_ = std::move(content);
+}
+
+ScenarioDocument ScenarioDocument::read_file(const std::filesystem::path& file) {
+  std::string bytes;
+  try {
+    bytes = read_bytes(file, limits::kFileBytes);
+  } catch (const std::runtime_error& error) {
+    throw InputError({{file.string(), 0, "", error.what()}});
+  }
+  return read_text(bytes, file);
+}
+
+ScenarioDocument ScenarioDocument::read_text(std::string_view bytes,
+                                             const std::filesystem::path& source) {
+  const auto origin = std::make_shared<Source>(Source{source.string(), folder_of(source)});
+  auto content = std::make_shared<Content>();
+  content->unedited = decoded_text(bytes);
+  Node& root = content->root = read_yaml(content->unedited, origin, content->problems);
+  if (!root.is_map()) {
+    content->problems.add(
+        root.place, "",
+        root.kind == Node::Kind::nothing
+            ? "the file is empty; write at least `version: 1`, which takes every default"
+            : "this is no scenario; write lines of `key: value`, with a space after the colon");
+    content->problems.raise();
+  }
+  root.place.line = 0;
+  flatten_sweep(root);
+  ScenarioDocument document;
+  document.content_ = std::move(content);
+  return document;
+}
+
+void ScenarioDocument::set(std::string_view key, std::string_view yaml, Editor editor) {
+  const Address address(key);
+  std::shared_ptr<const Source> source = content_->root.place.source;
+  if (editor == Editor::command_line) {
+    source = std::make_shared<Source>(Source{"--set " + excerpt(key), folder_of("")});
+  }
+  Problems problems;
+  if (std::ranges::any_of(split(trimmed(key), '.'), &std::string_view::empty)) {
+    problems.add({source}, "", "the key is incomplete; write it like agent.horizon");
+  }
+  Node value = read_yaml(decoded_text(yaml), source, problems, false);
+  problems.raise_if_any();
+
+  auto content = std::make_shared<Content>(*content_);
+  Node& root = content->root;
+  for (const PluginKind kind : kPluginKinds) {
+    if (address.is_type() || address.outer == "sweep") {
+      content->former_types[kind].merge(named_types(root, kind));
+    }
+    if (address.key() == kind_name(kind)) content->former_types.erase(kind);
+  }
+  if (Node* sweep = root.find("sweep"); sweep && sweep->is_map()) end_sweeps(*sweep, address);
+  if (address.inner.empty()) {
+    root.put(address.outer, std::move(value));
+  } else {
+    set_inner(root, address, std::move(value));
+  }
+  flatten_sweep(root);
+  drop_empty_sweep(root);
+  content->unedited.clear();
+  content_ = std::move(content);
+}
+
+void ScenarioDocument::remove(std::string_view key) {
+  if (!get(key)) return;
+  const Address address(key);
+  auto content = std::make_shared<Content>(*content_);
+  Node& root = content->root;
+  Node& outer = *root.find(address.outer);
+  if (kind_named(address.outer)) outer = plugin_map(outer);
+  outer.erase(address.inner);
+  if (address.inner.empty() || outer.children.empty()) {
+    // What stands above the first key is about the whole file.
+    if (&outer == root.children.data()) root.lines_above += outer.lines_above;
+    root.erase(address.outer);
+  }
+  content->unedited.clear();
+  content_ = std::move(content);
+}
+
+void ScenarioDocument::drop_unused_parameters(const PluginRegistry& plugins) {
+  auto content = std::make_shared<Content>(*content_);
+  for (const auto& [kind, types] : std::exchange(content->former_types, {})) {
+    drop_parameters(content->root, kind, plugins, types);
+  }
+  drop_empty_sweep(content->root);
+  content_ = std::move(content);
+}
+
+std::optional<std::string> ScenarioDocument::get(std::string_view key) const {
+  const Address address(key);
+  const Node* node = content_->root.find(address.outer);
+  const bool is_shorthand = node && node->is_scalar() && address.is_type();
+  if (node && !address.inner.empty() && !is_shorthand) node = node->find(address.inner);
+  return node ? std::optional(yaml_line(*node)) : std::nullopt;
+}
+
+std::string ScenarioDocument::text() const {
+  return content_->unedited.empty() ? yaml_file(content_->root) : content_->unedited;
+}
+
+}  // namespace calf

@@ -1,0 +1,41 @@
+// The scenario's own keys, declared once like a plugin's parameters.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include <calf/environment.hpp>
+
+#include "core/plugins/registry.hpp"
+#include "core/scenario/scenario.hpp"
+
+namespace calf {
+
+inline constexpr int kScenarioVersion = 1;
+inline constexpr std::array kPluginKinds{PluginKind::environment, PluginKind::agent,
+                                         PluginKind::noise};
+
+/// Under their dotted names, in the order of a file, with the model's defaults and column names.
+/// `cost.zones` is not among them: each zone is a map of `zone_parameters()`.
+std::vector<Parameter> scenario_parameters(const ModelInfo& model);
+const std::vector<Parameter>& zone_parameters();
+
+/// The value of one of `scenario_parameters`. A seed above 2^53 is rounded here, and only here.
+Value scenario_value(const Scenario& scenario, std::string_view key);
+
+/// One line of YAML for `cost.zones`.
+std::string zones_yaml(const std::vector<CostZone>& zones);
+
+/// The plugin of a scenario that names none.
+std::string_view default_plugin(PluginKind kind);
+
+/// The kind whose key is `key`, if any.
+std::optional<PluginKind> kind_named(std::string_view key);
+
+template <class AnyScenario>
+auto& choice_of(AnyScenario& scenario, PluginKind kind) {
+  if (kind == PluginKind::environment) return scenario.environment;
+  return kind == PluginKind::agent ? scenario.agent : scenario.noise;
+}
+
+}  // namespace calf

@@ -1,0 +1,19 @@
+// Between nodes and a scenario's own keys: all but the plugins, the version and the sweep.
+#pragma once
+
+#include "core/scenario/keys.hpp"
+#include "core/scenario/value_reader.hpp"
+
+namespace calf {
+
+/// Dotted, in the order of a file.
+const std::vector<std::string>& own_keys();
+
+/// Leaves the scenario as it is, and gives false, if the value is bad. The lengths of lists are
+/// left open, since they depend on the model.
+bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
+                  const ValueReader& reader);
+
+Node own_key_node(const Scenario& scenario, std::string_view key);
+
+}  // namespace calf

@@ -1,0 +1,28 @@
+// Between nodes and the choice of a plugin.
+#pragma once
+
+#include "core/scenario/plan.hpp"
+
+namespace calf {
+
+/// Fills in the plugins of a plan's base and axes, and checks the axes over their parameters.
+void read_plugins(Plan& plan, const FormerTypes& former_types, Problems& problems);
+
+/// Takes a parameter, or the label, and gives it in its standard form. Gives nothing if the value
+/// is bad, which is reported, or if the plugin has no such parameter, which is not.
+std::optional<Node> read_parameter(PluginChoice& choice, const LoadedPlugin& plugin,
+                                   std::string_view name, const Node& value,
+                                   const ValueReader& reader);
+
+/// `name` is in lower case.
+const Parameter* find_parameter(const LoadedPlugin& plugin, std::string_view name);
+
+/// The remedy for an unknown key outside any map, which may be one that belongs inside a map.
+std::string top_key_suggestion(std::string_view key, const std::vector<std::string>& known,
+                               const PluginRegistry& plugins);
+
+/// A map with the type, the label and every parameter. Those of `plugin` come in their declared
+/// order, if it is given.
+Node choice_node(const PluginChoice& choice, const LoadedPlugin* plugin);
+
+}  // namespace calf

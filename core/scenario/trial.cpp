@@ -1,0 +1,252 @@
+#include "core/scenario/trial.hpp"
+
+#include <calf/random.hpp>
+
+#include "core/scenario/limits.hpp"
+#include "core/scenario/own_keys.hpp"
+#include "core/scenario/plugin_reader.hpp"
+#include "core/simulation/simulation.hpp"
+#include "core/text/number_text.hpp"
+#include "core/text/typed_number.hpp"
+#include "core/text/words.hpp"
+
+namespace calf {
+namespace {
+
+/// How many combinations are tried with a model, and how many with an agent, which costs more.
+constexpr std::size_t kModelTrials = 20'000;
+constexpr std::size_t kAgentTrials = 1000;
+
+/// One combination of a plan's axes. It blames each problem on the line that gave the value.
+class Trial {
+ public:
+  Trial(const Plan& plan, const Coordinates& coordinates, Problems& problems)
+      : plan_(plan),
+        coordinates_(coordinates),
+        problems_(problems),
+        scenario_(plan.combine(coordinates)) {}
+
+  Scenario& scenario() { return scenario_; }
+
+  /// Fills in the model's defaults, and says whether the scenario fits the model.
+  bool fit_model() {
+    const std::size_t before = problems_.count();
+    std::unique_ptr<Model> model;
+    attempt(PluginKind::environment, [&] {
+      model = factory_of<EnvironmentPlugin>(*plan_.plugins, PluginKind::environment,
+                                            scenario_.environment)
+                  .make_model(scenario_.environment.settings);
+      if (!model) throw std::runtime_error("it made no model");
+    });
+    check_work(model ? model->info().integration_step : ModelInfo().integration_step);
+    if (!model) return false;
+    const ModelInfo& info = model->info();
+    fit_vector("start", scenario_.start, info.default_start, info);
+    fit_vector("target", scenario_.target, info.default_target, info);
+    fit_vector("cost.weights", scenario_.cost.weights, info.default_weights, info);
+    for (const PluginKind kind : kPluginKinds) check_per_state(kind, info);
+    if (!scenario_.cost.zones.empty() &&
+        !(state_with_role(info, Role::x) && state_with_role(info, Role::y))) {
+      refuse("cost.zones", scenario_.environment.type +
+                               " has no position in a plane, which zones need; remove them");
+    }
+    return problems_.count() == before;
+  }
+
+  /// Makes the noise and the agent, and touches no plant.
+  void try_plugins() {
+    std::optional<ScenarioTask> task;
+    if (scenario_.noise.type.empty()) return;
+    if (!attempt(PluginKind::environment, [&] { task.emplace(scenario_, *plan_.plugins); })) return;
+    if (!attempt(PluginKind::noise, [&] { task->make_noise(scenario_.seed); })) return;
+    attempt(PluginKind::agent, [&] { const Simulation simulation(scenario_, *plan_.plugins); });
+  }
+
+ private:
+  /// This combination's value on an axis, as it was written.
+  const Node* swept(std::string_view key) const {
+    const Axis* axis = plan_.axis(key);
+    if (!axis || !axis->written.is_list()) return axis ? &axis->written : nullptr;
+    return &axis->written.children[coordinates_[axis - plan_.axes.data()]];
+  }
+
+  /// Null if the key has its default.
+  const Node* written(std::string_view key) const {
+    if (const Node* value = swept(key)) return value;
+    const std::size_t dot = key.find('.');
+    if (dot == std::string_view::npos) return plan_.root.find(key);
+    for (const Node* map : {swept(key.substr(0, dot)), plan_.root.find(key.substr(0, dot))}) {
+      if (const Node* value = map ? map->find(key.substr(dot + 1)) : nullptr) return value;
+    }
+    return nullptr;
+  }
+
+  void refuse(std::string_view key, std::string message) {
+    const Node* node = written(key);
+    if (!node) node = written(key.substr(0, key.find('.')));
+    problems_.add(node && node->place.source ? node->place : plan_.root.place, key,
+                  std::move(message));
+  }
+
+  template <class Work>
+  bool attempt(PluginKind kind, const Work& work) {
+    const std::string& type = choice_of(scenario_, kind).type;
+    if (type.empty()) return false;
+    const std::string group(kind_name(kind));
+    try {
+      work();
+      return true;
+    } catch (const Refusal& refusal) {
+      const std::string name = lower_case(refusal.parameter());
+      const bool is_own = std::ranges::find(own_keys(), name) != own_keys().end() &&
+                          !find_parameter(*plan_.plugins->find(kind, type), name);
+      refuse(is_own ? name : dotted(group, name.empty() ? "type" : name),
+             type + ": " + refusal.what());
+    } catch (const std::exception& error) {
+      refuse(group + ".type", type + " cannot be set up: " + error.what());
+    } catch (...) {
+      refuse(group + ".type", type + " cannot be set up, and gives no reason");
+    }
+    return false;
+  }
+
+  static std::vector<std::string> names_in(const ModelInfo& model, bool with_actions) {
+    std::vector<std::string> names;
+    for (const StateVariable& state : model.states) names.push_back(state.name);
+    if (!with_actions) return names;
+    for (const ActionVariable& action : model.actions) names.push_back(action.name);
+    return names;
+  }
+
+  void fit_vector(std::string_view key, Numbers& numbers, const Numbers& fallback,
+                  const ModelInfo& model) {
+    if (numbers.empty()) numbers = fallback;
+    const bool is_state = key != "cost.weights";
+    if (numbers.size() != model.states.size() + (is_state ? 0 : model.actions.size())) {
+      return refuse(key, "for " + scenario_.environment.type + ", " +
+                             wrong_length(numbers.size(), names_in(model, !is_state)));
+    }
+    const Node* list = is_state ? written(key) : nullptr;
+    if (!list || !list->is_list() || list->children.size() != numbers.size()) return;
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+      const StateVariable& state = model.states[i];
+      const std::string& typed = list->children[i].text;
+      if (admits_degrees(state.unit) || !read_typed_number(typed).in_degrees) continue;
+      refuse(key, in_quotes(typed) + " is an angle, but " + state.name + " is in " + state.unit +
+                      "; write [" + joined(names_in(model, false)) + "]");
+    }
+  }
+
+  void check_per_state(PluginKind kind, const ModelInfo& model) {
+    const PluginChoice& choice = choice_of(scenario_, kind);
+    const LoadedPlugin* plugin = plan_.plugins->find(kind, choice.type);
+    if (!plugin) return;
+    for (const Parameter& parameter : plugin->info.parameters) {
+      if (parameter.type != Type::per_state) continue;
+      const std::size_t length = choice.settings.numbers(parameter.name).size();
+      if (length == 1 || length == model.states.size()) continue;
+      refuse(dotted(kind_name(kind), lower_case(parameter.name)),
+             wrong_length(length, names_in(model, false)) + ", or one number for all");
+    }
+  }
+
+  void check_work(double integration_step) {
+    const double seconds = scenario_.duration * scenario_.episodes;
+    const auto too_many = [&](const char* what, double count, double limit) {
+      const char* key = written("duration")   ? "duration"
+                        : written("episodes") ? "episodes"
+                                              : "sampling_time";
+      refuse(key, "a run would take " + number_text(count, 3) + " " + what + ", and the limit is " +
+                      number_text(limit) + "; lower duration or episodes" +
+                      (limit == limits::kSteps ? ", or raise sampling_time" : ""));
+    };
+    if (const double steps = seconds / scenario_.sampling_time; steps > limits::kSteps) {
+      too_many("steps", steps, limits::kSteps);
+    } else if (const double parts = seconds / integration_step; !(parts <= limits::kPlantSteps)) {
+      too_many("integration steps", parts, limits::kPlantSteps);
+    } else if (scenario_.sampling_time / integration_step > limits::kPlantStepsPerSample) {
+      refuse("sampling_time", "a sample would take too many integration steps; write at most " +
+                                  number_text(integration_step * limits::kPlantStepsPerSample, 3));
+    }
+  }
+
+  const Plan& plan_;
+  const Coordinates& coordinates_;
+  Problems& problems_;
+  Scenario scenario_;
+};
+
+/// Visits every combination of the chosen axes, with the others at their first value. If there
+/// are more than `budget`, it visits that many, among which each axis goes through its values.
+template <class Chosen, class Visit>
+void for_combinations(const Plan& plan, const Chosen& chosen, std::size_t budget,
+                      const Problems& problems, const Visit& visit) {
+  std::vector<std::vector<std::size_t>> probes;
+  std::size_t total = 1;
+  std::size_t longest = 1;
+  for (const Axis& axis : plan.axes) {
+    probes.push_back(chosen(axis) ? axis.values.probes() : std::vector<std::size_t>{0});
+    total *= probes.back().size();
+    longest = std::max(longest, probes.back().size());
+  }
+  Random random(1);
+  Coordinates coordinates(probes.size());
+  for (std::size_t trial = 0; trial < std::min(total, budget) && !problems.full(); ++trial) {
+    std::size_t rest = trial;
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+      const std::size_t size = probes[i].size();
+      const std::size_t sampled = trial < longest ? trial : random.index(size);
+      coordinates[i] = probes[i][(total <= budget ? rest : sampled) % size];
+      rest /= size;
+    }
+    visit(coordinates);
+  }
+}
+
+bool is_timing(const Axis& axis) {
+  return axis.key == "duration" || axis.key == "sampling_time" || axis.key == "episodes";
+}
+
+/// The axes that plugins have no reason to decline.
+bool is_incidental(const Axis& axis) {
+  return axis.key == "seed" || axis.key == "name" || axis.key == "description" ||
+         axis.key == "start" || axis.key == "target";
+}
+
+}  // namespace
+
+Scenario complete_run(const Plan& plan, const Coordinates& coordinates, Problems& problems) {
+  Trial trial(plan, coordinates, problems);
+  trial.fit_model();
+  return std::move(trial.scenario());
+}
+
+Scenario try_plan(const Plan& plan, Problems& problems) {
+  std::optional<Scenario> shared;
+  const auto fit = [&](const Coordinates& coordinates) {
+    const Scenario run = complete_run(plan, coordinates, problems);
+    if (!shared) shared = run;
+    if (shared->start != run.start) shared->start.clear();
+    if (shared->target != run.target) shared->target.clear();
+    if (shared->cost.weights != run.cost.weights) shared->cost.weights.clear();
+  };
+  const auto is_model = [](const Axis& axis) { return axis.group() == "environment"; };
+  for_combinations(
+      plan, [&](const Axis& axis) { return is_model(axis) || is_timing(axis); }, kModelTrials,
+      problems, fit);
+  for (const Axis& one : plan.axes) {
+    if (is_model(one) || is_timing(one) || one.key == "seed") continue;
+    const auto matters = [&](const Axis& axis) {
+      return &axis == &one || axis.key == one.group() || axis.key == "environment";
+    };
+    for_combinations(plan, matters, std::max(kModelTrials, one.values.size), problems, fit);
+  }
+  for_combinations(plan, std::not_fn(is_incidental), kAgentTrials, problems,
+                   [&](const Coordinates& coordinates) {
+                     Trial trial(plan, coordinates, problems);
+                     if (trial.fit_model()) trial.try_plugins();
+                   });
+  return shared.value_or(Scenario());
+}
+
+}  // namespace calf

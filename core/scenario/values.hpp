@@ -1,0 +1,27 @@
+// A parameter's value as text, by the same rules in a file and in a form.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <calf/plugin.hpp>
+
+namespace calf {
+
+struct ParsedValue {
+  std::optional<Value> value;
+  std::string problem;  ///< The cause and the remedy, if there is no value.
+};
+
+/// Reads what was typed into a form's field. Text and paths are taken as they stand, and a list
+/// needs no outer brackets.
+ParsedValue parse_value(std::string_view typed, const Parameter& parameter);
+
+/// One line of YAML that reads back as exactly this value.
+std::string value_yaml(const Value& value);
+
+/// Any text as one line of YAML, in quotes where it needs them.
+std::string quoted_yaml(std::string_view text);
+
+}  // namespace calf

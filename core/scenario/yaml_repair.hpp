@@ -1,0 +1,30 @@
+// Finds the human cause behind a parser's complaint.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace calf {
+
+struct SyntaxFault {
+  int line;
+  std::string message;
+};
+
+struct RepairedYaml {
+  std::string text;  ///< With the same lines.
+  std::vector<SyntaxFault> faults;
+};
+
+/// For text that failed to parse at `failed_line`: rewrites what is valid but beyond yaml-cpp, and
+/// mends and reports tabs, so that the file's other problems can be found as well.
+RepairedYaml repair_yaml(std::string_view text, int failed_line);
+
+SyntaxFault explain_syntax_error(std::string_view text, int line, const std::string& complaint);
+
+/// Whether a scalar's text opens a quotation that never ends. yaml-cpp would take the rest of the
+/// file for its value.
+bool opens_endless_quote(std::string_view from_scalar);
+
+}  // namespace calf

@@ -1,0 +1,99 @@
+#include "core/text/decoding.hpp"
+
+#include <QString>
+#include <QStringDecoder>
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <optional>
+#include <stdexcept>
+
+#include "core/text/words.hpp"
+
+namespace calf {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// A file that starts in ASCII shows its wide encoding by its zeros, even without a mark.
+std::optional<QStringConverter::Encoding> wide_encoding(std::string_view bytes) {
+  if (bytes.size() < 2) return std::nullopt;
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return QStringConverter::Utf32BE;
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return QStringConverter::Utf32LE;
+  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return QStringConverter::Utf16BE;
+  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return QStringConverter::Utf16LE;
+  return std::nullopt;
+}
+
+QByteArrayView view_of(std::string_view bytes) {
+  return {bytes.data(), static_cast<qsizetype>(bytes.size())};
+}
+
+}  // namespace
+
+std::string read_bytes(const std::filesystem::path& file, std::size_t limit) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored)) {
+    throw std::runtime_error("this is a folder; name a file in it");
+  }
+  errno = 0;
+  std::ifstream stream(file, std::ios::binary);
+  if (!stream && errno == ENOENT) {
+    throw std::runtime_error("there is no such file; check the name and the folder");
+  }
+  std::string bytes;
+  std::array<char, 16384> block{};
+  while (stream && bytes.size() <= limit) {
+    stream.read(block.data(), block.size());
+    bytes.append(block.data(), static_cast<std::size_t>(stream.gcount()));
+  }
+  if (bytes.size() > limit) {
+    throw std::runtime_error("the file is too large: the limit is " + std::to_string(limit >> 20U) +
+                             " MiB; check that it is the right one");
+  }
+  if (!stream.eof()) {
+    throw std::runtime_error("the file cannot be read: " + std::generic_category().message(errno));
+  }
+  return bytes;
+}
+
+std::string as_utf8(std::string_view bytes) {
+  if (view_of(bytes).isValidUtf8()) return std::string(bytes);
+
+  // Windows-1252 is Latin-1, apart from these 32 codes.
+  constexpr std::u16string_view kFrom128 =
+      u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  QString text = QString::fromLatin1(view_of(bytes));
+  for (QChar& letter : text) {
+    const char16_t code = letter.unicode();
+    if (code >= 128 && code < 160) letter = kFrom128[code - 128U];
+  }
+  return text.toStdString();
+}
+
+std::string decoded_text(std::string_view bytes) {
+  std::string narrowed;
+  if (const auto encoding = wide_encoding(bytes)) {
+    narrowed = QString(QStringDecoder(*encoding).decode(view_of(bytes))).toStdString();
+    bytes = narrowed;
+  }
+  while (consume_prefix(bytes, "\uFEFF")) continue;
+  consume_suffix(bytes, "\x1A");  // The end-of-file mark of DOS.
+
+  // Line by line, since a line pasted in from another editor may have another encoding.
+  std::string text;
+  while (!bytes.empty()) {
+    const auto length = static_cast<std::size_t>(
+        std::ranges::find_if(bytes, [](char c) { return c == '\r' || c == '\n'; }) - bytes.begin());
+    text += as_utf8(bytes.substr(0, length));
+    bytes.remove_prefix(length);
+    if (consume_prefix(bytes, "\r\n") || consume_prefix(bytes, "\r") ||
+        consume_prefix(bytes, "\n")) {
+      text += '\n';
+    }
+  }
+  return text;
+}
+
+}  // namespace calf
