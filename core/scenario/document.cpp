@@ -155,6 +155,30 @@ void drop_parameters(Node& root, PluginKind kind, const PluginRegistry& plugins,
   }
 }
 
+bool names_path(const Address& address, const PluginRegistry& plugins) {
+  return std::ranges::any_of(plugins.plugins(), [&](const LoadedPlugin& plugin) {
+    const Parameter* parameter = find_parameter(plugin, address.inner);
+    return kind_name(plugin.kind) == address.outer && parameter && parameter->type == Type::path;
+  });
+}
+
+/// Gives a tree a new source, and says whether a path had to change. `key` leaves out `sweep`.
+bool move_tree(Node& node, const std::string& key, const std::shared_ptr<const Source>& to,
+               const PluginRegistry& plugins) {
+  const std::shared_ptr<const Source> from = std::exchange(node.place.source, to);
+  bool changed = false;
+  for (Node& child : node.children) {
+    changed |= move_tree(child, child.key == "sweep" ? key : dotted(key, child.key), to, plugins);
+  }
+  const std::filesystem::path path = node.text;
+  if (path.empty() || path.is_absolute() || !from || from->folder == to->folder ||
+      !names_path(Address(key), plugins)) {
+    return changed;
+  }
+  node.text = (from->folder / path).lexically_proximate(to->folder).string();
+  return true;
+}
+
 }  // namespace
 
 ScenarioDocument::ScenarioDocument() {
@@ -250,6 +274,13 @@ void ScenarioDocument::drop_unused_parameters(const PluginRegistry& plugins) {
     drop_parameters(content->root, kind, plugins, types);
   }
   drop_empty_sweep(content->root);
+  content_ = std::move(content);
+}
+
+void ScenarioDocument::move_to(const std::filesystem::path& file, const PluginRegistry& plugins) {
+  auto content = std::make_shared<Content>(*content_);
+  const auto source = std::make_shared<Source>(Source{file.string(), folder_of(file)});
+  if (move_tree(content->root, "", source, plugins)) content->unedited.clear();
   content_ = std::move(content);
 }
 

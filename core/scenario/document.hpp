@@ -34,6 +34,10 @@ class ScenarioDocument {
   /// Removes the parameters that only a replaced `type` had, so that `text()` stands on its own.
   void drop_unused_parameters(const PluginRegistry& plugins);
 
+  /// For saving under another name. Relative paths are rewritten so that they still lead to the
+  /// same files.
+  void move_to(const std::filesystem::path& file, const PluginRegistry& plugins);
+
   /// A dotted key's value as one line of YAML, if it is written.
   std::optional<std::string> get(std::string_view key) const;
 

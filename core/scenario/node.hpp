@@ -35,7 +35,7 @@ struct Node {
   // How it was written.
   bool quoted = false;
   bool on_one_line = false;  ///< In brackets or braces.
-  bool tight = false;        ///< Straight after a digit and a comma, like the 5 of `0,5`.
+  bool tight = false;        ///< Straight after a comma, like the 5 of `0,5`.
   std::string lines_above{};
   std::string comment{};
 

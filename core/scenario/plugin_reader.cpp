@@ -236,7 +236,10 @@ class KindReader {
   void keep_named(const LoadedPlugin& owner) {
     PluginChoice& base = choice_of(plan_.base, kind_);
     if (!plan_.axis(key_)) {
-      write_entries(plan_.axes.emplace_back(Axis{.key = key_, .choices = {base}}));
+      Axis& axis = plan_.axes.emplace_back();
+      axis.key = key_;
+      axis.choices = {base};
+      write_entries(axis);
     }
     base = {owner.info.name};
   }

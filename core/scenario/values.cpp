@@ -35,24 +35,28 @@ std::string range_text(const Range& range) {
   return joined(bounds, " and ");
 }
 
-/// The list as it would be with decimal points, if its commas look like decimal ones: they join
-/// whole numbers in pairs, and either other commas have a space or a fraction starts with 0.
+/// The list as it would be with decimal points, if its commas look like decimal ones: either a
+/// fraction starts with 0, or all commas without a space join pairs of whole numbers and others
+/// have a space.
 std::optional<std::string> with_decimal_points(const Node& list) {
   std::vector<std::string> numbers;
   bool leading_zero = false;
+  bool only_pairs = true;
   for (const Node& entry : list.children) {
-    if (!entry.is_scalar() || entry.text.find('.') != std::string::npos) return std::nullopt;
-    if (entry.tight && !numbers.empty() && entry.text.find_first_of("0123456789") == 0) {
-      if (numbers.back().find('.') != std::string::npos) return std::nullopt;
+    const bool follows_whole = !numbers.empty() && !numbers.back().empty() &&
+                               all_digits(numbers.back().substr(numbers.back()[0] == '-' ? 1 : 0));
+    const bool is_fraction =
+        entry.text.find_first_of("0123456789") == 0 && entry.text.find('.') == std::string::npos;
+    if (entry.tight && follows_whole && is_fraction) {
       numbers.back() += "." + entry.text;
-      leading_zero = leading_zero || (entry.text.size() > 1 && entry.text[0] == '0');
+      leading_zero = leading_zero || (entry.text[0] == '0' && is_digit(entry.text[1]));
     } else {
       numbers.push_back(entry.text);
+      only_pairs = only_pairs && !entry.tight && entry.is_scalar();
     }
   }
-  if (numbers.size() == list.children.size() || (numbers.size() == 1 && !leading_zero)) {
-    return std::nullopt;
-  }
+  const bool mixed = numbers.size() > 1 && numbers.size() < list.children.size();
+  if (!leading_zero && !(only_pairs && mixed)) return std::nullopt;
   return "[" + joined(numbers) + "]";
 }
 

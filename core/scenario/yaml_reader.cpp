@@ -71,7 +71,7 @@ class TreeBuilder final : public YAML::EventHandler {
     Node node = Node::scalar(as_utf8(value));
     node.place = place(mark);
     node.quoted = tag == "!";
-    node.tight = at >= 2 && text_[at - 1] == ',' && is_digit(text_[at - 2]);
+    node.tight = at > 0 && text_[at - 1] == ',';
     if (tag != "?" && opens_endless_quote(text_.substr(at))) {
       throw Stop{mark.line + 1, "this quotation mark is never closed; add the closing one"};
     }
@@ -184,7 +184,8 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void add_entry(Node& map, const Node& key, Node value) {
     // YAML splits {a: 0,5} into the entries `a: 0` and `5`. Joined again, they get a true message.
-    if (key.tight && value.kind == Node::Kind::nothing && !map.children.empty() &&
+    if (key.tight && key.text.find_first_of("0123456789") == 0 &&
+        value.kind == Node::Kind::nothing && !map.children.empty() &&
         map.children.back().is_scalar()) {
       map.children.back().text += "," + key.text;
     } else if (key.is_scalar()) {

@@ -138,7 +138,10 @@ bool fits_one_line(const Node& node) {
 void write_block(const Node& parent, const std::string& indent, std::string& out) {
   const std::string deeper = indent + "  ";
   for (const Node& node : parent.children) {
-    out += node.lines_above;
+    for (const std::string_view line : split(node.lines_above, '\n')) {
+      if (line.data() == node.lines_above.data() + node.lines_above.size()) break;
+      out += (line.empty() ? "" : indent) + std::string(line) + "\n";
+    }
     out += indent + (parent.is_map() ? scalar_text(node.key, false) + ":" : "-");
     const std::string line_end = (node.comment.empty() ? "" : "  " + node.comment) + "\n";
     if (node.is_scalar() && node.text.size() > kLineWidth) {
