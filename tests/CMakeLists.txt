@@ -35,6 +35,7 @@ add_subdirectory(plugins/environments)
 add_subdirectory(plugins/noise)
 add_subdirectory(app/cli)
 add_subdirectory(app/gui)
+add_subdirectory(install)
 
 if(CALF_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)
