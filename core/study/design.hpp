@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <calf/environment.hpp>
+
+#include "core/scenario/study.hpp"
+
+namespace calf {
+
+/// Every combination of some of a sweep's axes, the first slowest. With no axis there is one.
+class Factor {
+ public:
+  Factor(Study study, const std::function<bool(const SweepAxis&)>& includes);
+
+  std::size_t size() const { return size_; }
+  bool swept() const { return !axes_.empty(); }
+
+  /// Which combination `run` takes.
+  std::size_t level(std::size_t run) const;
+
+  /// The first run that takes `level`. The offsets of disjoint factors add up to a run's number.
+  std::size_t offset(std::size_t level) const;
+
+  /// Such as `calf-sarsa` or `cost.weights = [10, 10, 10, 0, 0]`. Empty with no axis.
+  std::string name(std::size_t level) const;
+
+ private:
+  struct Axis {
+    std::size_t index;
+    std::size_t size;
+    std::size_t stride;  ///< From one of its values to the next, in runs.
+  };
+
+  Study study_;
+  std::vector<Axis> axes_;
+  std::size_t size_ = 1;
+};
+
+/// A sweep read as an experiment: each of the `agents` meets the same `cases` under each of the
+/// `settings`.
+struct Design {
+  explicit Design(const Study& study);
+
+  std::size_t run(std::size_t agent, std::size_t setting, std::size_t each_case) const {
+    return agents.offset(agent) + settings.offset(setting) + cases.offset(each_case);
+  }
+  std::string agent_name(std::size_t agent) const;
+
+  /// The swept values of a run, for people.
+  std::string run_name(std::size_t run) const;
+
+  Factor agents;    ///< `agent` or `agent.type`. If neither is swept, the agent's parameters.
+  Factor cases;     ///< `start`, `target` and `seed`.
+  Factor settings;  ///< All other axes.
+
+ private:
+  std::string only_agent_;
+};
+
+/// Whether the axis picks the plugin of that kind, as `agent` and `agent.type` do.
+bool chooses(const SweepAxis& axis, PluginKind kind);
+
+/// What all of a study's plants declare: real time if any does, and every counter once.
+PlantInfo plants_of(const Study& study, const PluginRegistry& plugins);
+
+}  // namespace calf

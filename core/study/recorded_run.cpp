@@ -1,0 +1,140 @@
+#include "core/study/recorded_run.hpp"
+
+#include <chrono>
+
+#include "core/simulation/simulation.hpp"
+#include "core/study/sketch.hpp"
+#include "core/study/trace.hpp"
+
+namespace calf {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// A status stays on one line, for tools that read by lines.
+std::string failure_status(std::string cause) {
+  std::ranges::replace_if(
+      cause, [](unsigned char letter) { return letter < ' '; }, ' ');
+  return "failed: " + cause;
+}
+
+class Recorder {
+ public:
+  Recorder(const RunContext& context, std::size_t run, std::size_t slot)
+      : context_(context),
+        scenario_(context.study.scenario(run)),
+        slot_(std::to_string(slot)),
+        record_{.run = run} {}
+
+  std::optional<RunRecord> run(std::atomic<double>& fraction) {
+    const Clock::time_point start = Clock::now();
+    try {
+      begin();
+      if (!simulate(fraction)) return std::nullopt;
+      save_agent();
+    } catch (const WriteError&) {
+      throw;
+    } catch (const std::exception& error) {
+      fail(error.what());
+    } catch (...) {
+      fail("a plugin threw something that is no std::exception");
+    }
+    if (trace_) record_.trace_size = trace_->commit(AtomicFile::Sync::no);
+    if (sketch_) record_.sketch = sketch_->bytes();
+    record_timing(Clock::now() - start);
+    return std::move(record_);
+  }
+
+ private:
+  void begin() {
+    simulation_.emplace(scenario_, context_.plugins);
+    simulation_->measure_latency();
+    const ModelInfo& model = simulation_->task().model().info();
+    if (is_sketched(context_.design, record_.run)) sketch_.emplace(model);
+    if (!context_.folder.traces()) return;
+    trace_.emplace(trace_file(context_.folder.path(), record_.run),
+                   context_.folder.staging("trace-" + slot_));
+    trace_->write(trace_format_.emplace(model).header());
+  }
+
+  /// False if it was stopped.
+  bool simulate(std::atomic<double>& fraction) {
+    const double per_second = 1 / (scenario_.duration * scenario_.episodes);
+    while (!simulation_->finished()) {
+      if (context_.cancelled || context_.abandoned) return false;
+      const Sample& sample = simulation_->step();
+      if (trace_) trace_->write(trace_format_->row(sample));
+      if (sketch_) sketch_->add(sample);
+      if (sample.ends_episode()) record_episode();
+      fraction.store((sample.episode * scenario_.duration + sample.t) * per_second,
+                     std::memory_order_relaxed);
+    }
+    return true;
+  }
+
+  void record_episode() {
+    const EpisodeSummary& episode = simulation_->summary();
+    SummaryRow row{.total_cost = episode.total_cost,
+                   .reached = episode.reached,
+                   .reach_time = episode.reach_time,
+                   .own_share = episode.own_share(),
+                   .violations = static_cast<double>(episode.violations)};
+    const std::vector<std::string>& ours = simulation_->plant_info().counters;
+    for (const std::string& counter : context_.summary.counters()) {
+      const auto found = std::ranges::find(ours, counter);
+      row.counts.push_back(found == ours.end() ? kAbsent : episode.counts[found - ours.begin()]);
+    }
+    add_row(std::move(row));
+  }
+
+  void add_row(SummaryRow row) {
+    row.run = record_.run;
+    row.episode = episodes_++;
+    last_row_at_ = record_.summary.size();
+    record_.summary += context_.summary.row(scenario_, row);
+  }
+
+  void fail(const std::string& cause) {
+    record_.failed = true;
+    if (episodes_ == scenario_.episodes) {
+      // Saving the agent failed, which counts against the last episode.
+      record_.summary.resize(last_row_at_);
+      --episodes_;
+    }
+    const std::string later = "not run, as episode " + std::to_string(episodes_) + " failed";
+    add_row({.status = failure_status(cause)});
+    while (episodes_ < scenario_.episodes) add_row({.status = failure_status(later)});
+  }
+
+  void save_agent() {
+    // AGENT
+  }
+
+  void record_timing(std::chrono::duration<double> wall_time) {
+    const Latency latency = simulation_ ? simulation_->latency() : Latency{};
+    CsvRow row;
+    row.whole(record_.run).number(wall_time.count()).whole(latency.decisions);
+    row.number(latency.total_seconds / static_cast<double>(latency.decisions));
+    record_.timing = row.number(latency.slowest_seconds).finish();
+  }
+
+  const RunContext& context_;
+  Scenario scenario_;
+  std::string slot_;
+  RunRecord record_;
+  int episodes_ = 0;
+  std::size_t last_row_at_ = 0;
+  std::optional<AtomicFile> trace_;
+  std::optional<TraceFormat> trace_format_;
+  std::optional<Sketch> sketch_;
+  std::optional<Simulation> simulation_;  ///< Last, so that a real robot is stopped first.
+};
+
+}  // namespace
+
+std::optional<RunRecord> record_run(const RunContext& context, std::size_t run, std::size_t slot,
+                                    std::atomic<double>& fraction) {
+  return Recorder(context, run, slot).run(fraction);
+}
+
+}  // namespace calf

@@ -1,0 +1,183 @@
+#include "core/study/results.hpp"
+
+#include <fstream>
+
+#include "core/scenario/problem.hpp"
+#include "core/study/results_folder.hpp"
+
+namespace calf {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse(const fs::path& source, const std::string& message) {
+  throw InputError({Problem{.source = source.string(), .message = message}});
+}
+
+int most_episodes_of(const Study& study) {
+  const Factor counts(study, [](const SweepAxis& axis) { return axis.key == "episodes"; });
+  int most = 0;
+  for (std::size_t level = 0; level < counts.size(); ++level) {
+    most = std::max(most, study.scenario(counts.offset(level)).episodes);
+  }
+  return most;
+}
+
+}  // namespace
+
+Results Results::open(const fs::path& folder, const PluginRegistry& plugins) {
+  std::error_code ignored;
+  if (!fs::is_regular_file(folder / kScenarioFile, ignored)) {
+    refuse(folder, "it has no scenario.yaml; choose the folder that a study wrote its results to");
+  }
+  return {Study(ScenarioDocument::read_file(folder / kScenarioFile), plugins), folder, plugins};
+}
+
+Results::Results(const Study& study, const fs::path& folder, const PluginRegistry& plugins)
+    : folder_(folder),
+      study_(study),
+      design_(study),
+      counters_(plants_of(study, plugins).counters),
+      outcomes_(study.run_count()),
+      episode_costs_(design_.agents.size()),
+      counts_(design_.agents.size() * counters_.size()) {
+  const fs::path file = folder / kSummaryFile;
+  std::error_code ignored;
+  if (!fs::is_regular_file(file, ignored)) {
+    refuse(folder, "it has no summary.csv, so the study is unfinished; complete it with --resume");
+  }
+  const std::string remedy = "; --resume writes the file again";
+
+  // A user may have sorted the table by any column, which leaves a run's episodes in any order.
+  std::vector<int> latest_episode(outcomes_.size(), -1);
+  const int most_episodes = most_episodes_of(study);
+  std::vector<bool> failed(outcomes_.size());
+  std::ifstream input(file, std::ios::binary);
+  read_summary(input, file.string(), counters_, [&](const SummaryRow& row) {
+    if (row.run >= outcomes_.size() || row.episode >= most_episodes) {
+      refuse(file, "it has a row that is not from this folder's scenario.yaml" + remedy);
+    }
+    RunOutcome& outcome = outcomes_[row.run];
+    failed[row.run] = failed[row.run] || !row.ok();
+    if (failed[row.run]) {
+      outcome = {.violations = outcome.violations};
+    } else if (row.episode > latest_episode[row.run]) {
+      outcome = {row.total_cost, row.reach_time, row.own_share, outcome.violations};
+    }
+    latest_episode[row.run] = std::max(latest_episode[row.run], row.episode);
+    add(row);
+  });
+  if (const auto missing = std::ranges::find(latest_episode, -1); missing != latest_episode.end()) {
+    refuse(file,
+           "run " + std::to_string(missing - latest_episode.begin()) + " is missing" + remedy);
+  }
+}
+
+void Results::add(const SummaryRow& row) {
+  if (!row.ok()) {
+    if (failures_.size() < kMostFailuresKept) failures_.emplace(row.run, row.status);
+    return;
+  }
+  outcomes_[row.run].violations += row.violations;
+  const std::size_t agent = design_.agents.level(row.run);
+  std::vector<Tally>& curve = episode_costs_[agent];
+  curve.resize(std::max(curve.size(), static_cast<std::size_t>(row.episode) + 1));
+  curve[row.episode].sum += row.total_cost;
+  ++curve[row.episode].count;
+  for (std::size_t i = 0; i < row.counts.size(); ++i) {
+    if (!std::isnan(row.counts[i])) counts_[agent * counters_.size() + i] += row.counts[i];
+  }
+}
+
+std::size_t Results::failure_count() const {
+  return std::ranges::count_if(outcomes_, &RunOutcome::failed);
+}
+
+std::vector<std::size_t> Results::runs(const Group& group) const {
+  const std::size_t first = group.setting.value_or(0);
+  const std::size_t end = group.setting ? first + 1 : design_.settings.size();
+  std::vector<std::size_t> members;
+  members.reserve((end - first) * design_.cases.size());
+  for (std::size_t each_case = 0; each_case < design_.cases.size(); ++each_case) {
+    for (std::size_t setting = first; setting < end; ++setting) {
+      members.push_back(design_.run(group.agent, setting, each_case));
+    }
+  }
+  return members;
+}
+
+Numbers Results::costs(const Group& group) const {
+  Numbers values;
+  for (const std::size_t run : runs(group)) {
+    if (!outcomes_[run].failed()) values.push_back(outcomes_[run].total_cost);
+  }
+  return values;
+}
+
+GroupSummary Results::summarize(const Group& group) const {
+  GroupSummary summary;
+  Numbers reach_times;
+  double own_shares = 0;
+  for (const std::size_t run : runs(group)) {
+    const RunOutcome& outcome = outcomes_[run];
+    ++summary.runs;
+    summary.violations += outcome.violations;
+    if (outcome.failed()) ++summary.failed;
+    if (!outcome.failed()) own_shares += outcome.own_share;
+    if (outcome.reached()) reach_times.push_back(outcome.reach_time);
+  }
+  summary.reached = reach_times.size();
+  summary.median_reach_time = median(std::move(reach_times));
+  Numbers values = costs(group);
+  if (!values.empty()) summary.mean_own_share = own_shares / static_cast<double>(values.size());
+  summary.mean_cost = mean(values);
+  summary.median_cost = median(std::move(values));
+  return summary;
+}
+
+/// One case under several settings gives no independent runs, so they count once, by their mean.
+/// A study with a single case has only its settings to go by.
+Numbers Results::case_costs(const Group& group, std::optional<double> cost_of_failure) const {
+  const std::vector<std::size_t> members = runs(group);
+  const std::size_t each = design_.cases.size() > 1 ? members.size() / design_.cases.size() : 1;
+  Numbers means;
+  Numbers values;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const RunOutcome& outcome = outcomes_[members[i]];
+    if (!outcome.failed()) values.push_back(outcome.total_cost);
+    if (outcome.failed() && cost_of_failure) values.push_back(*cost_of_failure);
+    if ((i + 1) % each != 0 || values.empty()) continue;
+    means.push_back(mean(values));
+    values.clear();
+  }
+  return means;
+}
+
+Interval Results::interval(const Group& group) const {
+  return bootstrap_interval(case_costs(group, std::nullopt));
+}
+
+Comparison Results::compare(const Group& group, std::size_t other) const {
+  const Numbers ours = case_costs(group, kInfinity);
+  const Numbers theirs = case_costs({other, group.setting}, kInfinity);
+  Comparison comparison{.cases = ours.size()};
+  Numbers differences;
+  Numbers ratios;
+  for (std::size_t i = 0; i < ours.size(); ++i) {
+    if (ours[i] < theirs[i]) ++comparison.cheaper;
+    if (ours[i] > theirs[i]) ++comparison.dearer;
+    if (ours[i] < theirs[i] || ours[i] > theirs[i]) differences.push_back(ours[i] - theirs[i]);
+    if (std::isfinite(ours[i] + theirs[i]) && theirs[i] > 0) ratios.push_back(ours[i] / theirs[i]);
+  }
+  comparison.median_ratio = median(std::move(ratios));
+  comparison.test = signed_rank_test(std::move(differences));
+  return comparison;
+}
+
+Numbers Results::learning_curve(std::size_t agent) const {
+  Numbers means;
+  for (const Tally& episode : episode_costs_[agent]) means.push_back(episode.sum / episode.count);
+  return means;
+}
+
+}  // namespace calf

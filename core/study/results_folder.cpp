@@ -1,0 +1,284 @@
+#include "core/study/results_folder.hpp"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <fstream>
+
+#include "core/scenario/problem.hpp"
+
+namespace calf {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kStateFolder = ".calflab";
+constexpr std::string_view kManifestFormat = "calflab-results-1";
+constexpr std::array kFixedFiles{kSummaryFile, kReportFile, kTimingFile, kScenarioFile};
+
+// Locks on single bytes of one file. They end with the process, and hold over NFS too.
+constexpr off_t kSetUpByte = 0;
+constexpr off_t kFolderByte = 1;
+constexpr off_t kFirstShardByte = 2;
+
+bool set_lock(const Descriptor& file, off_t byte, short type, int command = F_OFD_SETLK) {
+  struct flock range {};
+  range.l_type = type;
+  range.l_start = byte;
+  range.l_len = 1;
+  return ::fcntl(file.number(), command, &range) == 0;
+}
+
+bool is_there(const fs::path& file) {
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(file, ignored));
+}
+
+bool holds_more_than_state(const fs::path& folder) {
+  std::error_code ignored;
+  return std::ranges::any_of(fs::directory_iterator(folder, ignored), [](const auto& entry) {
+    return entry.path().filename() != kStateFolder && entry.path().filename() != "lost+found";
+  });
+}
+
+/// Calls `visit` with the relative path of each file in the folders that hold a file for each run.
+template <class Visit>
+void for_each_run_file(const fs::path& folder, const Visit& visit) {
+  for (const fs::path& inner : {trace_file("", 0).parent_path(), agent_file("", 0).parent_path()}) {
+    std::error_code ignored;
+    for (const auto& entry : fs::directory_iterator(folder / inner, ignored)) {
+      visit(inner / entry.path().filename());
+    }
+  }
+}
+
+void remove_file(const fs::path& file) {
+  std::error_code error;
+  fs::remove(file, error);
+  if (error) throw WriteError(file, error.value());
+}
+
+std::string writer_name(const Shard& shard) {
+  return std::to_string(shard.index) + "-of-" + std::to_string(shard.count);
+}
+
+}  // namespace
+
+bool ResultsFolder::Manifest::covers(const fs::path& relative) const {
+  const std::string stem = relative.stem().string();
+  std::size_t run = runs;
+  std::from_chars(stem.data(), stem.data() + stem.size(), run);
+  return run < runs && ((traces && relative == trace_file("", run)) ||
+                        (agents && relative == agent_file("", run)));
+}
+
+ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
+    : path_(options.folder),
+      state_(path_ / kStateFolder),
+      writer_(writer_name(options.shard.value_or(Shard{}))),
+      manifest_{.study = fingerprint(study.resolved_text()),
+                .runs = study.run_count(),
+                .traces = options.traces,
+                .agents = options.save_agents},
+      lock_(open_lock(options)) {
+  lock(options);
+  const std::optional<Manifest> older = read_manifest();
+  const bool joins = options.occupied == Occupied::resume || options.shard;
+  if (older && older->study != 0 && joins) {
+    resume(*older, options);
+  } else {
+    if (options.occupied != Occupied::overwrite && !(older && joins)) require_empty(older);
+    start(study, older);
+  }
+  traces_ = manifest_.traces && options.traces;
+  if (!options.shard || !is_there(path_ / kScenarioFile))
+    publish(kScenarioFile, study.resolved_text());
+  if (traces_) make_folder(trace_file(path_, 0).parent_path());
+  set_lock(lock_, kSetUpByte, F_UNLCK);
+}
+
+/// Refuses what it can before anything is written.
+Descriptor ResultsFolder::open_lock(const StudyOptions& options) const {
+  std::error_code ignored;
+  if (is_there(path_) && !fs::is_directory(path_, ignored)) {
+    refuse("this is a file; name a folder for the results");
+  }
+  // In this order, since another shard makes the state folder before anything else.
+  if (holds_more_than_state(path_) && !is_there(state_)) {
+    if (options.occupied != Occupied::overwrite) require_empty(std::nullopt);
+    require_no_foreign_files(std::nullopt);
+  }
+  make_folder(state_);
+  Descriptor file(state_ / "lock", O_RDWR | O_CREAT);
+  if (!file.valid()) throw WriteError(state_ / "lock", errno);
+  return file;
+}
+
+void ResultsFolder::lock(const StudyOptions& options) const {
+  const auto take = [&](off_t byte, short type, int command, const std::string& holder) {
+    if (set_lock(lock_, byte, type, command)) return;
+    if (errno != EAGAIN && errno != EACCES) throw WriteError(state_ / "lock", errno);
+    refuse(holder + " is writing to this folder; wait until it ends, or choose another folder");
+  };
+  take(kFolderByte, options.shard ? F_RDLCK : F_WRLCK, F_OFD_SETLK, "another study");
+  if (options.shard) {
+    // Every shard I/N has a byte of its own: those of smaller N come before.
+    const auto [index, count] = *options.shard;
+    take(kFirstShardByte + static_cast<off_t>(count * (count - 1) / 2 + index), F_WRLCK,
+         F_OFD_SETLK, "the same shard");
+  }
+  take(kSetUpByte, F_WRLCK, F_OFD_SETLKW, "another study");
+}
+
+void ResultsFolder::require_empty(const std::optional<Manifest>& older) const {
+  if (older) {
+    refuse(
+        "the folder holds a study; go on with it by --resume, replace it by --overwrite, or "
+        "choose another folder");
+  }
+  if (holds_more_than_state(path_)) {
+    refuse(
+        "the folder holds files, and no study to resume; choose another folder, or add "
+        "--overwrite, which keeps those files");
+  }
+}
+
+void ResultsFolder::resume(const Manifest& older, const StudyOptions& options) {
+  if (older.study != manifest_.study) {
+    refuse(
+        "the folder came from another scenario; to go on with that one, run its scenario.yaml "
+        "with --resume, or else choose another folder or --overwrite");
+  }
+  if (options.save_agents && !older.agents) {
+    refuse("this study began without --save-agents; leave that out, or start again by --overwrite");
+  }
+  manifest_ = older;
+}
+
+void ResultsFolder::start(const Study& study, const std::optional<Manifest>& older) {
+  require_no_foreign_files(older);
+  if (older) {
+    require_no_inputs(study, *older);
+    remove_results(*older);
+  }
+  write_manifest(manifest_);
+}
+
+void ResultsFolder::require_no_foreign_files(const std::optional<Manifest>& older) const {
+  const auto refuse_for = [&](const fs::path& name) {
+    refuse("the results would replace " + name.string() +
+           ", which the lab did not write; move that file, or choose another folder");
+  };
+  for (const std::string_view name : kFixedFiles) {
+    if (!older && is_there(path_ / name)) refuse_for(name);
+  }
+  for_each_run_file(path_, [&](const fs::path& name) {
+    if (manifest_.covers(name) && !(older && older->covers(name))) refuse_for(name);
+  });
+}
+
+/// A study may well start from an agent that an earlier one saved.
+void ResultsFolder::require_no_inputs(const Study& study, const Manifest& older) const {
+  if (!older.agents) return;
+  for (std::size_t run = 0; run < study.run_count(); ++run) {
+    const Scenario scenario = study.scenario(run);
+    for (const auto& [name, value] : scenario.agent.settings.all()) {
+      const auto* text = std::get_if<std::string>(&value);
+      std::error_code ignored;
+      if (!text || !text->ends_with(".yaml")) continue;
+      if (!older.covers(fs::relative(*text, path_, ignored))) continue;
+      refuse("--overwrite would remove " + *text + ", which agent." + name +
+             " names; copy that file elsewhere, or choose another folder");
+    }
+  }
+}
+
+void ResultsFolder::remove_results(Manifest older) const {
+  // From here on the older study cannot be resumed, but its files are still known as the lab's.
+  older.study = 0;
+  write_manifest(older);
+  for (const std::string_view name : kFixedFiles) remove_file(path_ / name);
+  std::set<fs::path> folders;
+  const auto remove = [&](const fs::path& name) {
+    remove_file(path_ / name);
+    if (name.has_parent_path()) folders.insert(name.parent_path());
+  };
+  std::ranges::for_each(older.adopted, remove);
+  for_each_run_file(path_, [&](const fs::path& name) {
+    if (older.covers(name)) remove(name);
+  });
+  if (older.traces) folders.insert(trace_file("", 0).parent_path());
+  std::error_code not_empty;
+  for (const fs::path& folder : folders) {
+    if (!fs::is_symlink(path_ / folder, not_empty)) fs::remove(path_ / folder, not_empty);
+  }
+  for (const auto& entry : fs::directory_iterator(state_)) {
+    const fs::path name = entry.path().filename();
+    if (name != "lock" && name != "manifest") remove_file(entry.path());
+  }
+}
+
+fs::path ResultsFolder::staging(const std::string& slot) const {
+  return state_ / ("partial-" + writer_ + "-" + slot);
+}
+
+void ResultsFolder::remove_partial_files() const {
+  for (const auto& entry : fs::directory_iterator(state_)) {
+    if (entry.path().filename().string().starts_with("partial-")) remove_file(entry.path());
+  }
+}
+
+void ResultsFolder::adopt(const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    if (!manifest_.adopted.contains(name) && is_there(path_ / name)) {
+      throw WriteError(path_ / name, EEXIST);
+    }
+  }
+  manifest_.adopted.insert(names.begin(), names.end());
+  write_manifest(manifest_);
+}
+
+void ResultsFolder::publish(std::string_view name, std::string_view bytes) const {
+  make_folder((path_ / name).parent_path());
+  AtomicFile file(path_ / name, staging("file"));
+  file.write(bytes);
+  file.commit(name == kScenarioFile ? AtomicFile::Sync::yes : AtomicFile::Sync::no);
+}
+
+std::optional<ResultsFolder::Manifest> ResultsFolder::read_manifest() const {
+  if (!is_there(state_ / "manifest")) return std::nullopt;
+  std::ifstream input(state_ / "manifest");
+  std::string format;
+  Manifest manifest;
+  input >> format >> manifest.study >> manifest.runs >> manifest.traces >> manifest.agents;
+  bool sound = input && format == kManifestFormat;
+  for (std::string name; input >> name;) {
+    // A folder may come from someone else, and must not name files outside itself for removal.
+    sound = sound && !name.starts_with('/') && name.find("..") == std::string::npos;
+    manifest.adopted.insert(name);
+  }
+  if (!sound) {
+    refuse(
+        "its .calflab/manifest is damaged, or comes from a newer version of the lab; choose "
+        "another folder");
+  }
+  return manifest;
+}
+
+void ResultsFolder::write_manifest(const Manifest& manifest) const {
+  AtomicFile file(state_ / "manifest", staging("file"));
+  file.write(std::string(kManifestFormat) + "\n" + std::to_string(manifest.study) + " " +
+             std::to_string(manifest.runs) + (manifest.traces ? " 1" : " 0") +
+             (manifest.agents ? " 1\n" : " 0\n"));
+  for (const std::string& name : manifest.adopted) file.write(name + "\n");
+  file.commit();
+}
+
+void ResultsFolder::refuse(const std::string& reason) const {
+  throw InputError({Problem{.source = path_.string(), .message = reason}});
+}
+
+}  // namespace calf

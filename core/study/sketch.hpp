@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include "core/simulation/sample.hpp"
+#include "core/study/design.hpp"
+
+namespace calf {
+
+/// A run's last episode, thinned to what a figure can show. With it the report needs no traces,
+/// and costs the same however long the runs are.
+class Sketch {
+ public:
+  /// The states follow these, and then the actions.
+  enum Column : std::size_t { time, running_cost, total_cost, critic, lyapunov, first_state };
+
+  explicit Sketch(const ModelInfo& model, std::string_view bytes = {})
+      : width_(first_state + model.states.size() + model.actions.size()),
+        cells_(bytes.size() / sizeof(float)) {
+    if (!cells_.empty()) std::memcpy(cells_.data(), bytes.data(), cells_.size() * sizeof(float));
+  }
+
+  /// Keeps every early sample, when most happens, and ever fewer of the later ones.
+  void add(const Sample& sample) {
+    if (sample.t == 0) {
+      cells_.clear();
+      step_ = next_kept_ = 0;
+    }
+    if (step_++ < next_kept_ && !sample.ends_episode()) return;
+    next_kept_ = step_ + step_ / 150;
+    const std::size_t end = cells_.size() + width_;
+    append(std::array{sample.t, sample.running_cost, sample.total_cost, sample.critic,
+                      sample.lyapunov});
+    append(sample.state);
+    append(sample.action);
+    cells_.resize(end, static_cast<float>(kAbsent));
+  }
+
+  std::size_t size() const { return cells_.size() / width_; }
+  double at(std::size_t row, std::size_t column) const { return cells_[row * width_ + column]; }
+
+  std::string bytes() const {
+    return {reinterpret_cast<const char*>(cells_.data()), cells_.size() * sizeof(float)};
+  }
+
+ private:
+  void append(In numbers) {
+    for (const double number : numbers) cells_.push_back(static_cast<float>(number));
+  }
+
+  std::size_t width_;
+  std::vector<float> cells_;
+  std::size_t step_ = 0;
+  std::size_t next_kept_ = 0;
+};
+
+inline constexpr std::size_t kSketchedAgents = 8;
+inline constexpr std::size_t kSketchedCases = 16;
+
+/// Whether the report draws this run: the first agents do on the first cases, which go on into the
+/// next setting where one has too few.
+inline bool is_sketched(const Design& design, std::size_t run) {
+  return design.agents.level(run) < kSketchedAgents &&
+         design.settings.level(run) * design.cases.size() + design.cases.level(run) <
+             kSketchedCases;
+}
+
+}  // namespace calf

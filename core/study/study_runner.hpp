@@ -1,0 +1,78 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <map>
+
+#include "core/scenario/problem.hpp"
+#include "core/study/design.hpp"
+#include "core/study/journal.hpp"
+#include "core/study/results_folder.hpp"
+#include "core/study/summary.hpp"
+
+namespace calf {
+
+/// Counts the runs of the study, or of the shard if there is one.
+struct StudyProgress {
+  std::size_t total = 0;
+  std::size_t finished = 0;  ///< Those that failed, and those from earlier, included.
+  std::size_t failed = 0;
+  std::size_t earlier = 0;  ///< Found finished in the folder.
+  double under_way = 0;     ///< The sum of the done shares of the runs in progress.
+  double seconds = 0;
+
+  bool complete() const { return finished == total; }
+
+  /// From 0 to 1.
+  double fraction() const {
+    if (complete()) return 1;
+    return std::min(1.0, (static_cast<double>(finished) + under_way) / static_cast<double>(total));
+  }
+
+  /// At the pace so far. Infinite before there is one.
+  double seconds_left() const {
+    const double done = static_cast<double>(finished - earlier) + under_way;
+    if (done <= 0) return kInfinity;
+    return seconds * std::max(0.0, static_cast<double>(total - earlier) / done - 1);
+  }
+};
+
+/// The refusal to share out the runs of a real-time environment.
+InputError parallel_real_time();
+
+/// Runs a study into a folder, on several threads, so that no finished run is ever lost.
+class StudyRunner {
+ public:
+  /// Claims the folder until the runner is destroyed. Throws InputError, with nothing written, or
+  /// WriteError. `plugins` must outlive the runner.
+  StudyRunner(const Study& study, const PluginRegistry& plugins, const StudyOptions& options);
+
+  /// Does the unfinished runs, or stops within a step of `cancelled`. If that completes a whole
+  /// study, it writes `summary.csv` and `timing.csv`. `report` is called on this thread, at the
+  /// start and about ten times a second. Throws WriteError. Call it once.
+  StudyProgress run(const std::atomic<bool>& cancelled,
+                    const std::function<void(const StudyProgress&)>& report = {});
+
+  const Study& study() const { return study_; }
+  const PluginRegistry& plugins() const { return plugins_; }
+  ResultsFolder& folder() { return folder_; }
+
+  /// The bytes of each Sketch by its run, once the study is complete.
+  const std::map<std::size_t, std::string>& sketches() const { return sketches_; }
+
+ private:
+  bool is_whole(const RunRecord& record) const;
+  std::vector<bool> find_finished(StudyProgress& progress);
+  void write_tables();
+
+  Study study_;
+  const PluginRegistry& plugins_;
+  StudyOptions options_;
+  PlantInfo plants_;
+  SummaryFormat summary_;
+  ResultsFolder folder_;
+  Journal journal_;
+  std::map<std::size_t, std::string> sketches_;
+};
+
+}  // namespace calf

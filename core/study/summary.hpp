@@ -1,0 +1,53 @@
+// The format of `summary.csv`: a row for each run and episode.
+#pragma once
+
+#include <functional>
+#include <istream>
+#include <string>
+#include <vector>
+
+#include "core/scenario/study.hpp"
+#include "core/simulation/sample.hpp"
+
+namespace calf {
+
+inline constexpr std::string_view kStatusOk = "ok";
+
+/// How an episode went. Its numbers are absent if it failed.
+struct SummaryRow {
+  std::size_t run = 0;
+  int episode = 0;
+  std::string status{kStatusOk};
+  double total_cost = kAbsent;
+  bool reached = false;
+  double reach_time = kAbsent;
+  double own_share = kAbsent;
+  double violations = kAbsent;
+  Numbers counts{};  ///< One for each of the study's counters, absent where the plant has none.
+
+  bool ok() const { return status == kStatusOk; }
+};
+
+class SummaryFormat {
+ public:
+  SummaryFormat(Study study, std::vector<std::string> counters);
+
+  const std::vector<std::string>& counters() const { return counters_; }
+  std::string header() const;
+
+  /// `scenario` is that of the row's run.
+  std::string row(const Scenario& scenario, const SummaryRow& outcome) const;
+
+ private:
+  Study study_;
+  std::vector<std::string> counters_;
+  std::vector<std::size_t> other_axes_;  ///< Those with a column of their own.
+};
+
+/// Gives `take` each row in turn. A row that is ok has a finite cost, own share and violations.
+/// Throws InputError, whatever the bytes.
+void read_summary(std::istream& input, const std::string& source,
+                  const std::vector<std::string>& counters,
+                  const std::function<void(const SummaryRow&)>& take);
+
+}  // namespace calf
