@@ -7,6 +7,7 @@
 namespace calf::limits {
 
 inline constexpr std::size_t kFileBytes = std::size_t{2} << 20U;
+inline constexpr std::size_t kAgentFileBytes = std::size_t{64} << 20U;
 inline constexpr std::size_t kValues = 100'000;  ///< In a file, with its aliases expanded.
 inline constexpr std::size_t kNesting = 32;
 inline constexpr std::size_t kProblems = 100;  ///< Reported at once.

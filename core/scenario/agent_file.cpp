@@ -1,0 +1,199 @@
+#include "core/scenario/agent_file.hpp"
+
+#include <QJsonArray>
+#include <QJsonDocument>
+#include <QJsonObject>
+
+#include "core/scenario/limits.hpp"
+#include "core/text/decoding.hpp"
+#include "core/text/number_text.hpp"
+#include "core/text/words.hpp"
+
+namespace calf {
+namespace {
+
+constexpr const char* kFormat = "calflab-agent";
+constexpr int kVersion = 1;
+
+struct JsonOf {
+  std::string operator()(bool flag) const { return flag ? "true" : "false"; }
+  std::string operator()(double number) const { return number_text(number); }
+
+  std::string operator()(const std::string& text) const {
+    const QJsonDocument list(QJsonArray{QString::fromStdString(text)});
+    return list.toJson(QJsonDocument::Compact).sliced(1).chopped(1).toStdString();
+  }
+
+  template <class Entry>
+  std::string operator()(const std::vector<Entry>& entries) const {
+    std::vector<std::string> texts;
+    texts.reserve(entries.size());
+    for (const Entry& entry : entries) texts.push_back((*this)(entry));
+    return "[" + joined(texts) + "]";
+  }
+};
+constexpr JsonOf kJson;
+
+/// Qt would sort the keys, and give each number a line.
+using Members = std::vector<std::pair<std::string, std::string>>;
+
+std::string json_object(const Members& members, std::size_t depth) {
+  const std::string indent(2 * depth, ' ');
+  std::string text = "{";
+  for (const auto& [key, value] : members) {
+    text.append(text.size() > 1 ? ",\n  " : "\n  ").append(indent);
+    text.append(kJson(key)).append(": ").append(value);
+  }
+  return text + "\n" + indent + "}";
+}
+
+std::string json_choice(const PluginChoice& choice) {
+  Members members{{"type", kJson(choice.type)}};
+  for (const auto& [name, value] : choice.settings.all()) {
+    members.emplace_back(name, std::visit(kJson, value));
+  }
+  return json_object(members, 2);
+}
+
+/// For people, and never read back. It is a valid scenario file.
+std::string json_scenario(const Scenario& scenario) {
+  std::vector<std::string> zones;
+  zones.reserve(scenario.cost.zones.size());
+  for (const CostZone& zone : scenario.cost.zones) {
+    zones.push_back(json_object({{"center", kJson(Numbers{zone.x, zone.y})},
+                                 {"sigma", kJson(zone.sigma)},
+                                 {"peak", kJson(zone.peak)}},
+                                3));
+  }
+  const Members cost{
+      {"weights", kJson(scenario.cost.weights)},
+      {"frame", scenario.cost.frame == CostFrame::world ? "\"world\"" : "\"target\""},
+      {"zones", "[" + joined(zones) + "]"}};
+  return json_object({{"name", kJson(scenario.name)},
+                      {"environment", json_choice(scenario.environment)},
+                      {"agent", json_choice(scenario.agent)},
+                      {"noise", json_choice(scenario.noise)},
+                      {"start", kJson(scenario.start)},
+                      {"target", kJson(scenario.target)},
+                      {"cost", json_object(cost, 2)},
+                      {"sampling_time", kJson(scenario.sampling_time)},
+                      {"duration", kJson(scenario.duration)},
+                      {"seed", std::to_string(scenario.seed)},
+                      {"episodes", std::to_string(scenario.episodes)}},
+                     1);
+}
+
+template <class Variable>
+std::vector<std::string> names_of(const std::vector<Variable>& variables) {
+  std::vector<std::string> names;
+  names.reserve(variables.size());
+  for (const Variable& variable : variables) names.push_back(variable.name);
+  return names;
+}
+
+[[noreturn]] void refuse(const std::string& reason) {
+  throw Refusal("start_from", reason);
+}
+
+[[noreturn]] void refuse_damage(const std::string& what) {
+  refuse("the saved agent is damaged: " + what + "; save it again");
+}
+
+QJsonValue member(const QJsonObject& object, const QString& key, QJsonValue::Type type) {
+  QJsonValue value = object[key];
+  if (value.type() != type) refuse_damage(in_quotes(key.toStdString()) + " is missing or garbled");
+  return value;
+}
+
+QJsonObject read_header(std::string_view bytes) {
+  const QByteArray text = QByteArray::fromStdString(decoded_text(bytes));
+  QJsonParseError error;
+  QJsonObject file = QJsonDocument::fromJson(text, &error).object();
+  if (error.error != QJsonParseError::NoError && text.contains(kFormat)) {
+    refuse_damage(error.errorString().toStdString() + " at line " +
+                  std::to_string(text.left(error.offset).count('\n') + 1));
+  }
+  if (file.value("format") != kFormat)
+    refuse("this is no saved agent; name a file that the lab saved as one");
+  const double version = member(file, "version", QJsonValue::Double).toDouble();
+  if (version > kVersion) {
+    refuse("the saved agent has version " + number_text(version) +
+           ", which is newer than this CALF Lab; install a newer release");
+  }
+  if (version != kVersion) refuse_damage("there is no version " + number_text(version));
+  return file;
+}
+
+void check_names(const QJsonObject& file, const char* key, const std::vector<std::string>& wanted) {
+  std::vector<std::string> saved;
+  for (const auto& name : member(file, key, QJsonValue::Array).toArray()) {
+    saved.push_back(name.toString().toStdString());
+  }
+  if (saved == wanted) return;
+  refuse("the saved agent is for the " + std::string(key) + " [" + excerpt(joined(saved)) +
+         "], and this environment has [" + joined(wanted) +
+         "]; take the one that it was trained in");
+}
+
+Knowledge read_knowledge(const QJsonObject& arrays) {
+  Knowledge knowledge;
+  for (const QString& name : arrays.keys()) {
+    Numbers& numbers = knowledge[name.toStdString()];
+    for (const auto& number : member(arrays, name, QJsonValue::Array).toArray()) {
+      if (!number.isDouble())
+        refuse_damage(in_quotes(name.toStdString()) + " holds more than numbers");
+      numbers.push_back(number.toDouble());
+    }
+  }
+  return knowledge;
+}
+
+}  // namespace
+
+std::string agent_file_text(const Scenario& scenario, const ModelInfo& model,
+                            const Knowledge& knowledge) {
+  Members arrays;
+  for (const auto& [name, numbers] : knowledge) {
+    if (!std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) {
+      throw std::runtime_error("the agent cannot be saved: its learning has diverged, and " +
+                               in_quotes(name) + " is not finite");
+    }
+    arrays.emplace_back(name, kJson(numbers));
+  }
+  return json_object({{"format", kJson(std::string(kFormat))},
+                      {"version", std::to_string(kVersion)},
+                      {"agent", kJson(scenario.agent.type)},
+                      {"states", kJson(names_of(model.states))},
+                      {"actions", kJson(names_of(model.actions))},
+                      {"trained_on", json_scenario(scenario)},
+                      {"knowledge", json_object(arrays, 1)}},
+                     0) +
+         "\n";
+}
+
+Knowledge read_agent_text(std::string_view bytes, const Scenario& scenario,
+                          const ModelInfo& model) {
+  const QJsonObject file = read_header(bytes);
+  const std::string type = member(file, "agent", QJsonValue::String).toString().toStdString();
+  if (type != scenario.agent.type) {
+    refuse("the saved agent is of type " + in_quotes(type) + ", not " +
+           in_quotes(scenario.agent.type) + "; take that type, or another file");
+  }
+  check_names(file, "states", names_of(model.states));
+  check_names(file, "actions", names_of(model.actions));
+  return read_knowledge(member(file, "knowledge", QJsonValue::Object).toObject());
+}
+
+Knowledge read_agent_file(const std::filesystem::path& file, const Scenario& scenario,
+                          const ModelInfo& model) {
+  try {
+    // Every run reads it again, which a pipe or a device would not bear.
+    std::error_code ignored;
+    if (std::filesystem::is_other(file, ignored)) refuse("this is no ordinary file; name one");
+    return read_agent_text(read_bytes(file, limits::kAgentFileBytes), scenario, model);
+  } catch (const std::runtime_error& error) {
+    refuse(file.string() + ": " + error.what());
+  }
+}
+
+}  // namespace calf
