@@ -7,3 +7,4 @@ foreach(name robot nonholonomic-integrator)
 endforeach()
 
 add_subdirectory(robot-box2d)
+add_subdirectory(robot-ros)
