@@ -98,11 +98,9 @@ Text read_topic(const Settings& settings, const std::string& parameter) {
   const auto legal = [&](char c) {
     return letter(c) || (c >= '0' && c <= '9') || c == '_' || c == '/';
   };
-  if (name.empty() || name.size() > 200 || !(letter(name[0]) || name[0] == '/') ||
-      name.back() == '/' || !std::ranges::all_of(name, legal)) {
-    throw Refusal(
-        parameter,
-        "this is no ROS topic; write up to 200 letters, digits, _ and /, as in /tb3/odom");
+  const bool framed = !name.empty() && (letter(name[0]) || name[0] == '/') && name.back() != '/';
+  if (!framed || name.size() > 200 || !std::ranges::all_of(name, legal)) {
+    throw Refusal(parameter, "this is no ROS topic; use letters, digits, _ and /, as in /tb3/odom");
   }
   return to_text(name);
 }
