@@ -10,7 +10,8 @@ is_debian() {
 }
 
 is_installed() {
-  [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) =~ (^|$'\n')installed ]]
+  dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null |
+    grep -x installed >/dev/null
 }
 
 # Debian starts a daemon as it installs it, and again at each boot. The tests start their own.
@@ -47,10 +48,13 @@ missing=()
 for package in "${needed[@]}"; do is_installed "$package" || missing+=("$package"); done
 ((${#missing[@]})) || exit 0
 
-echo "Installing the missing Debian packages: ${missing[*]}"
 if ((EUID == 0)); then
+  echo "Installing the missing Debian packages: ${missing[*]}"
   install_without_services "${missing[@]}"
-elif ! command -v sudo >/dev/null || ! sudo bash -- "${BASH_SOURCE[0]}" "$@"; then
+  exit
+fi
+echo "These Debian packages are missing, and installing them needs root: ${missing[*]}"
+if ! command -v sudo >/dev/null || ! sudo bash -- "${BASH_SOURCE[0]}" "$@"; then
   echo "They could not be installed. Run this as root, and then try again:"
   echo "  apt-get update && apt-get install --no-install-recommends ${missing[*]}"
   exit 1

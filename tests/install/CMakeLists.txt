@@ -11,3 +11,6 @@ find_program(CALF_CLANG NAMES clang++-16)
 if(CALF_CLANG AND NOT CMAKE_CXX_COMPILER_ID STREQUAL Clang)
   calf_add_install_test(install_clang_test ${CALF_CLANG})
 endif()
+
+add_test(NAME run_script_test
+         COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/run_script_test.sh ${PROJECT_SOURCE_DIR})
