@@ -12,8 +12,7 @@ bool is_case(const SweepAxis& axis) {
 }
 
 bool tells_agents_apart(const Study& study, const SweepAxis& axis) {
-  const auto chooses_agent = [](const SweepAxis& any) { return chooses(any, PluginKind::agent); };
-  if (std::ranges::any_of(study.axes(), chooses_agent)) return chooses_agent(axis);
+  if (std::ranges::count(study.axes(), "agent", &SweepAxis::key) > 0) return axis.key == "agent";
   return axis.key.starts_with("agent.");
 }
 
@@ -22,12 +21,6 @@ std::string listed(const std::string& first, const std::string& second) {
 }
 
 }  // namespace
-
-bool chooses(const SweepAxis& axis, PluginKind kind) {
-  const std::string_view key = axis.key;
-  const std::string_view name = kind_name(kind);
-  return key == name || (key.starts_with(name) && key.substr(name.size()) == ".type");
-}
 
 Factor::Factor(Study study, const std::function<bool(const SweepAxis&)>& includes)
     : study_(std::move(study)) {
@@ -60,8 +53,8 @@ std::string Factor::name(std::size_t level) const {
   std::string text;
   for (const Axis& axis : axes_) {
     const SweepAxis& swept = study_.axes()[axis.index];
-    const std::string& value = swept.values[run / axis.stride % axis.size];
-    text = listed(text, chooses(swept, PluginKind::agent) ? value : swept.key + " = " + value);
+    const std::string value = swept.values[run / axis.stride % axis.size];
+    text = listed(text, swept.key == "agent" ? value : swept.key + " = " + value);
   }
   return text;
 }
@@ -79,14 +72,16 @@ std::string Design::agent_name(std::size_t agent) const {
   return agents.swept() ? agents.name(agent) : only_agent_;
 }
 
+std::string Design::conditions(std::size_t run) const {
+  return listed(settings.name(settings.level(run)), cases.name(cases.level(run)));
+}
+
 std::string Design::run_name(std::size_t run) const {
-  return listed(listed(agent_name(agents.level(run)), settings.name(settings.level(run))),
-                cases.name(cases.level(run)));
+  return listed(agent_name(agents.level(run)), conditions(run));
 }
 
 PlantInfo plants_of(const Study& study, const PluginRegistry& plugins) {
-  const Factor environments(
-      study, [](const SweepAxis& axis) { return chooses(axis, PluginKind::environment); });
+  const Factor environments(study, [](const SweepAxis& axis) { return axis.key == "environment"; });
   PlantInfo all;
   for (std::size_t level = 0; level < environments.size(); ++level) {
     const PluginChoice choice = study.scenario(environments.offset(level)).environment;

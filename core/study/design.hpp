@@ -50,19 +50,17 @@ struct Design {
   }
   std::string agent_name(std::size_t agent) const;
 
-  /// The swept values of a run, for people.
+  /// The swept values of a run, for people: without its agent, and with.
+  std::string conditions(std::size_t run) const;
   std::string run_name(std::size_t run) const;
 
-  Factor agents;    ///< `agent` or `agent.type`. If neither is swept, the agent's parameters.
+  Factor agents;    ///< The axis `agent`, or if there is none, those of the agent's parameters.
   Factor cases;     ///< `start`, `target` and `seed`.
   Factor settings;  ///< All other axes.
 
  private:
   std::string only_agent_;
 };
-
-/// Whether the axis picks the plugin of that kind, as `agent` and `agent.type` do.
-bool chooses(const SweepAxis& axis, PluginKind kind);
 
 /// What all of a study's plants declare: real time if any does, and every counter once.
 PlantInfo plants_of(const Study& study, const PluginRegistry& plugins);

@@ -2,9 +2,12 @@
 
 #include <chrono>
 
+#include "core/plugins/exception_text.hpp"
+#include "core/scenario/agent_file.hpp"
 #include "core/simulation/simulation.hpp"
 #include "core/study/sketch.hpp"
 #include "core/study/trace.hpp"
+#include "core/text/words.hpp"
 
 namespace calf {
 namespace {
@@ -13,8 +16,7 @@ using Clock = std::chrono::steady_clock;
 
 /// A status stays on one line, for tools that read by lines.
 std::string failure_status(std::string cause) {
-  std::ranges::replace_if(
-      cause, [](unsigned char letter) { return letter < ' '; }, ' ');
+  std::ranges::replace_if(cause, is_control, ' ');
   return "failed: " + cause;
 }
 
@@ -22,7 +24,7 @@ class Recorder {
  public:
   Recorder(const RunContext& context, std::size_t run, std::size_t slot)
       : context_(context),
-        scenario_(context.study.scenario(run)),
+
         slot_(std::to_string(slot)),
         record_{.run = run} {}
 
@@ -34,10 +36,8 @@ class Recorder {
       save_agent();
     } catch (const WriteError&) {
       throw;
-    } catch (const std::exception& error) {
-      fail(error.what());
     } catch (...) {
-      fail("a plugin threw something that is no std::exception");
+      fail(current_exception_text());
     }
     if (trace_) record_.trace_size = trace_->commit(AtomicFile::Sync::no);
     if (sketch_) record_.sketch = sketch_->bytes();
@@ -47,7 +47,9 @@ class Recorder {
 
  private:
   void begin() {
-    simulation_.emplace(scenario_, context_.plugins);
+    Scenario scenario = context_.study.scenario(record_.run);
+    planned_episodes_ = scenario.episodes;
+    simulation_.emplace(std::move(scenario), context_.plugins);
     simulation_->measure_latency();
     const ModelInfo& model = simulation_->task().model().info();
     if (is_sketched(context_.design, record_.run)) sketch_.emplace(model);
@@ -59,14 +61,15 @@ class Recorder {
 
   /// False if it was stopped.
   bool simulate(std::atomic<double>& fraction) {
-    const double per_second = 1 / (scenario_.duration * scenario_.episodes);
+    const double duration = simulation_->scenario().duration;
+    const double per_second = 1 / (duration * planned_episodes_);
     while (!simulation_->finished()) {
       if (context_.cancelled || context_.abandoned) return false;
       const Sample& sample = simulation_->step();
       if (trace_) trace_->write(trace_format_->row(sample));
       if (sketch_) sketch_->add(sample);
       if (sample.ends_episode()) record_episode();
-      fraction.store((sample.episode * scenario_.duration + sample.t) * per_second,
+      fraction.store((sample.episode * duration + sample.t) * per_second,
                      std::memory_order_relaxed);
     }
     return true;
@@ -91,23 +94,31 @@ class Recorder {
     row.run = record_.run;
     row.episode = episodes_++;
     last_row_at_ = record_.summary.size();
-    record_.summary += context_.summary.row(scenario_, row);
+    record_.summary += context_.summary.row(row);
   }
 
   void fail(const std::string& cause) {
     record_.failed = true;
-    if (episodes_ == scenario_.episodes) {
+    if (episodes_ == planned_episodes_) {
       // Saving the agent failed, which counts against the last episode.
       record_.summary.resize(last_row_at_);
       --episodes_;
     }
     const std::string later = "not run, as episode " + std::to_string(episodes_) + " failed";
     add_row({.status = failure_status(cause)});
-    while (episodes_ < scenario_.episodes) add_row({.status = failure_status(later)});
+    while (episodes_ < planned_episodes_) add_row({.status = failure_status(later)});
   }
 
   void save_agent() {
-    // AGENT
+    const auto* agent = simulation_->agent_as<Trainable>();
+    if (!agent || !context_.folder.saves_agents()) return;
+    const std::string text = agent_file_text(
+        simulation_->scenario(), simulation_->task().model().info(), agent->knowledge());
+    const std::filesystem::path destination = agent_file(context_.folder.path(), record_.run);
+    make_folder(destination.parent_path());
+    AtomicFile file(destination, context_.folder.staging("agent-" + slot_));
+    file.write(text);
+    record_.agent_size = file.commit(AtomicFile::Sync::no);
   }
 
   void record_timing(std::chrono::duration<double> wall_time) {
@@ -119,9 +130,10 @@ class Recorder {
   }
 
   const RunContext& context_;
-  Scenario scenario_;
+
   std::string slot_;
   RunRecord record_;
+  int planned_episodes_ = 1;
   int episodes_ = 0;
   std::size_t last_row_at_ = 0;
   std::optional<AtomicFile> trace_;

@@ -188,7 +188,7 @@ void ResultsFolder::require_no_inputs(const Study& study, const Manifest& older)
     for (const auto& [name, value] : scenario.agent.settings.all()) {
       const auto* text = std::get_if<std::string>(&value);
       std::error_code ignored;
-      if (!text || !text->ends_with(".yaml")) continue;
+      if (!text || !text->ends_with(".json")) continue;
       if (!older.covers(fs::relative(*text, path_, ignored))) continue;
       refuse("--overwrite would remove " + *text + ", which agent." + name +
              " names; copy that file elsewhere, or choose another folder");

@@ -21,7 +21,7 @@ inline std::filesystem::path trace_file(const std::filesystem::path& folder, std
 }
 
 inline std::filesystem::path agent_file(const std::filesystem::path& folder, std::size_t run) {
-  return folder / "agents" / (std::to_string(run) + ".yaml");
+  return folder / "agents" / (std::to_string(run) + ".agent.json");
 }
 
 /// The runs `index`, `index + count`, and so on.

@@ -1,55 +1,40 @@
 #include "core/study/summary.hpp"
 
 #include "core/study/csv.hpp"
-#include "core/study/design.hpp"
 
 namespace calf {
-namespace {
-
-constexpr std::array kKinds{PluginKind::environment, PluginKind::agent, PluginKind::noise};
-
-/// A sweep over whole plugins tells two of one type apart, which their titles need not.
-const std::string& plugin_cell(const Study& study, const std::vector<std::size_t>& coordinates,
-                               PluginKind kind, const PluginChoice& choice) {
-  for (std::size_t i = 0; i < coordinates.size(); ++i) {
-    if (chooses(study.axes()[i], kind)) return study.axes()[i].values[coordinates[i]];
-  }
-  return choice.title();
-}
-
-}  // namespace
 
 SummaryFormat::SummaryFormat(Study study, std::vector<std::string> counters)
     : study_(std::move(study)), counters_(std::move(counters)) {
-  for (std::size_t i = 0; i < study_.axes().size(); ++i) {
-    const SweepAxis& axis = study_.axes()[i];
-    const auto chosen = [&](PluginKind kind) { return chooses(axis, kind); };
-    if (axis.key != "seed" && std::ranges::none_of(kKinds, chosen)) other_axes_.push_back(i);
+  const Scenario first = study_.scenario(0);
+  keys_ = {{"environment", first.environment.title()},
+           {"agent", first.agent.title()},
+           {"noise", first.noise.title()},
+           {"seed", std::to_string(first.seed)}};
+  for (std::size_t axis = 0; axis < study_.axes().size(); ++axis) {
+    const std::string& name = study_.axes()[axis].key;
+    const auto fixed = std::ranges::find(keys_, name, &Key::name);
+    (fixed != keys_.end() ? *fixed : keys_.emplace_back(Key{name})).axis = axis;
   }
 }
 
 std::string SummaryFormat::header() const {
   CsvRow row;
   row.text("run").text("episode");
-  for (const PluginKind kind : kKinds) row.text(kind_name(kind));
-  row.text("seed");
-  for (const std::size_t axis : other_axes_) row.text(study_.axes()[axis].key);
+  for (const Key& key : keys_) row.text(key.name);
   row.text("status").text("total_cost").text("reached").text("reach_time");
   row.text("own_share").text("violations");
   for (const std::string& counter : counters_) row.text(counter);
   return std::string(row.finish());
 }
 
-std::string SummaryFormat::row(const Scenario& scenario, const SummaryRow& outcome) const {
+std::string SummaryFormat::row(const SummaryRow& outcome) const {
   const std::vector<std::size_t> coordinates = study_.coordinates(outcome.run);
   CsvRow row;
   row.whole(outcome.run).whole(outcome.episode);
-  row.text(plugin_cell(study_, coordinates, PluginKind::environment, scenario.environment));
-  row.text(plugin_cell(study_, coordinates, PluginKind::agent, scenario.agent));
-  row.text(plugin_cell(study_, coordinates, PluginKind::noise, scenario.noise));
-  row.whole(scenario.seed);
-  for (const std::size_t axis : other_axes_)
-    row.text(study_.axes()[axis].values[coordinates[axis]]);
+  for (const Key& key : keys_) {
+    row.text(key.axis ? study_.axes()[*key.axis].values[coordinates[*key.axis]] : key.constant);
+  }
   row.text(outcome.status).number(outcome.total_cost).whole(outcome.reached ? 1 : 0);
   row.number(outcome.reach_time).number(outcome.own_share).count(outcome.violations);
   for (const double count : outcome.counts) row.count(count);

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <istream>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -34,14 +35,19 @@ class SummaryFormat {
 
   const std::vector<std::string>& counters() const { return counters_; }
   std::string header() const;
-
-  /// `scenario` is that of the row's run.
-  std::string row(const Scenario& scenario, const SummaryRow& outcome) const;
+  std::string row(const SummaryRow& outcome) const;
 
  private:
+  /// A column that says which run it is.
+  struct Key {
+    std::string name;
+    std::string constant{};
+    std::optional<std::size_t> axis{};  ///< If it is swept.
+  };
+
   Study study_;
   std::vector<std::string> counters_;
-  std::vector<std::size_t> other_axes_;  ///< Those with a column of their own.
+  std::vector<Key> keys_;
 };
 
 /// Gives `take` each row in turn. A row that is ok has a finite cost, own share and violations.

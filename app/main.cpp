@@ -1,0 +1,122 @@
+#include <cstdlib>
+#include <iostream>
+
+#include "app/cli/batch.hpp"
+#include "app/cli/console.hpp"
+#include "app/cli/plugin_list.hpp"
+#include "app/cli/slurm.hpp"
+#include "app/gui/run_window.hpp"
+#include "app/report/wording.hpp"
+#include "core/plugins/conformance.hpp"
+
+namespace calf::cli {
+namespace {
+
+[[noreturn]] void refuse(const std::string& source, const std::string& message) {
+  throw InputError({Problem{.source = source, .message = message}});
+}
+
+/// A plugin that was left out of the build is worth a word only where plugins are listed.
+void warn_of_failures(const PluginRegistry& plugins, Command command) {
+  for (const PluginFailure& failure : plugins.failures()) {
+    if (failure.file.extension() != ".missing") {
+      std::cerr << printable("calflab: warning: " + failure.file.string() + ": " + failure.reason)
+                << '\n';
+    } else if (command == Command::list_plugins) {
+      std::cerr << printable("calflab: " + failure.file.stem().string() + ": " + failure.reason)
+                << '\n';
+    }
+  }
+}
+
+void require_plugins(const PluginRegistry& plugins) {
+  if (!plugins.plugins().empty()) return;
+  std::string folders;
+  for (const auto& folder : plugins.searched_folders()) folders += "\n  " + folder.string();
+  refuse("calflab",
+         "no plugins were found. Build or install them, or name their folder in "
+         "CALFLAB_PLUGIN_PATH. These folders were searched:" +
+             folders);
+}
+
+Study read_study(const CommandLine& line, const PluginRegistry& plugins) {
+  require_plugins(plugins);
+  ScenarioDocument document = ScenarioDocument::read_file(*line.file);
+  for (const auto& [key, value] : line.overrides) document.set(key, value);
+  return {document, plugins};
+}
+
+ExitStatus check(const CommandLine& line, const Study& study) {
+  std::cout << printable(*line.file) << " is valid: " << report::counted(study.run_count(), "run")
+            << '\n';
+  for (const SweepAxis& axis : study.axes()) {
+    std::cout << "  " << axis.key << ": " << report::counted(axis.values.size(), "value") << '\n';
+  }
+  return exit_done;
+}
+
+ExitStatus check_plugin(const std::filesystem::path& file, const PluginRegistry& plugins) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) {
+    refuse(file, "there is no such file; name a plugin's library, which ends in .so");
+  }
+  const auto findings = check_plugin_file(file, plugins);
+  std::cout << printable(findings.text());
+  return findings.passed() ? exit_done : exit_failed;
+}
+
+void require_display() {
+  for (const char* name : {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"}) {
+    const char* value = std::getenv(name);
+    if (value && *value != '\0') return;
+  }
+  refuse("calflab",
+         "there is no display for the window; to run a scenario without one, use "
+         "calflab --headless FILE --out DIR");
+}
+
+int execute(const CommandLine& line, int& argc, char** argv) {
+  if (line.command == Command::help || line.command == Command::version) {
+    std::cout << (line.command == Command::help ? help_text() : "calflab " CALF_VERSION "\n");
+    return exit_done;
+  }
+  const PluginRegistry plugins = PluginRegistry::standard();
+  warn_of_failures(plugins, line.command);
+  switch (line.command) {
+    case Command::headless:
+      return line.slurm_shards ? submit_to_slurm(read_study(line, plugins), plugins, line)
+                               : run_batch(read_study(line, plugins), plugins, line.study);
+    case Command::check:
+      return check(line, read_study(line, plugins));
+    case Command::check_plugin:
+      return check_plugin(*line.file, plugins);
+    case Command::list_plugins:
+      require_plugins(plugins);
+      std::cout << (line.json ? plugin_list_json(plugins) : printable(plugin_list_text(plugins)));
+      return exit_done;
+    default:
+      require_display();
+      return gui::run_window(argc, argv, plugins, line.file, line.overrides);
+  }
+}
+
+}  // namespace
+}  // namespace calf::cli
+
+int main(int argc, char** argv) {
+  using namespace calf::cli;
+  try {
+    const int status = execute(parse_command_line({argv + 1, argv + argc}), argc, argv);
+    if (std::cout.flush() || status != exit_done) return status;
+    std::cerr << "calflab: cannot write to standard output\n";
+  } catch (const UsageError& error) {
+    std::cerr << "calflab: " << printable(error.what()) << "\nSee calflab --help.\n";
+    return exit_bad_input;
+  } catch (const calf::InputError& error) {
+    std::cerr << printable(error.what()) << '\n';
+    return exit_bad_input;
+  } catch (const std::exception& error) {
+    std::cerr << "calflab: " << printable(error.what()) << '\n';
+  }
+  return exit_failed;
+}

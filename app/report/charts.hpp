@@ -1,0 +1,18 @@
+// The report's figures. Each is bounded in size, however large the study.
+#pragma once
+
+#include <map>
+
+#include "app/report/figure.hpp"
+#include "core/study/results.hpp"
+
+namespace calf::report {
+
+/// Box plots of the cost by agent, for each setting, and then the learning curves if there are any.
+std::vector<Figure> cost_figures(const Results& results);
+
+/// Trajectories, and one case over time. `sketches` has the bytes of each Sketch by its run.
+std::vector<Figure> run_figures(const Results& results, const PluginRegistry& plugins,
+                                const std::map<std::size_t, std::string>& sketches);
+
+}  // namespace calf::report

@@ -1,0 +1,82 @@
+// Numbers and names for people, in the report and on the console.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <string>
+
+#include "core/study/results.hpp"
+#include "core/text/number_text.hpp"
+
+namespace calf::report {
+
+/// As `1 run` and `2 runs`.
+inline std::string counted(std::size_t count, const std::string& noun) {
+  return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+}
+
+/// For a number below 10²⁰.
+inline std::string fixed_text(double number, int decimals) {
+  std::array<char, 48> text{};
+  return {text.data(),
+          std::to_chars(text.begin(), text.end(), number, std::chars_format::fixed, decimals).ptr};
+}
+
+/// To `digits` significant digits, trailing zeros included, or a dash if it is absent.
+inline std::string figure_text(double number, int digits = 4, const std::string& unit = "") {
+  if (std::isnan(number)) return "-";
+  const double size = std::abs(number);
+  if (size < 1e-3 || size >= 1e7) return number_text(number, digits) + unit;
+  const int whole_digits = static_cast<int>(std::floor(std::log10(size))) + 1;
+  return fixed_text(number, std::max(0, digits - whole_digits)) + unit;
+}
+
+inline std::string count_text(double count) {
+  return number_text(count, 15);
+}
+
+/// Never rounded to all or to none.
+inline std::string percent_text(double share) {
+  if (std::isnan(share)) return "-";
+  if (share > 0 && share < 0.01) return "<1%";
+  return share > 0.99 && share < 1 ? ">99%" : number_text(std::round(100 * share)) + "%";
+}
+
+inline bool starts_letter(char byte) {
+  return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80U;
+}
+
+/// Of UTF-8 text.
+inline std::size_t letter_count(std::string_view text) {
+  return std::ranges::count_if(text, starts_letter);
+}
+
+/// Cut to `most` letters, with an ellipsis in the middle, as names often differ only at their ends.
+inline std::string shortened(const std::string& text, std::size_t most) {
+  const std::size_t letters = letter_count(text);
+  if (letters <= most) return text;
+  std::string kept;
+  std::size_t letter = 0;
+  for (const char byte : text) {
+    if (starts_letter(byte) && ++letter == most / 2 + 1) kept += "…";
+    if (letter <= most / 2 || letter > letters - (most - 1) / 2) kept += byte;
+  }
+  return kept;
+}
+
+/// As `nominal 3, mpc 12`, for the first `most` agents whose count is not zero.
+inline std::string counts_by_agent(const Results& results, std::size_t counter, std::size_t most) {
+  std::string text;
+  for (std::size_t agent = 0; agent < results.design().agents.size(); ++agent) {
+    const double count = results.count(agent, counter);
+    if (count == 0) continue;
+    if (most-- == 0) return text + ", and more";
+    text += (text.empty() ? "" : ", ") + shortened(results.design().agent_name(agent), 80) + " " +
+            count_text(count);
+  }
+  return text;
+}
+
+}  // namespace calf::report
