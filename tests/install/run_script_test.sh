@@ -8,7 +8,7 @@ unset DISPLAY WAYLAND_DISPLAY
 
 fail() { cat "$work/said" && echo "FAILED: $*" && exit 1; }
 expect() { [[ $1 == "$2" ]] || fail "got '$1', expected '$2'"; }
-run() { "$checkout/run" "$@" 2>"$work/said" && echo "status 0" || echo "status $?"; }
+launch() { "$checkout/run" "$@" 2>"$work/said" && echo "status 0" || echo "status $?"; }
 
 checkout="$work/a checkout"
 mkdir -p "$checkout"/{tools,scenarios/examples,tests/integration} "$work/elsewhere"
@@ -38,28 +38,28 @@ END
 cd "$work/elsewhere"
 
 # The arguments, the working folder, standard output and the exit status are the lab's own.
-expect "$(run 'my file.yaml' '')" "[$PWD][my file.yaml][]status 0"
+expect "$(launch 'my file.yaml' '')" "[$PWD][my file.yaml][]status 0"
 grep -q 'first build' "$work/said" || fail "the first build was not announced"
 [[ ! -e $checkout/build/CTestTestfile.cmake ]] || fail "a plain start configured the tests"
-expect "$(run --bad)" "[$PWD][--bad]status 2"
+expect "$(launch --bad)" "[$PWD][--bad]status 2"
 if grep -q 'first build' "$work/said"; then fail "it configured twice"; fi
 
-expect "$(DISPLAY=:0 run)" "[$PWD]status 0"
-output=$(run)
+expect "$(DISPLAY=:0 launch)" "[$PWD]status 0"
+output=$(launch)
 results=$(echo "$checkout"/results-*)
 expect "$output" "[$PWD][--headless][$checkout/scenarios/examples/1.yaml][--out][$results]\
 The results are in $results
 status 0"
 
-expect "$(run test -R good | tail -1)" "status 0"
-expect "$(run test | tail -1)" "status 8"
-expect "$(run integration good)" $'integration: 1 passed, 0 failed\nstatus 0'
-expect "$(run integration)" $'integration: 1 passed, 1 failed\nstatus 1'
+expect "$(launch test -R good | tail -1)" "status 0"
+expect "$(launch test | tail -1)" "status 8"
+expect "$(launch integration good)" $'integration: 1 passed, 0 failed\nstatus 0'
+expect "$(launch integration)" $'integration: 1 passed, 1 failed\nstatus 1'
 
 mv "$checkout" "$work/moved"
 checkout=$work/moved
-expect "$(run again)" "[$PWD][again]status 0"
+expect "$(launch again)" "[$PWD][again]status 0"
 
 # A failed build must not start the lab of an earlier one.
 rm "$checkout/lab"
-expect "$(run again)" "status 1"
+expect "$(launch again)" "status 1"
