@@ -1,2 +1,29 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Ceres 2.1 REQUIRED)
+
+add_library(calf_agent_parts STATIC
+  common/actor.cpp
+  common/ceres_solvers.cpp
+  common/critic/approximator.cpp
+  common/critic/imagination.cpp
+  common/critic/linear_approximator.cpp
+  common/critic/neural_approximator.cpp
+  common/critic/nonnegative_solver.cpp
+  common/known_system.cpp
+  common/lyapunov_constraints.cpp
+  common/network.cpp
+  common/options.cpp
+  common/planning/objective.cpp
+  common/planning/plan_solver.cpp
+  common/planning/planner.cpp
+  common/planning/riccati.cpp)
+target_link_libraries(calf_agent_parts PUBLIC CalfLab::Plugin PRIVATE Eigen3::Eigen Ceres::ceres)
+target_compile_definitions(calf_agent_parts PRIVATE EIGEN_DONT_PARALLELIZE)
+
+foreach(name actor-critic calf-actor-critic calf-fallback calf-sarsa mpc)
+  calf_add_plugin(${name} ${name}/plugin.cpp)
+  target_link_libraries(${name} PRIVATE calf_agent_parts)
+endforeach()
+
 calf_add_plugin(nominal nominal/plugin.cpp)
 calf_add_plugin(manual manual/plugin.cpp)

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "plugins/agents/common/fallback_constraints.hpp"
+#include "plugins/agents/common/learning_agent.hpp"
+
+namespace calf::agents {
+
+/// Algorithm 3. It never reads L. It acts only if some weights put the critic below its last
+/// accepted value. Otherwise the nominal policy acts, and the cost piles up for the next fit.
+class CalfFallback : public LearningAgent, public Certified {
+ public:
+  static constexpr auto kName = "calf-fallback";
+  static constexpr auto kDescription =
+      "CALF with only a stabilizing policy (Algorithm 3): falls back on it whenever the critic "
+      "cannot fall. Needs no Lyapunov function.";
+  static constexpr Family kFamily = Family::fallback;
+  using LearningAgent::LearningAgent;
+
+  double critic(In state) const override { return constraints_.critic(state); }
+  Certificate certificate() const override { return options_.certificate; }
+
+  void renew_certificate(In state, Renewal /*reason*/) override {
+    constraints_.renew(state);
+    accepted_ = false;
+    since_accepted_ = {.from = Vector(state), .samples = 0};
+  }
+
+  Mode act(In state, Out action) override {
+    state_ = Vector(state);
+    Mode mode = Mode::own;
+    if (accepted_) {
+      std::ranges::copy(actor_.choose(state, nullptr), action.begin());
+    } else {
+      settling(state);
+      mode = act_nominally(state, action);
+    }
+    action_ = Vector(action);
+    return mode;
+  }
+
+  void observe(In next) override {
+    planner().advance(action_);
+    accepted_ = false;
+    if (settling(next)) return;
+
+    since_accepted_.cost += std::pow(options_.discount, since_accepted_.samples++) *
+                            system_.step_cost(state_, action_, next);
+    since_accepted_.to = Vector(next);
+    learn(since_accepted_);
+    accepted_ = constraints_.accept_fit(next);
+    if (accepted_) since_accepted_ = {.from = Vector(next), .samples = 0};
+  }
+
+ private:
+  FallbackConstraints constraints_{system_, options_, learner_.approximator()};
+  bool accepted_ = false;
+  Transition since_accepted_;  ///< From x_prev, with r_prev.
+  Vector state_;
+  Vector action_;
+};
+
+}  // namespace calf::agents

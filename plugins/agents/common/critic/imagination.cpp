@@ -1,0 +1,104 @@
+#include "plugins/agents/common/critic/imagination.hpp"
+
+#include "plugins/agents/common/tune.hpp"
+
+namespace calf::agents {
+namespace {
+
+constexpr std::array kStageSeconds{0.1, 0.2, 0.3, 0.4, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5};
+constexpr std::size_t kVisitedStates = 1000;
+constexpr double kLeastSpread = 0.03;
+
+}  // namespace
+
+Imagination::Imagination(const KnownSystem& system, const Options& options,
+                         const TerminalCost& estimate, double plans_per_sample)
+    : system_(system),
+      objective_(system, options, &estimate),
+      discount_(options.discount),
+      plans_per_sample_(plans_per_sample),
+      plan_(system.states(), system.actions(), kStageSeconds.size()),
+      trial_(plan_),
+      solver_(make_plan_solver(system, options, kStageSeconds.size())),
+      riccati_(system, kStageSeconds.size()),
+      visited_(kVisitedStates),
+      random_(system.random(imagination_stream)) {
+  for (const double seconds : std::span(kStageSeconds).first(TUNE(ISTAGES, 6))) {
+    plan_.append(system.samples_in(seconds));
+  }
+}
+
+std::size_t Imagination::most_lessons() const {
+  return kStageSeconds.size() * static_cast<std::size_t>(plans_per_sample_ + 1);
+}
+
+void Imagination::teach(In state, const Plan& actual, std::vector<Lesson>& lessons) {
+  visited_.add(system_.error(state));
+  for (plans_due_ += plans_per_sample_; plans_due_ >= 1; --plans_due_) {
+    teach_from(draw_error(state, actual), lessons);
+  }
+}
+
+/// Around where the critic is consulted, which is the plan's end, or where the agent has been.
+/// Some are shrunk towards the target, as the values there underlie all others.
+Vector Imagination::draw_error(In state, const Plan& actual) {
+  const In ahead = actual.stages() > 0 ? actual.state(actual.stages()) : state;
+  Vector error = random_.uniform() < TUNE(AHEAD, 0.4)
+                     ? system_.error(ahead)
+                     : visited_.aged(random_.index(visited_.size()));
+  if (random_.uniform() < TUNE(SHRINK, 0.3)) scale(error, random_.uniform());
+  const double spread = random_.uniform(0, TUNE(SPREAD, 0.5)) * norm(error) + kLeastSpread;
+  for (double& entry : error) entry += spread * random_.normal();
+  return error;
+}
+
+void Imagination::start_with_best_held_action() {
+  plan_.cost = kInfinity;
+  trial_ = plan_;
+  Vector action(system_.actions());
+  for (int guess = 0; guess < TUNE(IGUESS, 6); ++guess) {
+    // Guesses come in opposite pairs. Some actions are held throughout, and others only at first.
+    for (std::size_t a = 0; a < action.size(); ++a) {
+      action[a] = guess % 2 == 1 ? -action[a]
+                                 : std::clamp(random_.uniform(-2, 2), -1.0, 1.0) *
+                                       (guess % 4 == 2 ? random_.uniform() : 1);
+      const std::size_t held = random_.uniform() < 0.5 ? trial_.stages() : 1 + random_.index(3);
+      for (std::size_t stage = 0; stage < trial_.stages(); ++stage) {
+        trial_.action(stage)[a] = system_.action_at(a, stage < held ? action[a] : 0);
+      }
+    }
+    if (objective_.roll_out(trial_) < plan_.cost) plan_ = trial_;
+  }
+  plan_.damping = TUNE(IDAMP, 0.1);
+}
+
+void Imagination::teach_from(In error, std::vector<Lesson>& lessons) {
+  std::ranges::copy(system_.state_at(error), plan_.state(0).begin());
+  start_with_best_held_action();
+  solver_->improve(objective_, plan_, TUNE(IITER, 5));
+  if (!std::isfinite(plan_.cost)) return;
+  riccati_.solve(objective_, plan_);
+  std::array<double, kStageSeconds.size()> costs{};
+  objective_.costs_to_go(plan_, costs);
+
+  const std::size_t n = system_.states();
+  int elapsed = 0;
+  for (std::size_t stage = 0; stage < TUNE(IKNOTS, 3); elapsed += plan_.length(stage++)) {
+    const In state = plan_.state(stage);
+    // The costate includes this state's share of the stage before, which is no part of its value.
+    Vector by_state(riccati_.costate(stage));
+    if (stage > 0) {
+      Vector gradient(n);
+      SquareBuffer hessian;
+      system_.expand_state_cost(state, gradient, {hessian.data(), n * n});
+      const int before = plan_.length(stage - 1);
+      add_scaled(by_state,
+                 -std::pow(discount_, elapsed - before) * before * system_.sampling_time() / 2,
+                 gradient);
+    }
+    scale(by_state, std::pow(discount_, -elapsed));
+    lessons.push_back({system_.error(state), costs[stage], system_.slope_by_error(by_state)});
+  }
+}
+
+}  // namespace calf::agents

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "plugins/agents/common/options.hpp"
+
+namespace calf::agents {
+
+/// The factory of an agent class that states its `kName`, `kDescription` and `kFamily`.
+template <class Algorithm>
+class FamilyPlugin : public AgentPlugin {
+ public:
+  PluginInfo info() const override {
+    return {Algorithm::kName, Algorithm::kDescription, parameters_of(Algorithm::kFamily)};
+  }
+  std::unique_ptr<Agent> make_agent(const Settings& settings, const Task& task) const override {
+    return std::make_unique<Algorithm>(Options(settings, Algorithm::kFamily), task);
+  }
+};
+
+}  // namespace calf::agents

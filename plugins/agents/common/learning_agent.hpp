@@ -1,0 +1,87 @@
+#pragma once
+
+#include <functional>
+
+#include "plugins/agents/common/actor.hpp"
+#include "plugins/agents/common/critic/learner.hpp"
+
+namespace calf::agents {
+
+using ApproximatorFactory =
+    std::function<std::unique_ptr<Approximator>(const KnownSystem&, const Options&)>;
+
+inline std::unique_ptr<Approximator> make_approximator(const KnownSystem& system,
+                                                       const Options& options) {
+  return options.neural_critic ? make_neural_approximator(system, options)
+                               : make_linear_approximator(system, options);
+}
+
+/// The parts that every learning agent has, so that its own file is only its algorithm.
+class LearningAgent : public Agent, public Planning, public Trainable {
+ public:
+  LearningAgent(Options options, const Task& task,
+                const ApproximatorFactory& make = make_approximator)
+      : options_(std::move(options)),
+        system_(task, options_),
+        learner_(system_, options_, make(system_, options_)),
+        actor_(system_, options_, learner_.estimate()) {}
+
+  void begin_episode(In /*state*/) override {
+    settling_ = false;
+    interrupt();
+  }
+
+  In plan() const override { return actor_.planner().plan().path(); }
+  Planner& planner() { return actor_.planner(); }
+
+  Knowledge knowledge() const override {
+    Knowledge knowledge;
+    learner_.approximator().save(knowledge);
+    actor_.save(knowledge);
+    return knowledge;
+  }
+
+  void restore(const Knowledge& knowledge) override {
+    learner_.approximator().restore(knowledge);
+    actor_.restore(knowledge);
+  }
+
+ protected:
+  bool in_core(In state) const {
+    return system_.distance(state) <= options_.certificate.core_radius;
+  }
+
+  /// Whether the nominal policy is in charge: from the core ball, until the error passes the
+  /// release radius. Taking over as soon as it left the ball would undo its last manoeuvre.
+  bool settling(In state) {
+    settling_ = in_core(state) || (settling_ && system_.distance(state) <= options_.release_radius);
+    if (settling_) interrupt();
+    return settling_;
+  }
+
+  Mode act_nominally(In state, Out action) const {
+    system_.nominal_action(state, action);
+    return in_core(state) ? Mode::core : Mode::nominal;
+  }
+
+  void learn(const Transition& transition) { learner_.learn(transition, planner().plan()); }
+
+  Transition transition(In state, In action, In next) const {
+    return {Vector(state), system_.step_cost(state, action, next), 1, Vector(next)};
+  }
+
+  Options options_;
+  KnownSystem system_;
+  Learner learner_;
+  Actor actor_;
+
+ private:
+  void interrupt() {
+    planner().forget();
+    learner_.break_path();
+  }
+
+  bool settling_ = false;
+};
+
+}  // namespace calf::agents

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "plugins/agents/common/learning_agent.hpp"
+#include "plugins/agents/common/lyapunov_constraints.hpp"
+
+namespace calf::agents {
+
+/// What Algorithms 1 and 2 have in common: the certificate C1 to C4, and the actor's line.
+class LyapunovAgent : public LearningAgent, public Certified {
+ public:
+  using LearningAgent::LearningAgent;
+
+  double critic(In state) const override { return constraints_.critic(state); }
+  Certificate certificate() const override { return options_.certificate; }
+  void renew_certificate(In state, Renewal reason) override { constraints_.renew(state, reason); }
+
+ protected:
+  /// θ_k = argmin J_a(θ) subject to G(w, w_k, Λ_u(x_k), x_k) ≤ 0 for some w, or else η.
+  Mode act_under_constraints(In state, Out action) {
+    std::ranges::copy(actor_.choose(state, &constraints_), action.begin());
+    return constraints_.admit(action) ? Mode::own : act_nominally(state, action);
+  }
+
+  /// w_{k+1}, under G(w, w_k, next, x_k) ≤ 0. Nothing is asked of a step from the core ball.
+  void update_critic(Mode mode, In next) {
+    if (mode == Mode::own) constraints_.accept_fit(next);
+    if (mode == Mode::nominal) constraints_.recover(next);
+  }
+
+  LyapunovConstraints constraints_{system_, options_, learner_.approximator()};
+};
+
+}  // namespace calf::agents
