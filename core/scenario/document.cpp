@@ -212,6 +212,8 @@ ScenarioDocument ScenarioDocument::read_text(std::string_view bytes,
     content->problems.raise();
   }
   root.place.line = 0;
+  // What stands above the first key is about the whole file, and outlives that key.
+  if (!root.children.empty()) root.lines_above.swap(root.children[0].lines_above);
   flatten_sweep(root);
   ScenarioDocument document;
   document.content_ = std::move(content);
@@ -252,18 +254,18 @@ void ScenarioDocument::set(std::string_view key, std::string_view yaml, Editor e
 }
 
 void ScenarioDocument::remove(std::string_view key) {
-  if (!get(key)) return;
   const Address address(key);
   auto content = std::make_shared<Content>(*content_);
   Node& root = content->root;
-  Node& outer = *root.find(address.outer);
-  if (kind_named(address.outer)) outer = plugin_map(outer);
-  outer.erase(address.inner);
-  if (address.inner.empty() || outer.children.empty()) {
-    // What stands above the first key is about the whole file.
-    if (&outer == root.children.data()) root.lines_above += outer.lines_above;
-    root.erase(address.outer);
+  const std::size_t before = root.count();
+  if (Node* sweep = root.find("sweep"); sweep && sweep->is_map()) end_sweeps(*sweep, address);
+  if (get(key)) {
+    Node& outer = *root.find(address.outer);
+    outer.erase(address.inner);
+    if (address.inner.empty() || outer.children.empty()) root.erase(address.outer);
   }
+  if (root.count() == before) return;
+  drop_empty_sweep(root);
   content->unedited.clear();
   content_ = std::move(content);
 }

@@ -28,7 +28,7 @@ class ScenarioDocument {
   /// Replaces a dotted key's value, and any sweep over it, with YAML.
   void set(std::string_view key, std::string_view yaml, Editor editor = Editor::command_line);
 
-  /// Gives a key its default again, or ends a sweep such as `sweep.seed`.
+  /// Gives a key its default again, and ends any sweep over it. `sweep.seed` ends only the sweep.
   void remove(std::string_view key);
 
   /// Removes the parameters that only a replaced `type` had, so that `text()` stands on its own.

@@ -87,13 +87,13 @@ class KindReader {
       choice_of(plan_.base, kind_) = choose(Node::map(), reader);
     }
     refuse_strangers(base_, named_, reader);
-    const LoadedPlugin* absent_owner = nullptr;
+    std::vector<std::string> idle;
     for (Axis& axis : plan_.axes) {
       if (axis.group() != key_ || axis.member().empty()) continue;
-      const LoadedPlugin* owner = check_parameter_axis(axis);
-      if (owner && owners_of(axis.member(), used_).empty()) absent_owner = owner;
+      check_parameter_axis(axis);
+      if (owners_of(axis.member(), used_).empty()) idle.emplace_back(axis.member());
     }
-    if (absent_owner) keep_named(*absent_owner);
+    if (!idle.empty() && problems_.count() == 0) keep_owner_of(idle);
   }
 
  private:
@@ -201,20 +201,19 @@ class KindReader {
     return cause + key_suggestion(name, {known.begin(), known.end()});
   }
 
-  /// Gives a plugin that has the parameter, if any does.
-  const LoadedPlugin* check_parameter_axis(Axis& axis) {
+  void check_parameter_axis(Axis& axis) {
     const std::string name(axis.member());
     const ValueReader list_reader("sweep." + axis.key, problems_);
     Plugins owners = owners_of(name, used_);
     if (owners.empty()) owners = owners_of(name, named_);
     if (owners.empty()) {
       if (!has_unknown_) list_reader.refuse(axis.written, why_no_parameter(name, named_));
-      return nullptr;
+      return;
     }
     const Parameter* declared = find_parameter(*owners[0], name);
     const bool is_real =
         declared && (declared->type == Type::real || declared->type == Type::per_state);
-    if (is_real && list_reader.refuse_decimal_commas(axis.written)) return owners[0];
+    if (is_real && list_reader.refuse_decimal_commas(axis.written)) return;
     axis.standardize(
         [&](const Node& value, const ValueReader& reader) {
           PluginChoice scratch;
@@ -228,12 +227,19 @@ class KindReader {
           return agreed ? standard : std::nullopt;
         },
         problems_);
-    return owners[0];
   }
 
   /// A swept parameter that no run's plugin has is valid only while its owner is in the file. So
   /// that the study can be written out, the owner becomes the base and the plugin in use an axis.
-  void keep_named(const LoadedPlugin& owner) {
+  void keep_owner_of(const std::vector<std::string>& idle) {
+    Plugins owners = named_;
+    for (const std::string& name : idle) owners = owners_of(name, owners);
+    if (owners.empty()) {
+      const Axis& axis = *plan_.axis(dotted(key_, idle.back()));
+      problems_.add(axis.written.place, "sweep." + axis.key,
+                    "no run's " + key_ + " has this key; end its sweep, or give it one value");
+      return;
+    }
     PluginChoice& base = choice_of(plan_.base, kind_);
     if (!plan_.axis(key_)) {
       Axis& axis = plan_.axes.emplace_back();
@@ -241,7 +247,7 @@ class KindReader {
       axis.choices = {base};
       write_entries(axis);
     }
-    base = {owner.info.name};
+    base = {owners[0]->info.name};
   }
 
   Plan& plan_;
@@ -274,7 +280,7 @@ void read_plugins(Plan& plan, const FormerTypes& former_types, Problems& problem
 
 const Parameter* find_parameter(const LoadedPlugin& plugin, std::string_view name) {
   for (const Parameter& parameter : plugin.info.parameters) {
-    if (parameter.name.size() == name.size() && lower_case(parameter.name) == name)
+    if (parameter.name == name)
       return &parameter;
   }
   return nullptr;
@@ -307,11 +313,12 @@ std::string top_key_suggestion(std::string_view key, const std::vector<std::stri
     if (find_parameter(plugin, key)) return belongs_under(kind_name(plugin.kind));
   }
   if (key == "type") return "it belongs under `environment`, `agent` or `noise`; indent it";
-  const std::string_view outer = key.substr(0, key.find('.'));
+  const std::string outer(key.substr(0, key.find('.')));
   if (std::ranges::find(own_keys(), outer) != own_keys().end()) {
-    return "`" + std::string(outer) + "` has no parts; give its whole value";
+    return "`" + outer + "` has no parts; give its whole value";
   }
-  return key_suggestion(key, known);
+  if (outer == "cost" || kind_named(outer) || outer == key) return key_suggestion(key, known);
+  return suggestion(outer, known);
 }
 
 Node choice_node(const PluginChoice& choice, const LoadedPlugin* plugin) {
@@ -323,7 +330,7 @@ Node choice_node(const PluginChoice& choice, const LoadedPlugin* plugin) {
     return map;
   }
   for (const Parameter& parameter : plugin->info.parameters) {
-    map.put(lower_case(parameter.name), value_node(choice.settings.at(parameter.name), parameter));
+    map.put(parameter.name, value_node(choice.settings.at(parameter.name), parameter));
   }
   return map;
 }

@@ -14,7 +14,6 @@ std::optional<Node> read_parameter(PluginChoice& choice, const LoadedPlugin& plu
                                    std::string_view name, const Node& value,
                                    const ValueReader& reader);
 
-/// `name` is in lower case.
 const Parameter* find_parameter(const LoadedPlugin& plugin, std::string_view name);
 
 /// The remedy for an unknown key outside any map, which may be one that belongs inside a map.

@@ -53,12 +53,11 @@ void erase_swept(Node& root, const Axis& axis, const Scenario& base) {
   }
 }
 
-/// `shared` has the vectors that all runs have in common.
-Node resolved_node(const Plan& plan, const Scenario& shared) {
+Node resolved_node(const Plan& plan, const ModelInfo& defaults) {
   Scenario base = plan.base;
-  if (base.start.empty()) base.start = shared.start;
-  if (base.target.empty()) base.target = shared.target;
-  if (base.cost.weights.empty()) base.cost.weights = shared.cost.weights;
+  if (base.start.empty()) base.start = defaults.default_start;
+  if (base.target.empty()) base.target = defaults.default_target;
+  if (base.cost.weights.empty()) base.cost.weights = defaults.default_weights;
   Node root = scenario_node(base, plan.plugins);
   if (plan.axes.empty()) return root;
 
@@ -81,15 +80,16 @@ struct Study::Content {
   std::string resolved_text{};
 };
 
-Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins) {
+Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins, Validation validation) {
   const ScenarioDocument::Content& written = *document.content_;
   Problems problems = written.problems;
   const auto plan =
       std::make_shared<Plan>(Plan::read(written.root, written.former_types, plugins, problems));
-  const Scenario shared = try_plan(*plan, problems);
+  const ModelInfo defaults = try_models(*plan, problems);
+  if (validation == Validation::full) try_agents(*plan, problems);
   problems.raise_if_any();
 
-  const Node resolved = resolved_node(*plan, shared);
+  const Node resolved = resolved_node(*plan, defaults);
   Content content{.plan = plan, .resolved_text = yaml_file(resolved)};
   if (resolved.count() > limits::kValues || content.resolved_text.size() > limits::kFileBytes) {
     problems.add(written.root.place, "",

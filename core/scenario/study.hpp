@@ -45,12 +45,17 @@ struct SweepAxis {
   AxisValues values;  ///< As tables show them: a label, a name, `0.1`, `[1, 0, 0]`.
 };
 
+enum class Validation {
+  full,
+  without_agents,  ///< For reading results, which must open after a saved agent's file has gone.
+};
+
 /// A validated scenario file: a run for every combination of its sweep. Safe to share between
 /// threads, and cheap to copy.
 class Study {
  public:
   /// Throws InputError with all of the document's problems. `plugins` must outlive the study.
-  Study(const ScenarioDocument& document, const PluginRegistry& plugins);
+  Study(const ScenarioDocument& document, const PluginRegistry& plugins, Validation validation = Validation::full);
 
   std::size_t run_count() const;
 

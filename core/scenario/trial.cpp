@@ -2,6 +2,7 @@
 
 #include <calf/random.hpp>
 
+#include "core/plugins/declaration.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plugin_reader.hpp"
@@ -27,20 +28,21 @@ class Trial {
         scenario_(plan.combine(coordinates)) {}
 
   Scenario& scenario() { return scenario_; }
+  const ModelInfo& model() const { return model_->info(); }
 
   /// Fills in the model's defaults, and says whether the scenario fits the model.
   bool fit_model() {
     const std::size_t before = problems_.count();
-    std::unique_ptr<Model> model;
-    attempt(PluginKind::environment, [&] {
-      model = factory_of<EnvironmentPlugin>(*plan_.plugins, PluginKind::environment,
-                                            scenario_.environment)
-                  .make_model(scenario_.environment.settings);
-      if (!model) throw std::runtime_error("it made no model");
+    const bool made = attempt(PluginKind::environment, [&] {
+      model_ = factory_of<EnvironmentPlugin>(*plan_.plugins, PluginKind::environment,
+                                             scenario_.environment)
+                   .make_model(scenario_.environment.settings);
+      if (!model_) throw std::runtime_error("it made no model");
+      require_consistent(model());
     });
-    check_work(model ? model->info().integration_step : ModelInfo().integration_step);
-    if (!model) return false;
-    const ModelInfo& info = model->info();
+    check_work(made ? model().integration_step : ModelInfo().integration_step);
+    if (!made) return false;
+    const ModelInfo& info = model();
     fit_vector("start", scenario_.start, info.default_start, info);
     fit_vector("target", scenario_.target, info.default_target, info);
     fit_vector("cost.weights", scenario_.cost.weights, info.default_weights, info);
@@ -56,7 +58,9 @@ class Trial {
   /// Makes the noise and the agent, and touches no plant.
   void try_plugins() {
     std::optional<ScenarioTask> task;
-    if (scenario_.noise.type.empty()) return;
+    // Any noise will do for trying the agent, if the scenario's own is unknown.
+    if (scenario_.noise.type.empty()) scenario_.noise.type = default_plugin(PluginKind::noise);
+    if (!plan_.plugins->find(PluginKind::noise, scenario_.noise.type)) return;
     if (!attempt(PluginKind::environment, [&] { task.emplace(scenario_, *plan_.plugins); })) return;
     if (!attempt(PluginKind::noise, [&] { task->make_noise(scenario_.seed); })) return;
     attempt(PluginKind::agent, [&] { const Simulation simulation(scenario_, *plan_.plugins); });
@@ -145,7 +149,7 @@ class Trial {
       if (parameter.type != Type::per_state) continue;
       const std::size_t length = choice.settings.numbers(parameter.name).size();
       if (length == 1 || length == model.states.size()) continue;
-      refuse(dotted(kind_name(kind), lower_case(parameter.name)),
+      refuse(dotted(kind_name(kind), parameter.name),
              wrong_length(length, names_in(model, false)) + ", or one number for all");
     }
   }
@@ -174,6 +178,7 @@ class Trial {
   const Coordinates& coordinates_;
   Problems& problems_;
   Scenario scenario_;
+  std::unique_ptr<Model> model_;
 };
 
 /// Visits every combination of the chosen axes, with the others at their first value. If there
@@ -203,14 +208,13 @@ void for_combinations(const Plan& plan, const Chosen& chosen, std::size_t budget
   }
 }
 
-bool is_timing(const Axis& axis) {
-  return axis.key == "duration" || axis.key == "sampling_time" || axis.key == "episodes";
+bool shapes_work(const Axis& axis) {
+  return axis.group() == "environment" || axis.key == "duration" || axis.key == "sampling_time" ||
+         axis.key == "episodes";
 }
 
-/// The axes that plugins have no reason to decline.
-bool is_incidental(const Axis& axis) {
-  return axis.key == "seed" || axis.key == "name" || axis.key == "description" ||
-         axis.key == "start" || axis.key == "target";
+bool matters_to_agents(const Axis& axis) {
+  return kind_named(axis.group()) || axis.group() == "cost" || axis.key == "sampling_time";
 }
 
 }  // namespace
@@ -221,32 +225,34 @@ Scenario complete_run(const Plan& plan, const Coordinates& coordinates, Problems
   return std::move(trial.scenario());
 }
 
-Scenario try_plan(const Plan& plan, Problems& problems) {
-  std::optional<Scenario> shared;
+ModelInfo try_models(const Plan& plan, Problems& problems) {
+  std::optional<ModelInfo> shared;
   const auto fit = [&](const Coordinates& coordinates) {
-    const Scenario run = complete_run(plan, coordinates, problems);
-    if (!shared) shared = run;
-    if (shared->start != run.start) shared->start.clear();
-    if (shared->target != run.target) shared->target.clear();
-    if (shared->cost.weights != run.cost.weights) shared->cost.weights.clear();
+    Trial trial(plan, coordinates, problems);
+    if (!trial.fit_model()) return;
+    if (!shared) shared = trial.model();
+    for (const auto vector :
+         {&ModelInfo::default_start, &ModelInfo::default_target, &ModelInfo::default_weights}) {
+      if ((*shared).*vector != trial.model().*vector) ((*shared).*vector).clear();
+    }
   };
-  const auto is_model = [](const Axis& axis) { return axis.group() == "environment"; };
-  for_combinations(
-      plan, [&](const Axis& axis) { return is_model(axis) || is_timing(axis); }, kModelTrials,
-      problems, fit);
+  for_combinations(plan, shapes_work, kModelTrials, problems, fit);
   for (const Axis& one : plan.axes) {
-    if (is_model(one) || is_timing(one) || one.key == "seed") continue;
+    if (shapes_work(one)) continue;
     const auto matters = [&](const Axis& axis) {
       return &axis == &one || axis.key == one.group() || axis.key == "environment";
     };
     for_combinations(plan, matters, std::max(kModelTrials, one.values.size), problems, fit);
   }
-  for_combinations(plan, std::not_fn(is_incidental), kAgentTrials, problems,
+  return shared.value_or(ModelInfo());
+}
+
+void try_agents(const Plan& plan, Problems& problems) {
+  for_combinations(plan, matters_to_agents, kAgentTrials, problems,
                    [&](const Coordinates& coordinates) {
                      Trial trial(plan, coordinates, problems);
                      if (trial.fit_model()) trial.try_plugins();
                    });
-  return shared.value_or(Scenario());
 }
 
 }  // namespace calf

@@ -8,8 +8,11 @@ namespace calf {
 /// One run, with its model's defaults, checked against that model and the limits on work.
 Scenario complete_run(const Plan& plan, const Coordinates& coordinates, Problems& problems);
 
-/// Tries the combinations that matter. Gives the start, target and weights that they all have, and
-/// leaves empty those that differ.
-Scenario try_plan(const Plan& plan, Problems& problems);
+/// Fits the values of each axis to each model. Gives the default start, target and weights that all
+/// the models share, and leaves empty those that differ.
+ModelInfo try_models(const Plan& plan, Problems& problems);
+
+/// Makes the agent and the noise of each combination that could matter to them.
+void try_agents(const Plan& plan, Problems& problems);
 
 }  // namespace calf

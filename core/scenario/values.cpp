@@ -75,27 +75,31 @@ struct NodeOf {
   }
 };
 
-/// What a field holds, as YAML.
+/// A list from a field, where its outer brackets may be left out.
+Node typed_list(const std::string& text, const Parameter& parameter, Problems& problems) {
+  Node list = read_yaml("[" + text + "]", nullptr, problems, false);
+  const auto is_wrapped = [&] { return list.children.size() == 1 && list.children[0].is_list(); };
+  const auto is_row = [](const Node& node) { return !node.children.empty() && node.children[0].is_scalar(); };
+  if (parameter.type == Type::rows) {
+    if (is_row(list)) return {.kind = Node::Kind::list, .children = {list}};
+    return is_wrapped() && !is_row(list.children[0]) ? list.children[0] : list;
+  }
+  // Without brackets, `0,5` is likelier one number than two, unless two are asked for.
+  const bool is_tight_pair = list.children.size() == 2 && list.children[1].tight;
+  if (is_tight_pair && !is_whole(parameter.type) && parameter.columns.size() != 2) {
+    return Node::scalar(text);
+  }
+  return is_wrapped() ? list.children[0] : list;
+}
+
 Node typed_node(std::string_view typed, const Parameter& parameter, Problems& problems) {
   const Type type = parameter.type;
   if (type == Type::text || type == Type::path) return Node::scalar(std::string(typed));
-  std::string text(trimmed(decoded_text(typed)));
-  if (type != Type::reals && type != Type::integers && type != Type::per_state &&
-      type != Type::rows) {
-    return text.empty() ? Node() : Node::scalar(text);
-  }
-  const bool bracketed = text.starts_with('[');
-  if (!bracketed) text = "[" + text + "]";
-  if (type == Type::rows && text != "[]" && !trimmed(text.substr(1)).starts_with('[')) {
-    text = "[" + text + "]";
-  }
-  Node list = read_yaml(text, nullptr, problems, false);
-  // Without brackets, `0,5` is likelier one number than two, unless two are asked for.
-  if (!bracketed && list.children.size() == 2 && list.children[1].tight && !is_whole(type) &&
-      parameter.columns.size() != 2) {
-    return Node::scalar(std::string(trimmed(typed)));
-  }
-  return list;
+  const std::string text(trimmed(decoded_text(typed)));
+  const bool may_be_empty = type == Type::reals || type == Type::integers || type == Type::rows;
+  if (text.empty() && !may_be_empty) problems.add({}, "", "the field is empty; type a value");
+  return may_be_empty || type == Type::per_state ? typed_list(text, parameter, problems)
+                                                 : Node::scalar(text);
 }
 
 }  // namespace
@@ -210,7 +214,11 @@ std::optional<Value> ValueReader::path(const Node& node) const {
   if (std::ranges::any_of(*name, is_control)) {
     return refuse(node, "the path has a control character; write backslashes in single quotes");
   }
-  return (node.place.source->folder / *name).string();
+  if (std::filesystem::path(*name).is_absolute()) return name;
+  std::error_code error;
+  const std::filesystem::path file = node.place.source->folder / *name;
+  const std::filesystem::path canonical = std::filesystem::weakly_canonical(file, error);
+  return (error ? file : canonical).string();
 }
 
 std::optional<Numbers> ValueReader::numbers(const Node& node, const Parameter& parameter) const {

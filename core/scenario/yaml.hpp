@@ -6,16 +6,11 @@
 
 namespace calf {
 
-struct YamlLimits {
-  std::size_t bytes = limits::kFileBytes;
-  std::size_t values = limits::kValues;
-};
-
 /// Parses decoded text, with aliases and merges expanded and keys in lower case. What can be read
 /// past, such as a repeated key, goes to `problems`; anything else throws InputError. The lines of
 /// a source that is no file are not `numbered`.
 Node read_yaml(std::string_view text, const std::shared_ptr<const Source>& source,
-               Problems& problems, bool numbered = true, const YamlLimits& limits = {});
+               Problems& problems, bool numbered = true);
 
 /// Gives the comments and empty lines of `text` to the nodes that were read from it. `scalars` has
 /// the offset of each scalar, with the number of `#` signs in its value.

@@ -22,10 +22,10 @@ struct Stop {
   std::string message;
 };
 
-Stop too_many_values(int line, const YamlLimits& limits) {
+Stop too_many_values(int line) {
   return {line, "there is too much here, with any aliases expanded: the limits are " +
-                    std::to_string(limits.values) + " values and " +
-                    std::to_string(limits.bytes >> 20U) +
+                    std::to_string(limits::kValues) + " values and " +
+                    std::to_string(limits::kFileBytes >> 20U) +
                     " MiB; write a long sweep as a range, like {from: 1, to: 1000}"};
 }
 
@@ -37,8 +37,8 @@ bool is_merge(const Node& entry) {
 /// merges and cycles, and stops at the limits before the memory is spent.
 class TreeBuilder final : public YAML::EventHandler {
  public:
-  TreeBuilder(std::string_view text, Place origin, const YamlLimits& limits, Problems& problems)
-      : text_(text), origin_(std::move(origin)), limits_(limits), problems_(problems) {}
+  TreeBuilder(std::string_view text, Place origin, Problems& problems)
+      : text_(text), origin_(std::move(origin)), problems_(problems) {}
 
   Node build() {
     std::istringstream stream{std::string(text_)};
@@ -73,7 +73,7 @@ class TreeBuilder final : public YAML::EventHandler {
     node.quoted = tag == "!";
     node.tight = at > 0 && text_[at - 1] == ',';
     if (tag != "?" && opens_endless_quote(text_.substr(at))) {
-      throw Stop{mark.line + 1, "this quotation mark is never closed; add the closing one"};
+      throw Stop{mark.line + 1, std::string(kEndlessQuote)};
     }
     check_tag(node, tag);
     scalars_.emplace_back(at, std::ranges::count(value, '#'));
@@ -131,7 +131,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void charge(const Node& node, std::size_t depth, int line) {
     bytes_ += node.text.size() + node.key.size();
-    if (++values_ > limits_.values || bytes_ > limits_.bytes) throw too_many_values(line, limits_);
+    if (++values_ > limits::kValues || bytes_ > limits::kFileBytes) throw too_many_values(line);
     if (depth > limits::kNesting) throw too_deep(line);
   }
 
@@ -235,7 +235,6 @@ class TreeBuilder final : public YAML::EventHandler {
 
   std::string_view text_;
   Place origin_;
-  YamlLimits limits_;
   Problems& problems_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Node> anchored_;
@@ -247,8 +246,8 @@ class TreeBuilder final : public YAML::EventHandler {
 };
 
 /// Refuses what yaml-cpp would misread, or would scan to its end before the first event.
-void screen(std::string_view text, const YamlLimits& limits) {
-  if (text.size() > limits.bytes) throw too_many_values(0, limits);
+void screen(std::string_view text) {
+  if (text.size() > limits::kFileBytes) throw too_many_values(0);
   int line = 1;
   std::size_t separators = 0;
   for (const char letter : text) {
@@ -257,17 +256,17 @@ void screen(std::string_view text, const YamlLimits& limits) {
     } else if (is_control(letter) && letter != '\t') {
       throw Stop{line, "there is a control character here; save the file as plain text, in UTF-8"};
     } else if (std::string_view(",[{]}:").find(letter) != std::string_view::npos &&
-               ++separators > 2 * limits.values) {
-      throw too_many_values(line, limits);
+               ++separators > 2 * limits::kValues) {
+      throw too_many_values(line);
     }
   }
 }
 
-Node parse(std::string_view text, const Place& origin, const YamlLimits& limits,
+Node parse(std::string_view text, const Place& origin,
            Problems& problems) {
   const auto attempt = [&](std::string_view version) {
     Problems found = problems;
-    Node root = TreeBuilder(version, origin, limits, found).build();
+    Node root = TreeBuilder(version, origin, found).build();
     problems = std::move(found);
     return root;
   };
@@ -286,11 +285,11 @@ Node parse(std::string_view text, const Place& origin, const YamlLimits& limits,
 }  // namespace
 
 Node read_yaml(std::string_view text, const std::shared_ptr<const Source>& source,
-               Problems& problems, bool numbered, const YamlLimits& limits) {
+               Problems& problems, bool numbered) {
   Stop stop;
   try {
-    screen(text, limits);
-    return parse(text, {source, numbered ? 1 : 0}, limits, problems);
+    screen(text);
+    return parse(with_plain_margins(text), {source, numbered ? 1 : 0}, problems);
   } catch (const YAML::Exception& error) {
     const SyntaxFault fault = explain_syntax_error(text, error.mark.line + 1, error.msg);
     stop = {fault.line, fault.message};

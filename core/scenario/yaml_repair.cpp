@@ -72,6 +72,17 @@ std::string remedy_for(std::string_view complaint, std::string_view line) {
 
 }  // namespace
 
+std::string with_plain_margins(std::string_view text) {
+  std::string plain;
+  for (std::string_view line : split(text, '\n')) {
+    while (consume_prefix(line, " ") || consume_prefix(line, "\u00A0")) plain += ' ';
+    const std::string_view bare = line.substr(0, line.find_last_not_of(" \t") + 1);
+    plain.append(bare.ends_with('\\') ? line : bare).append("\n");  // `\ ` is an escaped space.
+  }
+  plain.pop_back();
+  return plain;
+}
+
 RepairedYaml repair_yaml(std::string_view text, int failed_line) {
   RepairedYaml repaired;
   const bool is_json = trimmed(text).starts_with('{');
@@ -98,6 +109,7 @@ SyntaxFault explain_syntax_error(std::string_view text, int line, const std::str
   consume_suffix(text, "\n");
   const std::vector<std::string_view> lines = split(text, '\n');
   line = std::clamp(line, 1, static_cast<int>(lines.size()));
+  if (contains(complaint, "EOF in scalar")) return {line, std::string(kEndlessQuote)};
   if (contains(complaint, "flow not found")) {
     const std::string bracket = contains(complaint, "sequence") ? "]" : "}";
     return {line_of_open_bracket(lines, line),

@@ -7,6 +7,8 @@
 
 namespace calf {
 
+inline constexpr std::string_view kEndlessQuote = "a quotation mark is never closed; close it";
+
 struct SyntaxFault {
   int line;
   std::string message;
@@ -16,6 +18,10 @@ struct RepairedYaml {
   std::string text;  ///< With the same lines.
   std::vector<SyntaxFault> faults;
 };
+
+/// With the same lines, but without spaces at their ends, and with ordinary spaces for the no-break
+/// ones that a web page or a word processor indents with.
+std::string with_plain_margins(std::string_view text);
 
 /// For text that failed to parse at `failed_line`: rewrites what is valid but beyond yaml-cpp, and
 /// mends and reports tabs, so that the file's other problems can be found as well.
