@@ -280,8 +280,7 @@ void read_plugins(Plan& plan, const FormerTypes& former_types, Problems& problem
 
 const Parameter* find_parameter(const LoadedPlugin& plugin, std::string_view name) {
   for (const Parameter& parameter : plugin.info.parameters) {
-    if (parameter.name == name)
-      return &parameter;
+    if (parameter.name == name) return &parameter;
   }
   return nullptr;
 }

@@ -80,7 +80,8 @@ struct Study::Content {
   std::string resolved_text{};
 };
 
-Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins, Validation validation) {
+Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
+             Validation validation) {
   const ScenarioDocument::Content& written = *document.content_;
   Problems problems = written.problems;
   const auto plan =

@@ -55,7 +55,8 @@ enum class Validation {
 class Study {
  public:
   /// Throws InputError with all of the document's problems. `plugins` must outlive the study.
-  Study(const ScenarioDocument& document, const PluginRegistry& plugins, Validation validation = Validation::full);
+  Study(const ScenarioDocument& document, const PluginRegistry& plugins,
+        Validation validation = Validation::full);
 
   std::size_t run_count() const;
 

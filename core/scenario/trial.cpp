@@ -34,14 +34,13 @@ class Trial {
   bool fit_model() {
     const std::size_t before = problems_.count();
     const bool made = attempt(PluginKind::environment, [&] {
-      model_ = factory_of<EnvironmentPlugin>(*plan_.plugins, PluginKind::environment,
-                                             scenario_.environment)
-                   .make_model(scenario_.environment.settings);
+      model_ = environment().make_model(scenario_.environment.settings);
       if (!model_) throw std::runtime_error("it made no model");
       require_consistent(model());
     });
     check_work(made ? model().integration_step : ModelInfo().integration_step);
     if (!made) return false;
+    check_real_time();
     const ModelInfo& info = model();
     fit_vector("start", scenario_.start, info.default_start, info);
     fit_vector("target", scenario_.target, info.default_target, info);
@@ -67,6 +66,11 @@ class Trial {
   }
 
  private:
+  const EnvironmentPlugin& environment() const {
+    return factory_of<EnvironmentPlugin>(*plan_.plugins, PluginKind::environment,
+                                         scenario_.environment);
+  }
+
   /// This combination's value on an axis, as it was written.
   const Node* swept(std::string_view key) const {
     const Axis* axis = plan_.axis(key);
@@ -151,6 +155,17 @@ class Trial {
       if (length == 1 || length == model.states.size()) continue;
       refuse(dotted(kind_name(kind), parameter.name),
              wrong_length(length, names_in(model, false)) + ", or one number for all");
+    }
+  }
+
+  /// Nothing carries a real system back to its start, so repeats would walk it away unattended.
+  void check_real_time() {
+    if (!environment().plant_info().real_time) return;
+    const std::string cause = scenario_.environment.type +
+                              " drives a real system, which nothing carries back to its start; ";
+    if (scenario_.episodes > 1) refuse("episodes", cause + "run one episode at a time");
+    if (std::ranges::any_of(plan_.axes, [](const Axis& axis) { return axis.values.size > 1; })) {
+      refuse("sweep", cause + "remove the sweep, and make one run at a time");
     }
   }
 

@@ -79,7 +79,9 @@ struct NodeOf {
 Node typed_list(const std::string& text, const Parameter& parameter, Problems& problems) {
   Node list = read_yaml("[" + text + "]", nullptr, problems, false);
   const auto is_wrapped = [&] { return list.children.size() == 1 && list.children[0].is_list(); };
-  const auto is_row = [](const Node& node) { return !node.children.empty() && node.children[0].is_scalar(); };
+  const auto is_row = [](const Node& node) {
+    return !node.children.empty() && node.children[0].is_scalar();
+  };
   if (parameter.type == Type::rows) {
     if (is_row(list)) return {.kind = Node::Kind::list, .children = {list}};
     return is_wrapped() && !is_row(list.children[0]) ? list.children[0] : list;

@@ -262,8 +262,7 @@ void screen(std::string_view text) {
   }
 }
 
-Node parse(std::string_view text, const Place& origin,
-           Problems& problems) {
+Node parse(std::string_view text, const Place& origin, Problems& problems) {
   const auto attempt = [&](std::string_view version) {
     Problems found = problems;
     Node root = TreeBuilder(version, origin, found).build();

@@ -26,20 +26,21 @@ QString replaced(QString text, const char* pattern, const QString& with) {
 }
 
 std::vector<std::pair<const char*, QByteArray>> saved_forms(const QString& clean) {
-  return {{"UTF-8 with a mark", encoded(clean, QStringConverter::Utf8, true)},
-          {"UTF-16 LE", encoded(clean, QStringConverter::Utf16LE, true)},
-          {"UTF-16 BE", encoded(clean, QStringConverter::Utf16BE, true)},
-          {"UTF-16 LE without a mark", encoded(clean, QStringConverter::Utf16LE, false)},
-          {"UTF-16 with CRLF", encoded(replaced(clean, "\n", "\r\n"), QStringConverter::Utf16LE, true)},
-          {"UTF-32", encoded(clean, QStringConverter::Utf32LE, true)},
-          {"a comment in Windows-1252", "# caf\xE9 \x96 5 \x80\n" + clean.toUtf8()},
-          {"CRLF", replaced(clean, "\n", "\r\n").toUtf8()},
-          {"CR", replaced(clean, "\n", "\r").toUtf8()},
-          {"trailing spaces", replaced(clean, "\n", " \t \n").toUtf8()},
-          {"no last line end", clean.chopped(1).toUtf8() + "\n# the end"},
-          {"no-break indentation", replaced(clean, "^  ", "\u00A0\u00A0").toUtf8()},
-          {"document markers", "%YAML 1.2\n---\n" + clean.toUtf8() + "...\n"},
-          {"an empty second document", clean.toUtf8() + "---\n"}};
+  return {
+      {"UTF-8 with a mark", encoded(clean, QStringConverter::Utf8, true)},
+      {"UTF-16 LE", encoded(clean, QStringConverter::Utf16LE, true)},
+      {"UTF-16 BE", encoded(clean, QStringConverter::Utf16BE, true)},
+      {"UTF-16 LE without a mark", encoded(clean, QStringConverter::Utf16LE, false)},
+      {"UTF-16 with CRLF", encoded(replaced(clean, "\n", "\r\n"), QStringConverter::Utf16LE, true)},
+      {"UTF-32", encoded(clean, QStringConverter::Utf32LE, true)},
+      {"a comment in Windows-1252", "# caf\xE9 \x96 5 \x80\n" + clean.toUtf8()},
+      {"CRLF", replaced(clean, "\n", "\r\n").toUtf8()},
+      {"CR", replaced(clean, "\n", "\r").toUtf8()},
+      {"trailing spaces", replaced(clean, "\n", " \t \n").toUtf8()},
+      {"no last line end", clean.chopped(1).toUtf8() + "\n# the end"},
+      {"no-break indentation", replaced(clean, "^  ", "\u00A0\u00A0").toUtf8()},
+      {"document markers", "%YAML 1.2\n---\n" + clean.toUtf8() + "...\n"},
+      {"an empty second document", clean.toUtf8() + "---\n"}};
 }
 
 class AcceptedFormsTest : public QObject {
@@ -60,12 +61,15 @@ class AcceptedFormsTest : public QObject {
 
   void bundled_scenarios_read_the_same_however_they_are_saved() {
     int files = 0;
-    for (const auto& entry : std::filesystem::recursive_directory_iterator(source_path("scenarios"))) {
+    for (const auto& entry :
+         std::filesystem::recursive_directory_iterator(source_path("scenarios"))) {
       // The one for ROS needs a plugin that is not always built.
       const std::string clean = entry.is_regular_file() ? read_bytes(entry, 1U << 20U) : "";
-      if (entry.path().extension() != ".yaml" || clean.find("robot-ros") != std::string::npos) continue;
+      if (entry.path().extension() != ".yaml" || clean.find("robot-ros") != std::string::npos)
+        continue;
       const auto resolved = [&](std::string_view bytes) {
-        return Study(ScenarioDocument::read_text(bytes, entry), probes(), Validation::without_agents)
+        return Study(ScenarioDocument::read_text(bytes, entry), probes(),
+                     Validation::without_agents)
             .resolved_text();
       };
       QVERIFY(repeats_itself(Study(ScenarioDocument::read_file(entry), probes())));
@@ -82,7 +86,7 @@ class AcceptedFormsTest : public QObject {
     QTest::addColumn<QByteArray>("typed");
     QTest::addColumn<QByteArray>("clean");
     const auto row = [](const char* typed, const char* clean) {
-      QTest::newRow(typed) << QByteArray(typed) << QByteArray(clean);
+      QTest::newRow(QByteArray(typed).simplified()) << QByteArray(typed) << QByteArray(clean);
     };
     row("episodes: 1e3", "episodes: 1000");
     row("episodes: 1000.0", "episodes: 1000");
@@ -130,9 +134,9 @@ class AcceptedFormsTest : public QObject {
 
   void angles() {
     const std::vector<std::pair<std::string, double>> angles{
-        {"pi/2", kPi / 2},  {"90 deg", kPi / 2},        {"90°", kPi / 2}, {"-PI", -kPi},
-        {"2pi", 2 * kPi},   {"-3*pi/4", -3 * kPi / 4},  {"π / 4", kPi / 4},
-        {"-45deg", -kPi / 4}, {"0.5 * pi", kPi / 2}};
+        {"pi/2", kPi / 2},  {"90 deg", kPi / 2},  {"90°", kPi / 2},
+        {"-PI", -kPi},      {"2pi", 2 * kPi},     {"-3*pi/4", -3 * kPi / 4},
+        {"π / 4", kPi / 4}, {"-45deg", -kPi / 4}, {"0.5 * pi", kPi / 2}};
     for (const auto& [typed, radians] : angles) {
       QVERIFY2(study_of("target: [0, 0, " + typed + "]").scenario(0).target[2] == radians,
                typed.c_str());

@@ -26,13 +26,13 @@ std::string alias_bomb() {
 }
 
 void row(const std::string& text, int line, const char* key, const char* words) {
-  QTest::newRow(text.substr(0, 70).c_str())
+  QTest::newRow(QByteArray::fromStdString(text.substr(0, 70)).simplified())
       << QByteArray::fromStdString(text) << line << QString(key) << QString(words);
 }
 
 void add_syntax_rows() {
-  row("", 0, "", "the file is empty");
-  row("# only a comment\n", 0, "", "the file is empty");
+  row("", 1, "", "the file is empty");
+  row("# only a comment\n", 1, "", "the file is empty");
   row("- 1\n- 2", 1, "", "no scenario");
   row("agent:\n\ttype: probe", 2, "", "a tab is used as indentation");
   row("agent:\n  type: probe\n\tdepth: 2", 3, "", "tab");
@@ -108,6 +108,8 @@ void add_plugin_rows() {
   row("agent:\n  type: probe\n  depth: 13", 3, "agent.depth", "probe: unlucky; take another");
   row("agent:\n  type: probe\n  depth: 14", 2, "agent.type", "out of order");
   row("environment: pendulum\nagent: calf-sarsa", 2, "agent.type", "Lyapunov");
+  row("environment: live-robot\nepisodes: 2", 2, "episodes", "one episode at a time");
+  row("environment: live-robot\nsweep: {seed: [1, 2]}", 2, "sweep", "one run at a time");
   row("agent: nominal\nenvironment: pendulum\ncost: {zones: [{}]}", 3, "cost.zones", "no position");
 }
 
@@ -149,7 +151,8 @@ void add_limit_rows() {
   row("name:\n" + repeated("- ", 10'000), 2, "", "too deep");
   row("target: " + repeated("[", 1'000'000), 1, "", "100000 values");
   row(alias_bomb(), 6, "", "aliases expanded");
-  row("name: &a " + repeated("x", 100'000) + "\nstart: [" + repeated("*a, ", 99) + "]", 2, "", "MiB");
+  row("name: &a " + repeated("x", 100'000) + "\nstart: [" + repeated("*a, ", 99) + "]", 2, "",
+      "MiB");
   row("start: &a [1, *a]", 1, "", "cycle");
   row("agent: &a {<<: *a}", 1, "", "cycle");
   row("duration: 1e12", 1, "duration", "at most 10000000");
@@ -158,7 +161,8 @@ void add_limit_rows() {
   row("sampling_time: 1e9", 1, "sampling_time", "at most 3600");
   row("sweep:\n  duration:\n  - 1\n  - 1e6\n  episodes: [1, 1000]", 4, "duration", "steps");
   row("sweep:\n  seed: {from: 0, to: 18446744073709551615}", 2, "sweep.seed", "too many runs");
-  row("sweep:\n  seed: {from: 1, to: 1e5}\n  episodes: {from: 1, to: 1e3}", 1, "sweep", "too many runs");
+  row("sweep:\n  seed: {from: 1, to: 1e5}\n  episodes: {from: 1, to: 1e3}", 1, "sweep",
+      "too many runs");
 }
 
 bool mentions(const std::vector<Problem>& problems, const std::string& words) {

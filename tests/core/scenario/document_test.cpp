@@ -15,9 +15,9 @@ namespace {
 /// Made of whatever means something to YAML.
 std::string awkward_text(Random& random) {
   static const std::vector<std::string> parts{
-      " ",  "  ", "\n", "\t",  "\r",   "#",    ": ",   ":",      "- ",     "'",      "\"",
-      "\\", ",",  "[",  "]",   "{",    "}",    "&a",   "*a",     "!",      "|",      ">",
-      "%",  "@",  "`",  "?",   "~",    "null", "true", "010",    "---",    "...",    "<<",
+      " ",  "  ", "\n", "\t",   "\r",   "#",    ": ",     ":",      "- ",     "'",      "\"",
+      "\\", ",",  "[",  "]",    "{",    "}",    "&a",     "*a",     "!",      "|",      ">",
+      "%",  "@",  "`",  "?",    "~",    "null", "true",   "010",    "---",    "...",    "<<",
       "=",  "é",  "🤖", "\x01", "\x7F", "word", "\u00A0", "\u0085", "\u2028", "\uFEFF", {'\0'}};
   std::string text;
   const std::size_t length = random.index(random.index(8) == 0 ? 200 : 5);
@@ -39,16 +39,16 @@ Numbers any_numbers(Random& random, std::size_t size) {
 }
 
 Scenario any_scenario(Random& random) {
-  Scenario scenario = scenario_for(
-      "probe",
-      {{"gain", any_number(random)},
-       {"eager", random.index(2) == 0},
-       {"style", random.index(2) == 0 ? "calm" : "bold"},
-       {"note", awkward_text(random)},
-       {"layers", Numbers(random.index(4), 1e5)},
-       {"spread", any_numbers(random, 1 + 2 * random.index(2))},
-       {"posts", Rows(random.index(9), any_numbers(random, 2))}},
-      random.index(2) == 0 ? "robot" : "nonholonomic-integrator", probes());
+  Scenario scenario =
+      scenario_for("probe",
+                   {{"gain", any_number(random)},
+                    {"eager", random.index(2) == 0},
+                    {"style", random.index(2) == 0 ? "calm" : "bold"},
+                    {"note", awkward_text(random)},
+                    {"layers", Numbers(random.index(4), 1e5)},
+                    {"spread", any_numbers(random, 1 + 2 * random.index(2))},
+                    {"posts", Rows(random.index(9), any_numbers(random, 2))}},
+                   random.index(2) == 0 ? "robot" : "nonholonomic-integrator", probes());
   scenario.name = awkward_text(random);
   scenario.description = awkward_text(random);
   scenario.agent.label = awkward_text(random);

@@ -33,14 +33,29 @@ class ProbePlugin : public AgentPlugin {
   PluginInfo info_;
 };
 
-/// The build's plugins and examples, and the agents `probe` and `plain`. Both have `depth`.
+class LiveRobotPlugin : public EnvironmentPlugin {
+ public:
+  PluginInfo info() const override { return {"live-robot", "Claims to be a real robot."}; }
+  PlantInfo plant_info() const override { return {.real_time = true}; }
+
+  std::unique_ptr<Model> make_model(const Settings& /*settings*/) const override {
+    const PluginChoice robot = choose(PluginKind::environment, "robot");
+    return factory_of<EnvironmentPlugin>(plugins(), PluginKind::environment, robot)
+        .make_model(robot.settings);
+  }
+};
+
+/// The build's plugins and examples, `live-robot`, and the agents `probe` and `plain`.
 inline const PluginRegistry& probes() {
   static const ProbePlugin probe(
       "probe",
       {{.name = "depth", .type = Type::integer, .default_value = 4.0, .range = {1, 2000}},
        {.name = "gain", .default_value = 0.5},
        {.name = "eager", .type = Type::flag, .default_value = true},
-       {.name = "style", .type = Type::choice, .default_value = "calm", .choices = {"calm", "bold"}},
+       {.name = "style",
+        .type = Type::choice,
+        .default_value = "calm",
+        .choices = {"calm", "bold"}},
        {.name = "note", .type = Type::text, .default_value = ""},
        {.name = "file", .type = Type::path, .default_value = ""},
        {.name = "layers", .type = Type::integers, .default_value = Numbers{8}, .max_length = 4},
@@ -49,10 +64,12 @@ inline const PluginRegistry& probes() {
   static const ProbePlugin plain(
       "plain", {{.name = "depth", .type = Type::integer, .default_value = 7.0, .range = {1, 20}},
                 {.name = "reach", .default_value = 1.0}});
+  static const LiveRobotPlugin live_robot;
   static const PluginRegistry registry = [] {
     PluginRegistry all = plugins_with_examples();
     all.add(probe);
     all.add(plain);
+    all.add(live_robot);
     return all;
   }();
   return registry;

@@ -21,7 +21,8 @@ Texts agents_of(const Study& study) {
   for (std::size_t run = 0; run < study.run_count(); ++run) {
     const PluginChoice agent = study.scenario(run).agent;
     const bool has_depth = agent.settings.all().contains("depth");
-    agents.push_back(agent.title() + (has_depth ? " " + std::to_string(agent.settings.integer("depth")) : ""));
+    agents.push_back(agent.title() +
+                     (has_depth ? " " + std::to_string(agent.settings.integer("depth")) : ""));
   }
   return agents;
 }
@@ -48,7 +49,9 @@ class SweepTest : public QObject {
     QTest::addColumn<Texts>("overrides");
     QTest::addColumn<Texts>("agents");
     const auto row = [](const char* name, const std::string& text, const Texts& overrides,
-                        const Texts& agents) { QTest::newRow(name) << text << overrides << agents; };
+                        const Texts& agents) {
+      QTest::newRow(name) << text << overrides << agents;
+    };
     const std::string types = "sweep: {agent.type: [nominal, probe, plain]}";
     const std::string depths = "agent: probe\nsweep: {agent.depth: [1, 2]}";
     const std::string mixed = "sweep: {agent: [nominal, {type: probe, depth: 2, label: A}]}";
@@ -68,7 +71,8 @@ class SweepTest : public QObject {
         {}, {"A 9", "B 1", "plain 9"});
     row("alike maps are told apart", "sweep: {agent: [probe, {type: probe, gain: 2}, plain]}", {},
         {"probe gain=0.5 4", "probe gain=2 4", "plain 7"});
-    row("a set type ends its sweep", "agent: {gain: 1}\n" + types, {"agent.type=plain"}, {"plain 7"});
+    row("a set type ends its sweep", "agent: {gain: 1}\n" + types, {"agent.type=plain"},
+        {"plain 7"});
     row("a set type spares the old one's keys", "agent: {type: probe, gain: 1, depth: 3, label: A}",
         {"AGENT.Type=plain"}, {"plain 3"});
     row("and its sweeps", depths, {"agent.type=nominal"}, {"nominal", "nominal"});
@@ -106,8 +110,7 @@ class SweepTest : public QObject {
   void defaults_follow_a_swept_environment() {
     const Study study = study_of("agent: nominal\nsweep: {environment.type: [robot, pendulum]}");
     QCOMPARE(study.scenario(0).cost.weights.size(), 5U);
-    QCOMPARE(study.scenario(1).start,
-             scenario_for("nominal", {}, "pendulum", probes()).start);
+    QCOMPARE(study.scenario(1).start, scenario_for("nominal", {}, "pendulum", probes()).start);
     QVERIFY(repeats_itself(study));
   }
 
@@ -134,7 +137,8 @@ class SweepTest : public QObject {
     QCOMPARE(gains("{from: 1, to: 0, step: -0.5}"), (Texts{"1", "0.5", "0"}));
     QCOMPARE(gains("{from: 0, to: 180 deg, step: pi/3}").size(), 4U);
 
-    const Study seeds = study_of("sweep: {seed: {from: 18446744073709551613, to: 18446744073709551615}}");
+    const Study seeds =
+        study_of("sweep: {seed: {from: 18446744073709551613, to: 18446744073709551615}}");
     QCOMPARE(seeds.scenario(1).seed, 18446744073709551614U);
     QVERIFY(repeats_itself(seeds));
   }
@@ -150,7 +154,8 @@ class SweepTest : public QObject {
 
   void random_draws_are_uniform_and_independent() {
     const std::string draws = "{random: 2000, low: [-1, 2, 0.5], high: [1, 5, 0.5]}";
-    const Study study = study_of("agent: nominal\nsweep: {start: " + draws + ", target: " + draws + "}");
+    const Study study =
+        study_of("agent: nominal\nsweep: {start: " + draws + ", target: " + draws + "}");
     Numbers ys;
     double product = 0;
     for (std::size_t i = 0; i < 2000; ++i) {
