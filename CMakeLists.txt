@@ -26,10 +26,7 @@ add_subdirectory(app)
 # The program and its plugins, without the tests.
 get_property(CALF_BUNDLED_PLUGINS GLOBAL PROPERTY CALF_PLUGIN_TARGETS)
 add_custom_target(lab)
-add_dependencies(lab ${CALF_BUNDLED_PLUGINS})
-if(TARGET calflab)
-  add_dependencies(lab calflab)
-endif()
+add_dependencies(lab calflab ${CALF_BUNDLED_PLUGINS})
 
 include(cmake/Install.cmake)
 include(cmake/Package.cmake)

@@ -3,9 +3,7 @@
 include(CMakePackageConfigHelpers)
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME lab)
 
-if(TARGET calflab)
-  install(TARGETS calflab DESTINATION bin)
-endif()
+install(TARGETS calflab DESTINATION bin)
 set(plugins ${CALF_BUNDLED_PLUGINS})
 list(REMOVE_ITEM plugins robot-ros)
 install(TARGETS ${plugins} DESTINATION ${CALF_PLUGIN_SUBDIR})

@@ -6,6 +6,7 @@
 
 #include "core/plugins/registry.hpp"
 #include "core/text/number_text.hpp"
+#include "core/text/words.hpp"
 
 namespace calf {
 namespace {
@@ -20,12 +21,8 @@ This page is generated from the plugins' declarations: `cmake --build build --ta
 
 using Names = std::vector<std::string>;
 
-std::string joined(const Names& items, const std::string& quote = "") {
-  std::string text;
-  for (const std::string& item : items) {
-    text.append(text.empty() ? "" : ", ").append(quote).append(item).append(quote);
-  }
-  return text;
+std::string code_list(const Names& names) {
+  return "`" + joined(names, "`, `") + "`";
 }
 
 struct ValueText {
@@ -61,7 +58,7 @@ std::string allowed_text(const Parameter& parameter) {
     case Type::flag:
       return "`true`, `false`";
     case Type::choice:
-      return joined(parameter.choices, "`");
+      return code_list(parameter.choices);
     case Type::text:
       return "text";
     case Type::path:
@@ -140,7 +137,7 @@ std::string family(const PluginRegistry& lab, PluginKind kind) {
   std::map<Names, std::string, decltype(widest_first)> groups;
   for (const std::string& row : rows) groups[owners[row]] += row;
   for (const auto& [names, group] : groups) {
-    text += "\n### " + joined(names, "`") + "\n" + table_of(group);
+    text += "\n### " + code_list(names) + "\n" + table_of(group);
   }
   return text;
 }

@@ -11,6 +11,7 @@
 
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
+#include "core/text/words.hpp"
 
 namespace calf {
 namespace {
@@ -111,11 +112,8 @@ const LoadedPlugin* PluginRegistry::add(const Plugin& factory, const fs::path& f
   } catch (...) {
     return fail(file, "its info() failed: " + current_exception_text());
   }
-  std::string faults;
-  for (const std::string& fault : declaration_faults(info)) {
-    faults += (faults.empty() ? "" : "; ") + fault;
-  }
-  if (!faults.empty()) return fail(file, faults);
+  const std::vector<std::string> faults = declaration_faults(info);
+  if (!faults.empty()) return fail(file, joined(faults, "; "));
   if (const LoadedPlugin* earlier = find(*kind, info.name)) {
     return fail(file, "the name '" + info.name + "' is taken by " + earlier->file.string());
   }
