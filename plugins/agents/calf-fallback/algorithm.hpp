@@ -39,7 +39,6 @@ class CalfFallback : public LearningAgent, public Certified {
   }
 
   void observe(In next) override {
-    planner().advance(action_);
     accepted_ = false;
     if (settling(next)) return;
 
@@ -47,6 +46,7 @@ class CalfFallback : public LearningAgent, public Certified {
                             system_.step_cost(state_, action_, next);
     since_accepted_.to = Vector(next);
     learn(since_accepted_);
+    planner().advance(action_);
     accepted_ = constraints_.accept_fit(next);
     if (accepted_) since_accepted_ = {.from = Vector(next), .samples = 0};
   }

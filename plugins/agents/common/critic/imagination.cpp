@@ -29,11 +29,17 @@ Imagination::Imagination(const KnownSystem& system, const Options& options,
 }
 
 std::size_t Imagination::most_lessons() const {
-  return kStageSeconds.size() * static_cast<std::size_t>(plans_per_sample_ + 1);
+  return kStageSeconds.size() * static_cast<std::size_t>(plans_per_sample_ + 1) + 1;
 }
 
 void Imagination::teach(In state, const Plan& actual, std::vector<Lesson>& lessons) {
+  if (plans_per_sample_ == 0) return;
   visited_.add(system_.error(state));
+  // The actor's plan looks furthest, so it is quickest to raise a critic that lets the agent idle.
+  if (actual.stages() > 1) {
+    lessons.push_back(
+        {.error = system_.error(actual.state(0)), .value = actual.cost, .weight = TUNE(PLANW, 2)});
+  }
   for (plans_due_ += plans_per_sample_; plans_due_ >= 1; --plans_due_) {
     teach_from(draw_error(state, actual), lessons);
   }

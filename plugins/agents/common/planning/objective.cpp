@@ -11,9 +11,10 @@ Expansion::Expansion(const KnownSystem& system, std::size_t capacity)
       action_curvature(capacity * system.actions()) {}
 
 Objective::Objective(const KnownSystem& system, const Options& options,
-                     const TerminalCost* terminal)
+                     const TerminalCost* terminal, double terminal_weight)
     : system_(system),
       terminal_(terminal),
+      terminal_weight_(terminal_weight),
       euler_(options.euler),
       discount_(options.discount),
       last_action_(system.actions()) {}
@@ -53,7 +54,7 @@ double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
     cost_here = cost_there;
     weight *= discount_over(plan.length(stage));
   }
-  if (terminal_) total += weight * terminal_->value(plan.state(plan.stages()));
+  if (terminal_) total += terminal_weight_ * weight * terminal_->value(plan.state(plan.stages()));
   total += change_weight_ * squared_distance(plan.action(0), last_action_);
   return plan.cost = std::isnan(total) ? kInfinity : total;
 }
@@ -139,13 +140,13 @@ void Objective::expand(const Plan& plan, Expansion& expansion) const {
   const std::size_t end = plan.stages();
   expand_knot(end, span_before / 2);
   if (terminal_) {
-    terminal_->add_expansion(plan.state(end), weight, row(expansion.state_gradient, end, n),
+    terminal_->add_expansion(plan.state(end), terminal_weight_ * weight, row(expansion.state_gradient, end, n),
                              row(expansion.state_hessian, end, n * n));
   }
 }
 
 void Objective::costs_to_go(const Plan& plan, Out costs) const {
-  double cost = terminal_ ? terminal_->value(plan.state(plan.stages())) : 0;
+  double cost = terminal_ ? terminal_weight_ * terminal_->value(plan.state(plan.stages())) : 0;
   for (std::size_t stage = plan.stages(); stage-- > 0;) {
     cost = discount_over(plan.length(stage)) * cost +
            plan.length(stage) *

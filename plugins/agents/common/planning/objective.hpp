@@ -33,7 +33,7 @@ struct Expansion {
 class Objective {
  public:
   /// `terminal` may be null.
-  Objective(const KnownSystem& system, const Options& options, const TerminalCost* terminal);
+  Objective(const KnownSystem& system, const Options& options, const TerminalCost* terminal, double terminal_weight = 1);
 
   const KnownSystem& system() const { return system_; }
 
@@ -61,6 +61,7 @@ class Objective {
 
   const KnownSystem& system_;
   const TerminalCost* terminal_;
+  double terminal_weight_;
   bool euler_;
   double discount_;
   Vector last_action_;

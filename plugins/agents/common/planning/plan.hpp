@@ -44,6 +44,7 @@ class Plan {
 
   /// Drops the first sample. What is left describes the same motion.
   void consume_sample() {
+    cost = kInfinity;
     if (--lengths_[0] > 0) return open_loop(0);
     shift(1, 0);
   }

@@ -14,6 +14,12 @@ int longest_stage(int horizon, const KnownSystem& system) {
   return static_cast<int>(std::bit_floor(static_cast<unsigned>(most)));
 }
 
+/// A critic that is a little too low lets a plan put off its last manoeuvre for ever, while one that
+/// is too high costs a long plan almost nothing. So the weight grows from the paper's 1 to 2.
+double terminal_weight(int horizon, const KnownSystem& system) {
+  return 1 + TUNE(OPT, 1) * std::min(1.0, (horizon - 1.0) / system.samples_in(kDefaultLookAhead));
+}
+
 /// Each halving of the longest stage adds a few shorter ones at the front.
 std::size_t capacity_for(int horizon, int longest) {
   return horizon / longest + 4 * std::bit_width(static_cast<unsigned>(longest));
@@ -24,8 +30,8 @@ std::size_t capacity_for(int horizon, int longest) {
 Planner::Planner(const KnownSystem& system, const Options& options, const TerminalCost* terminal)
     : system_(system),
       options_(options),
-      objective_(system, options, terminal),
       horizon_(options.horizon > 0 ? options.horizon : system.samples_in(kDefaultLookAhead)),
+      objective_(system, options, terminal, terminal_weight(horizon_, system)),
       longest_stage_(longest_stage(horizon_, system)),
       best_(system.states(), system.actions(), capacity_for(horizon_, longest_stage_)),
       rival_(best_),

@@ -37,8 +37,8 @@ class Planner {
 
   const KnownSystem& system_;
   const Options& options_;
-  Objective objective_;
   int horizon_;
+  Objective objective_;
   int longest_stage_;
   Plan best_;
   Plan rival_;
