@@ -3,6 +3,8 @@
 #include <Eigen/LU>
 #include <numbers>
 
+#include "core/plugins/declaration.hpp"
+
 namespace calf {
 namespace {
 
@@ -45,10 +47,7 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
       seed_(scenario.seed),
       cost_(scenario.cost),
       target_(scenario.target) {
-  if (std::max(size_, model_->action_size()) > kMaxDimension) {
-    throw Refusal("", "a model may have at most " + std::to_string(kMaxDimension) +
-                          " states and as many actions");
-  }
+  require_consistent(model_->info());
   for (std::size_t i = 0; i < size_; ++i) {
     const Role role = model_->info().states[i].role;
     if (role == Role::x) x_ = i;

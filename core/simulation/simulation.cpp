@@ -4,6 +4,7 @@
 
 #include <calf/random.hpp>
 
+#include "core/scenario/agent_file.hpp"
 #include "core/simulation/model_plant.hpp"
 #include "core/text/number_text.hpp"
 
@@ -18,6 +19,13 @@ double ceiling(double quotient) {
 void require_finite(In numbers, const char* what) {
   if (std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) return;
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
+}
+
+void restore(Trainable& agent, const Scenario& scenario, const Model& model) {
+  const Settings::Map& settings = scenario.agent.settings.all();
+  const auto found = settings.find("start_from");
+  const auto* file = found == settings.end() ? nullptr : std::get_if<std::string>(&found->second);
+  if (file && !file->empty()) agent.restore(read_agent_file(*file, scenario, model.info()));
 }
 
 template <class Work>
@@ -46,6 +54,7 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
                                              (2 * task_.model().info().integration_step)))),
       scratch_(kMaxDimension),
       disturbance_(task_.model().state_size()) {
+  if (auto* trainable = agent_as<Trainable>()) restore(*trainable, scenario_, task_.model());
   if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
 }
 

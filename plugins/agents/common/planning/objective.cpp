@@ -140,7 +140,8 @@ void Objective::expand(const Plan& plan, Expansion& expansion) const {
   const std::size_t end = plan.stages();
   expand_knot(end, span_before / 2);
   if (terminal_) {
-    terminal_->add_expansion(plan.state(end), terminal_weight_ * weight, row(expansion.state_gradient, end, n),
+    terminal_->add_expansion(plan.state(end), terminal_weight_ * weight,
+                             row(expansion.state_gradient, end, n),
                              row(expansion.state_hessian, end, n * n));
   }
 }

@@ -33,7 +33,8 @@ struct Expansion {
 class Objective {
  public:
   /// `terminal` may be null.
-  Objective(const KnownSystem& system, const Options& options, const TerminalCost* terminal, double terminal_weight = 1);
+  Objective(const KnownSystem& system, const Options& options, const TerminalCost* terminal,
+            double terminal_weight = 1);
 
   const KnownSystem& system() const { return system_; }
 

@@ -14,8 +14,8 @@ int longest_stage(int horizon, const KnownSystem& system) {
   return static_cast<int>(std::bit_floor(static_cast<unsigned>(most)));
 }
 
-/// A critic that is a little too low lets a plan put off its last manoeuvre for ever, while one that
-/// is too high costs a long plan almost nothing. So the weight grows from the paper's 1 to 2.
+/// A critic that is a little too low lets a plan put off its last manoeuvre for ever, while one
+/// that is too high costs a long plan almost nothing. So the weight grows from the paper's 1 to 2.
 double terminal_weight(int horizon, const KnownSystem& system) {
   return 1 + TUNE(OPT, 1) * std::min(1.0, (horizon - 1.0) / system.samples_in(kDefaultLookAhead));
 }
