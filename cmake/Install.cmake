@@ -38,3 +38,7 @@ install(FILES resources/calflab.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES resources/calflab.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications)
 install(FILES resources/icons/calflab.svg
         DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
+
+# Debian's Ceres is linked statically, and its licence asks that its notice go with the binaries.
+install(FILES /usr/share/doc/libceres-dev/copyright RENAME copyright-ceres
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/calflab OPTIONAL)

@@ -40,6 +40,8 @@ done
 
 cp -r "$prefix/share/calflab/plugin-examples" "my plugins"
 cd "my plugins"
+awk '/^```/ { inside = /cpp$/; next } inside' "$prefix/share/doc/calflab/docs/plugins.md" >runaway.cpp
+echo 'calf_add_plugin(runaway runaway.cpp)' >>CMakeLists.txt
 generator=()
 if command -v ninja >/dev/null; then generator=(-G Ninja); fi
 "$cmake" -B build "${generator[@]}" -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_COMPILER="$compiler"
@@ -48,7 +50,7 @@ if command -v ninja >/dev/null; then generator=(-G Ninja); fi
 if (cd build && "$lab" --check ../pendulum.yaml 2>/dev/null); then
   fail "a plugin was loaded from the working folder"
 fi
-for name in telegraph smooth-nominal pendulum; do
+for name in runaway telegraph smooth-nominal pendulum; do
   "$lab" --check-plugin "build/$name.so" | tee report.txt
 done
 grep -qE 'ok +drawing' report.txt || fail "the pendulum's optional interface was not found"
@@ -71,3 +73,8 @@ done
 "$lab" --headless pendulum.yaml --out results --overwrite \
   --set agent.type=smooth-nominal --set noise.type=telegraph
 [[ "$(cell 0 status) $(cell 0 reached)" == "ok 1" ]] || fail "the three examples do not run together"
+
+# The manual's own example, whose Lyapunov function one plugin must find in another.
+echo '{environment: runaway, duration: 10, sweep: {agent.type: [nominal, calf-sarsa]}}' >runaway.yaml
+"$lab" --headless runaway.yaml --out results --overwrite
+[[ "$(cell 1 reached) $(cell 1 violations)" == "1 0" ]] || fail "calf-sarsa does not hold runaway"
