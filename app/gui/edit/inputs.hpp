@@ -1,0 +1,111 @@
+// Qt's input widgets, with the habits that a long form needs.
+#pragma once
+
+#include <QComboBox>
+#include <QKeyEvent>
+#include <QLabel>
+#include <QLineEdit>
+#include <QToolButton>
+#include <functional>
+
+#include "app/gui/text.hpp"
+#include "app/gui/theme.hpp"
+
+namespace calf::gui {
+
+/// The wheel scrolls the form past it, and its longest entry does not widen the form.
+class Dropdown : public QComboBox {
+ public:
+  Dropdown() {
+    setFocusPolicy(Qt::StrongFocus);
+    setSizeAdjustPolicy(AdjustToMinimumContentsLengthWithIcon);
+    setMinimumContentsLength(6);
+    setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Fixed);
+  }
+
+ protected:
+  void wheelEvent(QWheelEvent* event) override { event->ignore(); }
+};
+
+/// Leaves undo and redo to the window unless it is being typed in.
+class Cell : public QLineEdit {
+ public:
+  explicit Cell(std::function<void()> escape) : escape_(std::move(escape)) {
+    setMinimumWidth(30);
+    setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Fixed);
+  }
+
+ protected:
+  bool event(QEvent* event) override {
+    if (event->type() == QEvent::ShortcutOverride && !isModified()) {
+      const auto* key = static_cast<QKeyEvent*>(event);
+      if (key->matches(QKeySequence::Undo) || key->matches(QKeySequence::Redo)) return false;
+    }
+    return QLineEdit::event(event);
+  }
+
+  void keyPressEvent(QKeyEvent* event) override {
+    if (event->key() == Qt::Key_Escape) return escape_();
+    QLineEdit::keyPressEvent(event);
+  }
+
+ private:
+  std::function<void()> escape_;
+};
+
+/// Wrapped plain text, in a colour of the theme.
+class Note : public QLabel {
+ public:
+  explicit Note(QColor Theme::*colour = &Theme::soft_ink) : colour_(colour) {
+    setTextFormat(Qt::PlainText);
+    setWordWrap(true);
+    setMinimumWidth(1);
+    recolour();
+  }
+
+  /// Hidden while it is empty.
+  void say(const QString& text) {
+    setText(text);
+    setVisible(!text.isEmpty());
+  }
+
+  void set_colour(QColor Theme::*colour) {
+    colour_ = colour;
+    recolour();
+  }
+
+ protected:
+  void changeEvent(QEvent* event) override {
+    if (event->type() == QEvent::PaletteChange) recolour();
+    QLabel::changeEvent(event);
+  }
+
+ private:
+  void recolour() {
+    const QColor colour = Theme::of(palette()).*colour_;
+    if (palette().color(QPalette::WindowText) == colour) return;
+    QPalette coloured;
+    coloured.setColor(QPalette::WindowText, colour);
+    setPalette(coloured);
+  }
+
+  QColor Theme::*colour_;
+};
+
+inline QToolButton* symbol_button(Symbol symbol, const QString& purpose) {
+  auto* button = new QToolButton;
+  button->setIcon(symbol_icon(symbol));
+  button->setAutoRaise(true);
+  button->setToolTip(tip_text(purpose));
+  button->setAccessibleName(purpose);
+  return button;
+}
+
+inline void embolden(QWidget& widget, double scale = 1) {
+  QFont font = widget.font();
+  font.setBold(true);
+  font.setPointSizeF(font.pointSizeF() * scale);
+  widget.setFont(font);
+}
+
+}  // namespace calf::gui

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <QUndoStack>
+#include <functional>
+
+#include "app/gui/edit/lineup.hpp"
+
+namespace calf::gui {
+
+/// The open scenario, which is always a valid one, and its undo history. An edit gives the reason
+/// why it was refused, or else an empty string.
+class ScenarioEditor : public QObject {
+  Q_OBJECT
+
+ public:
+  /// Throws InputError.
+  ScenarioEditor(const ScenarioDocument& document, const PluginRegistry& plugins);
+
+  /// Throws InputError, and then keeps what it had. `file` is empty for a scenario with none.
+  void open(const ScenarioDocument& document, const std::filesystem::path& file = {});
+
+  /// Throws WriteError.
+  void save_as(const std::filesystem::path& file);
+
+  /// `key` is dotted, and one of the agent's is set for that racer alone. No value stands for the
+  /// default.
+  QString set(const std::string& key, const std::optional<Value>& value, std::size_t racer = 0);
+  QString set_zones(const std::vector<CostZone>& zones);
+  QString choose_plugin(PluginKind kind, const std::string& type, std::size_t racer = 0);
+
+  bool can_add_racer() const;
+  QString add_racer(std::size_t like);
+  QString remove_racer(std::size_t racer);
+
+  /// Shows another case of a sweep, and leaves the document as it is.
+  QString pick(const std::string& key, std::size_t index);
+
+  const Lineup& lineup() const { return *lineup_; }
+  const ScenarioDocument& document() const { return lineup_->document; }
+  const std::vector<Racer>& racers() const { return lineup_->racers; }
+  const std::filesystem::path& file() const { return file_; }
+  const PluginRegistry& plugins() const { return plugins_; }
+  QUndoStack& history() { return history_; }
+
+  /// The file's name, or else the scenario's.
+  QString title() const;
+
+ signals:
+  void opened();
+  void edited();
+  void saved();
+  void notice(const QString& message);
+
+ private:
+  class Command;
+  using Change = std::function<void(ScenarioDocument&)>;
+  using Agents = std::vector<PluginChoice>;
+
+  QString apply(const QString& what, const Change& change);
+  QString refusal_of(const Change& change) const;
+  Agents agents() const;
+  void write_agents(ScenarioDocument& document, const Agents& agents) const;
+  QString set_agents(const QString& what, const Agents& agents);
+  QString choose_racer(const std::string& type, std::size_t racer);
+  QString choose_environment(const std::string& type);
+  Agents simplest_agents() const;
+
+  const PluginRegistry& plugins_;
+  std::shared_ptr<const Lineup> lineup_;
+  std::filesystem::path file_;
+  QUndoStack history_;
+};
+
+}  // namespace calf::gui

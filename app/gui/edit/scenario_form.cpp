@@ -1,0 +1,257 @@
+#include "app/gui/edit/scenario_form.hpp"
+
+#include <QApplication>
+#include <QBoxLayout>
+#include <QScopedValueRollback>
+#include <QScrollArea>
+
+#include "app/gui/edit/case_picker.hpp"
+#include "app/gui/edit/inputs.hpp"
+#include "core/scenario/keys.hpp"
+
+namespace calf::gui {
+namespace {
+
+constexpr std::string_view kZones = "cost.zones";
+constexpr std::string_view kLabel = "agent.label";
+
+FieldSpec zones_spec() {
+  return {std::string(kZones),
+          {.name = "cost zones",
+           .type = Type::rows,
+           .default_value = Rows(),
+           .help = "Places that are expensive to cross. Each adds peak·exp(−d²/2σ²) to the running "
+                   "cost, and can be dragged in the scene.",
+           .columns = {"x", "y", "sigma", "peak"}},
+          {"m", "m", "m", ""}};
+}
+
+FieldSpec label_spec() {
+  return {std::string(kLabel),
+          {.name = "label",
+           .type = Type::text,
+           .default_value = std::string(),
+           .help = "This agent's name in tables and legends."}};
+}
+
+Value value_of(const Scenario& scenario, const std::string& key) {
+  if (key == kLabel) return scenario.agent.label;
+  if (key == kZones) {
+    Rows rows;
+    for (const auto& [x, y, sigma, peak] : scenario.cost.zones) rows.push_back({x, y, sigma, peak});
+    return rows;
+  }
+  const std::size_t dot = key.find('.');
+  if (const std::optional<PluginKind> kind = kind_named(key.substr(0, dot))) {
+    return choice_of(scenario, *kind).settings.at(key.substr(dot + 1));
+  }
+  return scenario_value(scenario, key);
+}
+
+std::vector<CostZone> zones_in(const Rows& rows) {
+  std::vector<CostZone> zones;
+  for (const Numbers& row : rows) zones.push_back({row[0], row[1], row[2], row[3]});
+  return zones;
+}
+
+}  // namespace
+
+ScenarioForm::ScenarioForm(ScenarioEditor& editor, Session& session, QAction* add_racer,
+                           QAction* remove_racer)
+    : editor_(editor),
+      session_(session),
+      scroller_(new QScrollArea),
+      page_(new QWidget),
+      cases_(new CasePicker(editor)),
+      help_(new Note) {
+  auto* column = new QVBoxLayout(page_);
+  column->setContentsMargins(8, 4, 6, 8);
+  column->setSpacing(12);
+  column->addWidget(cases_);
+  add_plugin_section(PluginKind::agent, "Agent");
+  add_racer_row(*sections_.back(), add_racer, remove_racer);
+  add_plugin_section(PluginKind::environment, "Environment");
+  add_plugin_section(PluginKind::noise, "Noise");
+  task_ = add_section("Task");
+  time_ = add_section("Time");
+  about_ = add_section("About");
+  column->addStretch();
+
+  scroller_->setWidget(page_);
+  scroller_->setWidgetResizable(true);
+  scroller_->setFrameShape(QFrame::NoFrame);
+  scroller_->setFocusPolicy(Qt::NoFocus);
+  scroller_->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+  scroller_->setMinimumWidth(40 * fontMetrics().horizontalAdvance('x'));
+  help_->setObjectName("help");
+  help_->setAlignment(Qt::AlignTop);
+  help_->setMargin(6);
+  help_->setFrameShape(QFrame::StyledPanel);
+  help_->hide();
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins({});
+  layout->setSpacing(0);
+  layout->addWidget(scroller_, 1);
+  layout->addWidget(help_);
+  connect(qApp, &QApplication::focusChanged, help_,
+          [this](QWidget* /*old*/, QWidget* focused) { show_help(focused); });
+}
+
+Section* ScenarioForm::add_section(const QString& title) {
+  auto* section = new Section(
+      title, [this](const std::string& key, const auto& value) { return commit(key, value); });
+  page_->layout()->addWidget(section);
+  return sections_.emplace_back(section);
+}
+
+void ScenarioForm::add_plugin_section(PluginKind kind, const QString& title) {
+  const PluginSection part = plugin_sections_.emplace_back(
+      PluginSection{kind, add_section(title), new Dropdown, new Note, new Note(&Theme::danger)});
+  part.type->setObjectName(title.toLower() + ".type");
+  part.type->setAccessibleName(title);
+  part.problem->setObjectName(title.toLower() + ".problem");
+  for (const LoadedPlugin& plugin : editor_.plugins().plugins()) {
+    if (plugin.kind != kind) continue;
+    part.type->addItem(qt(plugin.info.name));
+    part.type->setItemData(part.type->count() - 1, tip_text(qt(plugin.info.description)),
+                           Qt::ToolTipRole);
+  }
+  part.section->head().addWidget(part.type);
+  part.section->head().addWidget(part.problem);
+  part.section->head().addWidget(part.description);
+  connect(part.type, &QComboBox::textActivated, this, [this, part](const QString& type) {
+    const QString problem = editor_.choose_plugin(part.kind, type.toStdString(), racer());
+    show_plugin(part);
+    part.problem->say(problem.contains(".type: ") ? problem.section(": ", 1) : problem);
+  });
+}
+
+void ScenarioForm::add_racer_row(Section& section, QAction* add_racer, QAction* remove_racer) {
+  racers_ = new Dropdown;
+  racers_->setObjectName("racers");
+  racers_->setAccessibleName("Agent to edit");
+  racers_->setToolTip(tip_text("Which of the racing agents this form shows."));
+  connect(racers_, &QComboBox::activated, &session_, &Session::select);
+  auto* row = new QHBoxLayout;
+  row->addWidget(racers_, 1);
+  for (QAction* action : {remove_racer, add_racer}) {
+    auto* button = new QToolButton;
+    button->setDefaultAction(action);
+    button->setAutoRaise(true);
+    row->addWidget(button);
+  }
+  section.head().insertLayout(0, row);
+}
+
+std::size_t ScenarioForm::racer() const {
+  return std::min(session_.selection(), editor_.racers().size() - 1);
+}
+
+std::vector<Field*> ScenarioForm::fields() const {
+  std::vector<Field*> all;
+  for (const Section* section : sections_) {
+    std::ranges::copy(section->fields(), std::back_inserter(all));
+  }
+  return all;
+}
+
+void ScenarioForm::refresh() {
+  cases_->refresh();
+  show_racers();
+  for (const PluginSection& part : plugin_sections_) show_plugin(part);
+  show_own_keys();
+  for (Section* section : sections_) {
+    int changed = 0;
+    for (Field* field : section->fields()) {
+      const Parameter& parameter = field->spec().parameter;
+      const Value value = value_of(scenario(), field->spec().key);
+      // What is typed in other fields outlasts an edit in one of them, but no other change.
+      committing_ ? field->update_value(value) : field->show_value(value);
+      if (parameter.advanced && value != parameter.default_value) ++changed;
+    }
+    section->count_changes(changed);
+  }
+  order_tabs(*page_);
+}
+
+void ScenarioForm::show_racers() {
+  racers_->clear();
+  for (const Run& run : session_.runs()) {
+    racers_->addItem(chip_icon(run.colour(Theme::of(palette()))), run.label);
+  }
+  racers_->setCurrentIndex(static_cast<int>(session_.selection()));
+}
+
+void ScenarioForm::show_plugin(const PluginSection& part) {
+  const PluginInfo& info =
+      editor_.plugins().find(part.kind, choice_of(scenario(), part.kind).type)->info;
+  const bool labelled = part.kind == PluginKind::agent && editor_.racers().size() > 1;
+  std::vector<FieldSpec> specs;
+  if (labelled) specs.push_back(label_spec());
+  for (const Parameter& parameter : info.parameters) {
+    specs.push_back({std::string(kind_name(part.kind)) + "." + parameter.name, parameter});
+  }
+  part.type->setCurrentText(qt(info.name));
+  part.description->say(qt(info.description));
+  part.problem->say({});
+  part.section->set_fields(qt(info.name) + (labelled ? " in a race" : ""), specs);
+}
+
+void ScenarioForm::show_own_keys() {
+  const ModelInfo& model = session_.selected().model().info();
+  std::map<Section*, std::vector<FieldSpec>> specs;
+  for (const Parameter& parameter : scenario_parameters(model)) {
+    const bool is_cost = parameter.name.starts_with("cost.");
+    const bool is_state = parameter.type == Type::reals && !is_cost;
+    Section* section = is_cost || is_state ? task_ : parameter.type == Type::text ? about_ : time_;
+    FieldSpec& spec = specs[section].emplace_back(FieldSpec{parameter.name, parameter});
+    if (is_cost) spec.parameter.name = "cost " + with_spaces(parameter.name);
+    for (const StateVariable& state : model.states) {
+      if (is_state) spec.column_units.push_back(state.unit);
+    }
+  }
+  if (state_with_role(model, Role::x) && state_with_role(model, Role::y)) {
+    specs[task_].push_back(zones_spec());
+  }
+  QString subject = qt(scenario().environment.type);
+  for (const Numbers* defaults :
+       {&model.default_start, &model.default_target, &model.default_weights}) {
+    subject += qt(vector_text(*defaults));
+  }
+  for (const auto& [section, fields] : specs) {
+    section->set_fields(section == task_ ? subject : QString(), fields);
+  }
+}
+
+QString ScenarioForm::commit(const std::string& key, const std::optional<Value>& value) {
+  const QScopedValueRollback committing(committing_, true);
+  QString problem = key == kZones
+                        ? editor_.set_zones(zones_in(value ? std::get<Rows>(*value) : Rows()))
+                        : editor_.set(key, value, racer());
+  if (problem.isEmpty() && !retrying_) {
+    // A marked value may have waited for just this change.
+    const QScopedValueRollback retrying(retrying_, true);
+    for (Field* field : fields()) {
+      if (field->is_marked()) field->settle();
+    }
+  }
+  return problem;
+}
+
+bool ScenarioForm::settle() {
+  for (Field* field : fields()) field->settle();
+  const std::vector<Field*> all = fields();
+  const auto bad = std::ranges::find_if(all, &Field::is_marked);
+  if (bad == all.end()) return true;
+  parentWidget()->show();
+  scroller_->ensureWidgetVisible(*bad);
+  (*bad)->setFocus();
+  return false;
+}
+
+void ScenarioForm::show_help(QWidget* focused) {
+  while (focused && !qobject_cast<Field*>(focused)) focused = focused->parentWidget();
+  help_->say(focused ? static_cast<Field*>(focused)->help() : QString());
+}
+
+}  // namespace calf::gui

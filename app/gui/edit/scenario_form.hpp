@@ -1,0 +1,65 @@
+#pragma once
+
+#include <QWidget>
+
+#include "app/gui/edit/scenario_editor.hpp"
+#include "app/gui/edit/section.hpp"
+#include "app/gui/run/session.hpp"
+
+class QScrollArea;
+
+namespace calf::gui {
+
+class CasePicker;
+
+/// The scenario as a form, made from its plugins' declarations. The agent is the selected racer.
+class ScenarioForm : public QWidget {
+  Q_OBJECT
+
+ public:
+  ScenarioForm(ScenarioEditor& editor, Session& session, QAction* add_racer, QAction* remove_racer);
+
+  /// Shows the editor's scenario, which the session has taken by now.
+  void refresh();
+
+  /// Commits what is still being typed. If a value is bad, it goes there and gives false.
+  bool settle();
+
+ private:
+  struct PluginSection {
+    PluginKind kind;
+    Section* section;
+    QComboBox* type;
+    Note* description;
+    Note* problem;
+  };
+
+  Section* add_section(const QString& title);
+  void add_plugin_section(PluginKind kind, const QString& title);
+  void add_racer_row(Section& section, QAction* add_racer, QAction* remove_racer);
+  void show_plugin(const PluginSection& part);
+  void show_own_keys();
+  void show_racers();
+  void show_help(QWidget* focused);
+  QString commit(const std::string& key, const std::optional<Value>& value);
+  std::size_t racer() const;
+  const Scenario& scenario() const { return editor_.racers()[racer()].scenario; }
+  std::vector<Field*> fields() const;
+
+  ScenarioEditor& editor_;
+  Session& session_;
+  QScrollArea* scroller_;
+  QWidget* page_;
+  CasePicker* cases_;
+  QComboBox* racers_ = nullptr;
+  std::vector<PluginSection> plugin_sections_;
+  std::vector<Section*> sections_;
+  Section* task_;
+  Section* time_;
+  Section* about_;
+  Note* help_;
+  bool committing_ = false;
+  bool retrying_ = false;
+};
+
+}  // namespace calf::gui

@@ -1,0 +1,264 @@
+#include "app/gui/plots/chart.hpp"
+
+#include <qcustomplot.h>
+
+#include "app/gui/plots/annotations.hpp"
+
+namespace calf::gui {
+namespace {
+
+constexpr int kBandHeight = 10;
+constexpr int kLeastPanelHeight = 44;
+
+class AnnotationLayer : public QCPLayerable {
+ public:
+  AnnotationLayer(QCustomPlot* plot, const Figure& figure, const Theme& theme)
+      : QCPLayerable(plot, "legend"), figure_(figure), theme_(theme) {}
+
+ protected:
+  void applyDefaultAntialiasingHint(QCPPainter* painter) const override {
+    painter->setAntialiasing(false);
+  }
+
+  void draw(QCPPainter* painter) override {
+    std::vector<QRect> frames;
+    for (std::size_t i = 0; i < figure_.panels.size(); ++i) {
+      const QCPAxisRect& axes = *mParentPlot->axisRect(static_cast<int>(i));
+      frames.push_back(axes.rect());
+      painter->setPen(QPen(theme_.soft_ink, 0, Qt::DashLine));
+      for (const double level : figure_.panels[i].levels) {
+        const double y = axes.axis(QCPAxis::atLeft)->coordToPixel(level);
+        if (!figure_.panels[i].excuse.isEmpty()) continue;
+        painter->drawLine(QLineF(axes.left(), y, axes.right(), y));
+      }
+    }
+    painter->setFont(mParentPlot->font());
+    paint_annotations(*painter, figure_, theme_, mParentPlot->viewport().width(), frames);
+  }
+
+ private:
+  const Figure& figure_;
+  const Theme& theme_;
+};
+
+/// Ticks at powers of ten, so few that their numbers do not collide.
+class DecadeTicker : public QCPAxisTicker {
+ protected:
+  double getTickStep(const QCPRange& range) override {
+    return std::ceil(std::log10(range.upper / range.lower) / mTickCount);
+  }
+  QVector<double> createTickVector(double step, const QCPRange& range) override {
+    QVector<double> ticks;
+    const double first = std::floor(std::log10(range.lower) / step);
+    for (int i = 0; i <= mTickCount + 1; ++i) ticks << std::pow(10.0, (first + i) * step);
+    return ticks;
+  }
+};
+
+QCPRange value_range(const Panel& panel) {
+  constexpr double kLargest = 1e200;  // QCustomPlot ignores ranges far beyond this.
+  double low = kLargest;
+  double high = -kLargest;
+  const auto include = [&](double value) {
+    low = std::fmin(low, value);
+    high = std::fmax(high, value);
+  };
+  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
+  std::ranges::for_each(panel.levels, include);
+  if (low > high) return panel.logarithmic ? QCPRange(0.1, 10) : QCPRange(0, 1);
+  low = std::max(low, -kLargest);
+  high = std::min(high, kLargest);
+  if (panel.logarithmic) {
+    // What lies twelve decades down is rounding, and would flatten the rest.
+    return {std::clamp(low, high * 1e-12, high / 10) / 1.5, high * 1.5};
+  }
+  const double slack = high - low > 1e-9 * std::abs(high) ? 0.07 * (high - low) : 0.5;
+  return {low - slack, high + slack};
+}
+
+void style_axis(QCPAxis& axis, const Theme& theme, const QFont& font) {
+  axis.setBasePen(QPen(theme.tint(theme.soft_ink, 0.6), 0));
+  axis.setTickPen(axis.basePen());
+  axis.setTickLength(0, 3);
+  axis.setSubTicks(false);
+  axis.setTickLabelPadding(3);
+  axis.setTickLabelColor(theme.soft_ink);
+  axis.setTickLabelFont(font);
+  axis.setLabelPadding(2);
+  axis.setLabelColor(theme.ink);
+  axis.setLabelFont(font);
+  axis.grid()->setPen(QPen(theme.grid, 0));
+  axis.grid()->setZeroLinePen(Qt::NoPen);
+}
+
+void show_values(QCPAxis& axis, const Panel& panel, int ticks) {
+  if (panel.logarithmic != (axis.scaleType() == QCPAxis::stLogarithmic)) {
+    axis.setScaleType(panel.logarithmic ? QCPAxis::stLogarithmic : QCPAxis::stLinear);
+    axis.setTicker(
+        QSharedPointer<QCPAxisTicker>(panel.logarithmic ? new DecadeTicker : new QCPAxisTicker));
+  }
+  axis.setNumberFormat(panel.logarithmic ? "eb" : "g");
+  axis.setNumberPrecision(panel.logarithmic ? 0 : 5);
+  axis.ticker()->setTickCount(ticks);
+  axis.setTicks(panel.bands.empty() && panel.excuse.isEmpty());
+  axis.setVisible(panel.bands.empty());
+  axis.setRange(value_range(panel));
+}
+
+void show_curves(QCustomPlot& plot, QCPAxisRect& axes, const Panel& panel) {
+  const auto count = static_cast<int>(panel.curves.size());
+  while (axes.graphs().size() > count) plot.removeGraph(axes.graphs().back());
+  while (axes.graphs().size() < count) {
+    plot.addGraph(axes.axis(QCPAxis::atBottom), axes.axis(QCPAxis::atLeft));
+  }
+  const QList<QCPGraph*> graphs = axes.graphs();
+  for (int i = 0; i < count; ++i) {
+    const Curve& curve = panel.curves[i];
+    graphs[i]->setPen(curve.pen);
+    graphs[i]->setAdaptiveSampling(false);
+    graphs[i]->setScatterStyle(curve.dotted ? QCPScatterStyle(QCPScatterStyle::ssDisc, 6)
+                                            : QCPScatterStyle());
+    graphs[i]->setData(curve.x, curve.y, true);
+  }
+}
+
+}  // namespace
+
+Chart::Chart(QWidget* parent) : QWidget(parent), plot_(new QCustomPlot(this)) {
+  setMouseTracking(true);
+  plot_->setAttribute(Qt::WA_TransparentForMouseEvents);
+  plot_->setFocusPolicy(Qt::NoFocus);
+  plot_->setLocale(QLocale::c());
+  plot_->setAutoAddPlottableToLegend(false);
+  // Wide lines are far quicker as separate strokes than as one path.
+  plot_->setPlottingHint(QCP::phFastPolylines);
+  // With no layer in a buffer of its own, a frame is one pixmap.
+  plot_->layer("overlay")->setMode(QCPLayer::lmLogical);
+  plot_->plotLayout()->clear();
+  plot_->plotLayout()->setRowSpacing(0);
+  new AnnotationLayer(plot_, figure_, theme_);
+}
+
+void Chart::show_figure(Figure figure, const Theme& theme) {
+  figure_ = std::move(figure);
+  theme_ = theme;
+  const auto count = static_cast<int>(figure_.panels.size());
+  if (plot_->axisRectCount() != count) {
+    plot_->clearGraphs();
+    plot_->plotLayout()->clear();
+    for (int i = 0; i < count; ++i) {
+      auto* axes = new QCPAxisRect(plot_);
+      plot_->plotLayout()->addElement(i, 0, axes);
+      for (QCPAxis* axis : axes->axes()) axis->grid()->setLayer("grid");
+    }
+  }
+  for (int i = 0; i < count; ++i) show_curves(*plot_, *plot_->axisRect(i), figure_.panels[i]);
+  lay_out();
+}
+
+void Chart::lay_out() {
+  const QFontMetrics metrics(plot_->font());
+  const int line = metrics.height();
+  const int heading = line + 9;
+  const QMargins around(0, legend_height(figure_, metrics, width()), 0, 2 * line + 12);
+  const auto count = static_cast<int>(figure_.panels.size());
+  const int least = around.top() + around.bottom() + count * (heading + kLeastPanelHeight);
+  const int ticks = std::clamp((height() - least) / std::max(1, count) / (3 * line) + 2, 2, 8);
+  setMinimumHeight(least);
+  plot_->setBackground(theme_.paper);
+  plot_->plotLayout()->setAutoMargins(QCP::msNone);
+  plot_->plotLayout()->setMargins(around);
+  for (int i = 0; i < count; ++i) {
+    const Panel& panel = figure_.panels[i];
+    QCPAxisRect& axes = *plot_->axisRect(i);
+    QCPAxis& x = *axes.axis(QCPAxis::atBottom);
+    axes.setAutoMargins(QCP::msNone);
+    axes.setMargins({metrics.horizontalAdvance("-0.00025") + 4, heading, 14, 0});
+    const int band_height = kBandHeight * static_cast<int>(panel.bands.size()) + 2;
+    axes.setMinimumSize(0, panel.bands.empty() ? 0 : band_height);
+    axes.setMaximumSize(QWIDGETSIZE_MAX, panel.bands.empty() ? QWIDGETSIZE_MAX : band_height);
+    for (QCPAxis* axis : axes.axes()) style_axis(*axis, theme_, plot_->font());
+    show_values(*axes.axis(QCPAxis::atLeft), panel, ticks);
+    x.setRange(figure_.x_range.low, figure_.x_range.high);
+    x.setTickLabels(i + 1 == count);
+    x.setLabel(i + 1 == count ? figure_.x_title : QString());
+    if (figure_.whole_x) {
+      const auto ticker = QSharedPointer<QCPAxisTickerFixed>::create();
+      ticker->setScaleStrategy(QCPAxisTickerFixed::ssMultiples);
+      x.setTicker(ticker);
+    } else if (x.ticker().dynamicCast<QCPAxisTickerFixed>()) {
+      x.setTicker(QSharedPointer<QCPAxisTicker>::create());
+    }
+    x.ticker()->setTickCount(std::max(2, width() / 80));
+  }
+  if (!isVisible()) return;
+  plot_->setBufferDevicePixelRatio(devicePixelRatioF());
+  plot_->replot(QCustomPlot::rpQueuedRefresh);
+}
+
+void Chart::paint_for_paper(QPaintDevice& device, QSize size, const Figure& figure) {
+  Chart chart;
+  chart.setFont(paper_font());
+  chart.resize(size);
+  chart.show_figure(figure, Theme::light());
+  QCPPainter painter(&device);
+  painter.setMode(QCPPainter::pmVectorized);
+  painter.setMode(QCPPainter::pmNoCaching);
+  painter.setMode(QCPPainter::pmNonCosmetic);
+  painter.setWindow({{}, size});
+  chart.plot_->toPainter(&painter, size.width(), size.height());
+}
+
+double Chart::pixel_of(double x) const {
+  return plot_->axisRect()->axis(QCPAxis::atBottom)->coordToPixel(x);
+}
+
+double Chart::x_at(QPointF pixel) const {
+  return plot_->axisRect()->axis(QCPAxis::atBottom)->pixelToCoord(pixel.x());
+}
+
+std::size_t Chart::panel_at(int y) const {
+  int panel = 0;
+  while (panel + 1 < plot_->axisRectCount() && y > plot_->axisRect(panel)->bottom()) ++panel;
+  return panel;
+}
+
+void Chart::resizeEvent(QResizeEvent* /*event*/) {
+  plot_->setGeometry(rect());
+  lay_out();
+}
+
+void Chart::mousePressEvent(QMouseEvent* event) {
+  grabbed_x_ = x_at(event->position());
+  if (event->button() == Qt::LeftButton && !event->modifiers()) emit picked(grabbed_x_);
+}
+
+void Chart::mouseMoveEvent(QMouseEvent* event) {
+  const Interval range = figure_.x_range;
+  const double x = x_at(event->position());
+  if (!event->buttons()) {
+    emit hovered(x >= range.low && x <= range.high ? std::optional(x) : std::nullopt);
+  } else if (event->buttons() == Qt::LeftButton && !event->modifiers()) {
+    emit picked(x);
+  } else {
+    emit zoomed(Interval{range.low + grabbed_x_ - x, range.high + grabbed_x_ - x});
+  }
+}
+
+void Chart::mouseDoubleClickEvent(QMouseEvent* /*event*/) {
+  emit zoomed(std::nullopt);
+}
+
+void Chart::wheelEvent(QWheelEvent* event) {
+  const double factor = std::pow(1.25, -event->angleDelta().y() / 120.0);
+  const double x = x_at(event->position());
+  const Interval range{x + (figure_.x_range.low - x) * factor,
+                       x + (figure_.x_range.high - x) * factor};
+  if (range.length() > 1e-3) emit zoomed(range);
+}
+
+void Chart::leaveEvent(QEvent* /*event*/) {
+  emit hovered(std::nullopt);
+}
+
+}  // namespace calf::gui

@@ -1,0 +1,69 @@
+// What a page of plots shows, apart from how it is drawn.
+#pragma once
+
+#include <QList>
+#include <QPen>
+#include <QString>
+#include <optional>
+#include <vector>
+
+namespace calf::gui {
+
+struct Interval {
+  double low = 0;
+  double high = 0;
+
+  double length() const { return high - low; }
+  bool operator==(const Interval&) const = default;
+};
+
+struct Curve {
+  QPen pen;
+  QList<double> x;
+  QList<double> y;  ///< Not a number at a gap.
+  QString reading;  ///< The value at the cursor, or empty.
+  bool dotted = false;
+};
+
+/// A row of coloured spans along the x axis.
+struct Band {
+  std::vector<std::pair<Interval, QColor>> spans;
+};
+
+/// A coloured word.
+struct Key {
+  QColor colour;
+  QString text;
+};
+
+/// One plot. It has either curves or bands.
+struct Panel {
+  QString title;
+  bool logarithmic = false;
+  std::vector<Curve> curves{};
+  std::vector<Band> bands{};
+  std::vector<Key> keys{};       ///< Explain the bands.
+  std::vector<double> levels{};  ///< Dashed lines, such as an action's limits.
+  QString excuse{};              ///< Shown in the place of curves that do not apply.
+};
+
+/// An event, drawn across all panels.
+struct Mark {
+  enum class Kind { episode, push, violation };
+  Kind kind;
+  double x = 0;
+};
+
+/// Panels above one another, with one x axis and one cursor.
+struct Figure {
+  QString x_title;
+  Interval x_range;
+  bool whole_x = false;  ///< It counts something.
+  std::vector<Key> legend{};
+  std::vector<Panel> panels{};
+  std::vector<Mark> marks{};
+  std::optional<double> cursor{};
+  QString cursor_text{};
+};
+
+}  // namespace calf::gui

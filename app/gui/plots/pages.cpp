@@ -1,0 +1,286 @@
+#include "app/gui/plots/pages.hpp"
+
+#include <bit>
+
+#include "app/gui/text.hpp"
+
+namespace calf::gui {
+namespace {
+
+constexpr double kLineWidth = 1.6;
+
+/// Where in `values` the least and the greatest are, the earlier one first.
+std::pair<std::size_t, std::size_t> extremes(In values) {
+  double least = kInfinity;
+  double greatest = -kInfinity;
+  std::size_t at_least = 0;
+  std::size_t at_greatest = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] < least) std::tie(least, at_least) = std::pair(values[i], i);
+    if (values[i] > greatest) std::tie(greatest, at_greatest) = std::pair(values[i], i);
+  }
+  return std::minmax(at_least, at_greatest);
+}
+
+/// Splits the rows within a span of time into about `resolution` buckets.
+class Buckets {
+ public:
+  Buckets(const History& history, Interval span, int resolution)
+      : history_(history),
+        first_(history.row_at(std::nextafter(span.low, -kInfinity))),
+        end_(std::min(history.row_at(span.high) + 2, history.size())) {
+    // A size that does not depend on how far the run has come keeps the curve from shimmering.
+    const auto rows = static_cast<double>(end_ - first_);
+    const double covered = end_ > first_ ? clock(end_ - 1) - clock(first_) : 0;
+    if (covered > 0) size_ = static_cast<std::size_t>(rows * span.length() / covered / resolution);
+    size_ = std::bit_ceil(std::clamp<std::size_t>(size_, 1, end_ - first_ + 1));
+  }
+
+  double clock(std::size_t row) const { return history_.at(Columns::clock, row); }
+
+  /// Calls `visit(first, count, begins_episode)` for each. None spans two episodes.
+  template <class Visit>
+  void each(const Visit& visit) const {
+    const In episodes = history_.column(Columns::episode);
+    for (std::size_t row = first_; row < end_;) {
+      std::size_t next = std::min(end_, (row / size_ + 1) * size_);
+      if (episodes[next - 1] == episodes[row] + 1) next = history_.first_row_of_episode(next - 1);
+      visit(row, next - row, row > 0 && episodes[row - 1] != episodes[row]);
+      row = next;
+    }
+  }
+
+ private:
+  const History& history_;
+  std::size_t first_;
+  std::size_t end_;
+  std::size_t size_ = 1;
+};
+
+class PageMaker {
+ public:
+  PageMaker(const Session& session, const PageView& view)
+      : session_(session),
+        view_(view),
+        model_(session.selected().model().info()),
+        columns_(session.selected().history.columns()) {
+    for (const Run& ghost : session.ghosts()) runs_.push_back(&ghost);
+    for (const Run& run : session.runs()) {
+      runs_.push_back(&run);
+      figure_.legend.push_back({run.colour(view.theme), run.label});
+    }
+  }
+
+  Figure make() && {
+    if (view_.page == Page::learning) {
+      add_learning();
+      return std::move(figure_);
+    }
+    set_time_axis();
+    add_marks();
+    if (view_.page == Page::overview) add_overview();
+    if (view_.page == Page::states) add_states();
+    if (view_.page == Page::actions) add_actions();
+    if (view_.page == Page::noise) add_noise();
+    if (view_.page == Page::margins) add_margins();
+    if (view_.page != Page::noise) add_modes();
+    return std::move(figure_);
+  }
+
+ private:
+  void set_time_axis() {
+    double latest = 0;
+    for (const Run* run : runs_) latest = std::max(latest, run->history.end_clock());
+    // The axis grows in leaps, so that it stands still most of the time.
+    double reach = 15;
+    while (reach < latest) reach *= 2;
+    figure_.x_title =
+        session_.selected().scenario.episodes > 1 ? "time through the episodes (s)" : "time (s)";
+    figure_.x_range =
+        view_.zoom.value_or(Interval{0, std::min(reach, std::max(latest, session_.end()))});
+    figure_.cursor = view_.cursor;
+    if (view_.cursor) figure_.cursor_text = QString("%1 s").arg(*view_.cursor, 0, 'f', 2);
+  }
+
+  Buckets buckets(const Run& run) const { return {run.history, figure_.x_range, view_.resolution}; }
+
+  void add_marks() {
+    const Run& run = session_.selected();
+    for (const double clock : run.history.pushes())
+      figure_.marks.push_back({Mark::Kind::push, clock});
+    const In violations = run.history.column(Columns::violations);
+    const Buckets rows = buckets(run);
+    rows.each([&](std::size_t first, std::size_t count, bool begins_episode) {
+      if (begins_episode) figure_.marks.push_back({Mark::Kind::episode, rows.clock(first)});
+      const double before = first == 0 || begins_episode ? 0 : violations[first - 1];
+      if (violations[first + count - 1] <= before) return;
+      figure_.marks.push_back({Mark::Kind::violation, rows.clock(first)});
+    });
+  }
+
+  QPen pen_of(const Run& run) const {
+    return {run.colour(view_.theme), run.ghost ? 1 : kLineWidth};
+  }
+
+  /// Keeps each bucket's least and greatest value, so that no spike is lost.
+  Curve curve_of(const Run& run, std::size_t column, bool logarithmic) const {
+    Curve curve{pen_of(run)};
+    const In values = run.history.column(column);
+    const Buckets rows = buckets(run);
+    const auto add = [&](std::size_t row, double value) {
+      const bool shown = std::isfinite(value) && (!logarithmic || value > 0);
+      curve.x.push_back(rows.clock(row));
+      curve.y.push_back(shown ? value : kAbsent);
+    };
+    rows.each([&](std::size_t first, std::size_t count, bool begins_episode) {
+      if (begins_episode) add(first, kAbsent);
+      const auto [earlier, later] = extremes(values.subspan(first, count));
+      add(first + earlier, values[first + earlier]);
+      if (later != earlier) add(first + later, values[first + later]);
+    });
+    if (view_.cursor && !run.ghost && !values.empty() && *view_.cursor <= run.history.end_clock()) {
+      const double value = values[run.history.row_at(*view_.cursor)];
+      if (!std::isnan(value)) curve.reading = rounded(value);
+    }
+    return curve;
+  }
+
+  Panel& add_panel(const QString& title, std::size_t column, bool logarithmic = false) {
+    Panel& panel = figure_.panels.emplace_back(Panel{title, logarithmic});
+    for (const Run* run : runs_) panel.curves.push_back(curve_of(*run, column, logarithmic));
+    return panel;
+  }
+
+  void add_overview() {
+    Panel& critic = add_panel("critic Ĵ", Columns::critic, view_.logarithmic);
+    if (!session_.replaying() && std::ranges::none_of(runs_, &Run::has_critic)) {
+      critic.excuse = "This agent has no critic.";
+    }
+    Panel& lyapunov = add_panel("Lyapunov value L", Columns::lyapunov, view_.logarithmic);
+    if (!session_.selected().task->lyapunov_function()) {
+      lyapunov.excuse = "This model has no Lyapunov function.";
+    }
+    add_panel("running cost (1/s)", Columns::running_cost);
+    add_panel("total cost", Columns::total_cost);
+  }
+
+  void add_states() {
+    for (std::size_t i = 0; i < model_.states.size(); ++i) {
+      add_panel(with_unit(model_.states[i].name, model_.states[i].unit), Columns::state(i))
+          .levels = {session_.selected().task->target()[i]};
+    }
+  }
+
+  void add_actions() {
+    for (std::size_t i = 0; i < model_.actions.size(); ++i) {
+      const ActionVariable& action = model_.actions[i];
+      add_panel(with_unit(action.name, action.unit), columns_.action(i)).levels = {action.low,
+                                                                                   action.high};
+    }
+  }
+
+  /// All runs of a race have one noise path.
+  void add_noise() {
+    runs_ = {&session_.selected()};
+    figure_.legend = {{session_.selected().colour(view_.theme), "Z′, before the amplitude"}};
+    for (std::size_t i = 0; i < model_.states.size(); ++i) {
+      add_panel("noise on " + qt(model_.states[i].name), columns_.noise(i)).levels = {-1, 1};
+    }
+  }
+
+  void add_margins() {
+    constexpr std::array kTitles{"C1: the critic hardly rises", "C2: it stays above L",
+                                 "C3: the step lowers it", "C4: it keeps its bounds"};
+    const auto has = [&](Certificate::Kind kind) {
+      return std::ranges::any_of(runs_, [&](const Run* run) { return run->certificate == kind; });
+    };
+    for (std::size_t i = 0; i < kTitles.size(); ++i) {
+      Panel& panel = add_panel(kTitles[i], Columns::margin(i));
+      panel.levels = {0};
+      if (has(Certificate::Kind::lyapunov)) continue;
+      if (!has(Certificate::Kind::fallback)) {
+        panel.excuse = "This agent has no certificate.";
+      } else if (i < 2) {
+        panel.excuse = "It is no part of this agent's certificate.";
+      }
+    }
+  }
+
+  Band band_of(const Run& run) const {
+    Band band;
+    const In modes = run.history.column(Columns::mode);
+    const Buckets rows = buckets(run);
+    rows.each([&](std::size_t first, std::size_t count, bool /*begins_episode*/) {
+      const double mode = modes[first + count / 2];
+      if (std::isnan(mode)) return;
+      const QColor colour = run.colour(view_.theme, static_cast<Mode>(mode), session_.racing());
+      const double end = rows.clock(std::min(first + count, modes.size() - 1));
+      if (!band.spans.empty() && band.spans.back().second == colour) {
+        band.spans.back().first.high = end;
+      } else {
+        band.spans.push_back({{rows.clock(first), end}, colour});
+      }
+    });
+    return band;
+  }
+
+  void add_modes() {
+    Panel& panel = figure_.panels.emplace_back(Panel{"who acted"});
+    for (const Run& run : session_.runs()) panel.bands.push_back(band_of(run));
+    for (const Mode mode : {Mode::own, Mode::nominal, Mode::core}) {
+      panel.keys.push_back({session_.selected().colour(view_.theme, mode, session_.racing()),
+                            qt(std::string(mode_name(mode)))});
+    }
+  }
+
+  Curve learning_curve(const Run& run) const {
+    const In costs = run.history.episode_costs();
+    const std::size_t size = costs.size() / view_.resolution + 1;
+    Curve curve{.pen = pen_of(run), .dotted = costs.size() <= 60};
+    for (std::size_t first = 0; first < costs.size(); first += size) {
+      const auto [earlier, later] =
+          extremes(costs.subspan(first, std::min(size, costs.size() - first)));
+      for (const std::size_t episode : {first + earlier, first + later}) {
+        curve.x.push_back(static_cast<double>(episode + 1));
+        curve.y.push_back(costs[episode]);
+      }
+    }
+    const double read = figure_.cursor.value_or(0) - 1;
+    if (!run.ghost && read >= 0 && read < static_cast<double>(costs.size())) {
+      curve.reading = rounded(costs[static_cast<std::size_t>(read)]);
+    }
+    return curve;
+  }
+
+  void add_learning() {
+    const double episodes = session_.selected().scenario.episodes;
+    figure_.x_title = "episode";
+    figure_.x_range = view_.zoom.value_or(Interval{0.5, episodes + 0.5});
+    figure_.whole_x = true;
+    if (view_.cursor) {
+      figure_.cursor = std::clamp(std::round(*view_.cursor), 1.0, episodes);
+      figure_.cursor_text = rounded(*figure_.cursor, 9);
+    }
+    Panel& panel = figure_.panels.emplace_back(Panel{"total cost of each episode"});
+    for (const Run* run : runs_) panel.curves.push_back(learning_curve(*run));
+    if (std::ranges::all_of(panel.curves, [](const Curve& curve) { return curve.x.empty(); })) {
+      panel.excuse = episodes > 1 ? "Each episode adds a point when it ends."
+                                  : "Set more episodes to see the agent learn.";
+    }
+  }
+
+  const Session& session_;
+  const PageView& view_;
+  const ModelInfo& model_;
+  Columns columns_;
+  std::vector<const Run*> runs_;
+  Figure figure_;
+};
+
+}  // namespace
+
+Figure make_figure(const Session& session, const PageView& view) {
+  return PageMaker(session, view).make();
+}
+
+}  // namespace calf::gui

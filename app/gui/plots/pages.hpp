@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+
+#include "app/gui/plots/figure.hpp"
+#include "app/gui/run/session.hpp"
+
+namespace calf::gui {
+
+enum class Page { overview, states, actions, noise, margins, learning };
+inline constexpr std::array kPageNames{"Overview", "States",  "Actions",
+                                       "Noise",    "Margins", "Learning"};
+
+struct PageView {
+  Page page = Page::overview;
+  Theme theme;
+  bool logarithmic = true;       ///< For the critic and the Lyapunov value.
+  std::optional<Interval> zoom;  ///< Of the x axis. Without one, it shows all that has happened.
+  std::optional<double> cursor;  ///< Where values are read.
+  int resolution = 500;          ///< Into how many steps the x axis is thinned.
+};
+
+/// A page of the session's plots.
+Figure make_figure(const Session& session, const PageView& view);
+
+}  // namespace calf::gui

@@ -1,0 +1,141 @@
+#include "app/gui/plots/plot_panel.hpp"
+
+#include <QAction>
+#include <QEvent>
+#include <QScrollArea>
+#include <QTabBar>
+#include <QToolButton>
+#include <QVBoxLayout>
+
+#include "app/gui/plots/chart.hpp"
+
+namespace calf::gui {
+
+PlotPanel::PlotPanel(Session& session, QWidget* parent)
+    : QWidget(parent),
+      session_(session),
+      tabs_(new QTabBar),
+      chart_(new Chart),
+      logarithmic_(new QAction("&Logarithmic Critic and L", this)) {
+  tabs_->setAccessibleName("Pages of plots");
+  tabs_->setDrawBase(false);
+  tabs_->setExpanding(false);
+  for (const char* name : kPageNames) tabs_->addTab(name);
+  auto* scroller = new QScrollArea;
+  scroller->setWidget(chart_);
+  scroller->setWidgetResizable(true);
+  scroller->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+  scroller->setAccessibleName("Plots");
+  logarithmic_->setIconText("log");
+  logarithmic_->setToolTip("A logarithmic scale for the critic and the Lyapunov value (Ctrl+L)");
+  logarithmic_->setShortcut(QKeySequence("Ctrl+L"));
+  logarithmic_->setCheckable(true);
+  logarithmic_->setChecked(view_.logarithmic);
+  connect(logarithmic_, &QAction::toggled, this, [this](bool on) {
+    view_.logarithmic = on;
+    redraw();
+  });
+  auto* scale = new QToolButton;
+  scale->setDefaultAction(logarithmic_);
+  auto* top = new QHBoxLayout;
+  top->addWidget(tabs_, 1);
+  top->addWidget(scale);
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(0, 0, 4, 0);
+  layout->setSpacing(0);
+  layout->addLayout(top);
+  layout->addWidget(scroller);
+
+  // However many things change at once, the page is drawn once.
+  redraw_.setSingleShot(true);
+  connect(&redraw_, &QTimer::timeout, this, &PlotPanel::redraw);
+  connect(&session, &Session::changed, this, &PlotPanel::redraw);
+  connect(tabs_, &QTabBar::currentChanged, this, [this](int index) {
+    const bool counted_episodes = counts_episodes();
+    view_.page = static_cast<Page>(index);
+    if (counts_episodes() != counted_episodes) view_.zoom.reset();
+    redraw();
+  });
+  connect(chart_, &Chart::hovered, this, [this](std::optional<double> x) {
+    hovered_ = x;
+    redraw_soon();
+  });
+  connect(chart_, &Chart::picked, this, &PlotPanel::pick);
+  connect(chart_, &Chart::zoomed, this, &PlotPanel::set_zoom);
+  chart_->setContextMenuPolicy(Qt::CustomContextMenu);
+  connect(chart_, &QWidget::customContextMenuRequested, this, [this](QPoint pixel) {
+    emit menu_wanted(chart_->mapToGlobal(pixel), chart_->panel_at(pixel.y()));
+  });
+}
+
+void PlotPanel::show_page(Page page) {
+  tabs_->setCurrentIndex(static_cast<int>(page));
+}
+
+void PlotPanel::zoom(double factor) {
+  const Figure& figure = chart_->figure();
+  const double half = std::max(1e-3, figure.x_range.length() / factor / 2);
+  const double middle = figure.cursor.value_or(figure.x_range.low + half);
+  set_zoom(Interval{middle - half, middle + half});
+}
+
+void PlotPanel::fit() {
+  set_zoom(std::nullopt);
+}
+
+void PlotPanel::set_zoom(std::optional<Interval> range) {
+  const double end =
+      counts_episodes() ? session_.selected().scenario.episodes + 1.0 : session_.end();
+  if (range && range->length() >= end) range.reset();
+  if (range) {
+    const double low = std::clamp(range->low, 0.0, end - range->length());
+    range = {low, low + range->length()};
+  }
+  view_.zoom = range;
+  redraw();
+}
+
+void PlotPanel::pick(double x) {
+  hovered_.reset();
+  // An episode is shown at its end, just before the next one begins.
+  const double episode_end = std::round(x) * session_.selected().scenario.duration;
+  session_.scrub(counts_episodes() ? episode_end * (1 - 1e-10) : x);
+}
+
+Figure PlotPanel::figure_for_paper() const {
+  return make_figure(
+      session_, {view_.page, Theme::light(), view_.logarithmic, view_.zoom, std::nullopt, 2000});
+}
+
+void PlotPanel::redraw_soon() {
+  if (!redraw_.isActive()) redraw_.start(30);
+}
+
+void PlotPanel::redraw() {
+  redraw_.stop();
+  if (!isVisible() || session_.runs().empty()) return;
+  const History& history = session_.selected().history;
+  const auto at = [&](Columns::Fixed column, double clock) {
+    return history.empty() ? 0 : history.at(column, history.row_at(clock));
+  };
+  if (counts_episodes()) {
+    view_.cursor = hovered_.value_or(at(Columns::episode, session_.clock()) + 1);
+  } else {
+    const double clock = hovered_.value_or(session_.clock());
+    view_.cursor = clock > history.end_clock() ? clock : at(Columns::clock, clock);
+  }
+  view_.theme = Theme::of(palette());
+  view_.resolution = std::max(100, chart_->width() / 2);
+  chart_->show_figure(make_figure(session_, view_), view_.theme);
+}
+
+void PlotPanel::showEvent(QShowEvent* /*event*/) {
+  redraw_soon();
+}
+
+void PlotPanel::changeEvent(QEvent* event) {
+  if (event->type() == QEvent::PaletteChange) redraw_soon();
+  QWidget::changeEvent(event);
+}
+
+}  // namespace calf::gui

@@ -1,0 +1,111 @@
+#include "app/gui/run/lane.hpp"
+
+namespace calf::gui {
+namespace {
+
+constexpr std::size_t kPlanPoints = 48;
+
+/// About kPlanPoints of a plan's states, its last among them.
+Numbers thinned_plan(In plan, std::size_t state_size) {
+  const std::size_t count = plan.size() / state_size;
+  const std::size_t stride = count / kPlanPoints + 1;
+  Numbers kept;
+  for (std::size_t i = (count + stride - 1) % stride; i < count; i += stride) {
+    std::ranges::copy(plan.subspan(i * state_size, state_size), std::back_inserter(kept));
+  }
+  return kept;
+}
+
+template <class Entry>
+void move_to_end(std::vector<Entry>& from, std::vector<Entry>& to) {
+  to.insert(to.end(), std::make_move_iterator(from.begin()), std::make_move_iterator(from.end()));
+  from.clear();
+}
+
+}  // namespace
+
+Lane::Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> task,
+           Columns columns)
+    : source_(std::move(source)),
+      task_(std::move(task)),
+      drawing_(dynamic_cast<const Drawing*>(&task_->model())),
+      planning_(simulation() ? simulation()->agent_as<Planning>() : nullptr),
+      columns_(columns) {}
+
+void Lane::step() {
+  if (finished()) return;
+  try {
+    const Sample& sample = source_->next();
+    // An episode's end and the next one's start have the same clock.
+    if (std::exchange(episode_, sample.episode) != sample.episode) episode_start_ = latest_clock_;
+    const double clock = episode_start_ + sample.t;
+    record_row(sample, clock);
+    record_snapshot(sample, clock);
+    if (sample.pushed) progress_.pushes.push_back(clock);
+    if (sample.ends_episode()) progress_.episode_costs.push_back(sample.total_cost);
+    latest_clock_ = clock;
+    latest_state_ = sample.state;
+  } catch (const std::exception& error) {
+    fail(error.what());
+  }
+}
+
+void Lane::record_row(const Sample& sample, double clock) {
+  const Point position = drawing_ ? drawing_->position(sample.state) : Point{};
+  const EpisodeSummary& summary = source_->summary();
+  progress_.rows.resize(progress_.rows.size() + columns_.count(), kAbsent);
+  const Out row = Out(progress_.rows).last(columns_.count());
+  const auto put = [&](std::size_t first, In values) {
+    std::ranges::copy(values, row.subspan(first).begin());
+  };
+  row[Columns::clock] = clock;
+  row[Columns::episode] = sample.episode;
+  row[Columns::t] = sample.t;
+  row[Columns::x] = position.x;
+  row[Columns::y] = position.y;
+  if (!sample.ends_episode()) row[Columns::mode] = static_cast<double>(sample.mode);
+  row[Columns::running_cost] = sample.running_cost;
+  row[Columns::total_cost] = sample.total_cost;
+  row[Columns::critic] = sample.critic;
+  row[Columns::lyapunov] = sample.lyapunov;
+  row[Columns::reach_time] = summary.reach_time;
+  row[Columns::own_share] = summary.own_share();
+  row[Columns::violations] = static_cast<double>(summary.violations);
+  put(Columns::first_margin, sample.margins);
+  put(Columns::state(0), sample.state);
+  put(columns_.noise(0), sample.noise);
+  put(columns_.action(0), sample.action);
+  put(columns_.counter(0), summary.counts);
+}
+
+void Lane::record_snapshot(const Sample& sample, double clock) {
+  const bool planned = planning_ && !sample.ends_episode() && sample.mode != Mode::core;
+  const In plan = planned ? planning_->plan() : In();
+  const bool has_snapshot = !plan.empty() || !sample.contacts.empty();
+  // An empty snapshot ends the one before it.
+  if (has_snapshot || had_snapshot_) {
+    progress_.snapshots.push_back({clock, thinned_plan(plan, columns_.states), sample.contacts});
+  }
+  had_snapshot_ = has_snapshot;
+}
+
+bool Lane::push(In offset) {
+  if (finished() || !simulation() || latest_state_.empty()) return false;
+  for (std::size_t i = 0; i < offset.size(); ++i) latest_state_[i] += offset[i];
+  return simulation()->push(latest_state_);
+}
+
+void Lane::fail(const std::string& reason) {
+  progress_.failure = reason;
+  source_.reset();
+}
+
+void Lane::hand_over(Progress& progress) {
+  move_to_end(progress_.rows, progress.rows);
+  move_to_end(progress_.snapshots, progress.snapshots);
+  move_to_end(progress_.episode_costs, progress.episode_costs);
+  move_to_end(progress_.pushes, progress.pushes);
+  if (!progress_.failure.empty()) progress.failure = std::exchange(progress_.failure, {});
+}
+
+}  // namespace calf::gui

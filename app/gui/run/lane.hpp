@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+
+#include "app/gui/run/history.hpp"
+#include "app/gui/run/source.hpp"
+
+namespace calf::gui {
+
+/// One run of a race, on the worker's thread. It turns its source's samples into rows.
+class Lane {
+ public:
+  Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> task, Columns columns);
+
+  bool finished() const { return !source_ || source_->finished(); }
+
+  /// Takes one sample. An exception fails this run alone.
+  void step();
+
+  /// Moves the true state by `offset`. False if that cannot be done.
+  bool push(In offset);
+
+  /// Ends the run and frees its plant.
+  void fail(const std::string& reason);
+
+  /// Null for a recording, and after a failure.
+  Simulation* simulation() { return source_ ? source_->simulation() : nullptr; }
+
+  /// Moves what has been produced since the last call to the end of `progress`.
+  void hand_over(Progress& progress);
+
+ private:
+  void record_row(const Sample& sample, double clock);
+  void record_snapshot(const Sample& sample, double clock);
+
+  std::unique_ptr<Source> source_;
+  std::shared_ptr<const ScenarioTask> task_;
+  const Drawing* drawing_;
+  const Planning* planning_;
+  Columns columns_;
+  int episode_ = 0;
+  double episode_start_ = 0;
+  double latest_clock_ = 0;
+  Numbers latest_state_;
+  bool had_snapshot_ = false;
+  Progress progress_;
+};
+
+}  // namespace calf::gui

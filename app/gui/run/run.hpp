@@ -1,0 +1,55 @@
+#pragma once
+
+#include <QString>
+#include <memory>
+#include <optional>
+
+#include "app/gui/run/history.hpp"
+#include "app/gui/theme.hpp"
+#include "core/simulation/scenario_task.hpp"
+
+namespace calf::gui {
+
+/// Whether the states and actions of two models mean the same.
+inline bool same_variables(const ModelInfo& a, const ModelInfo& b) {
+  return std::ranges::equal(a.states, b.states, {}, &StateVariable::name, &StateVariable::name) &&
+         std::ranges::equal(a.actions, b.actions, {}, &ActionVariable::name, &ActionVariable::name);
+}
+
+/// A scenario with the name that legends give it.
+struct Racer {
+  QString label;
+  Scenario scenario;
+};
+
+/// A run as the window shows it. Its task is a twin of the simulation's, which is out of reach.
+struct Run {
+  QString label;
+  Scenario scenario;
+  std::shared_ptr<const ScenarioTask> task;
+  History history;
+  std::size_t colour_index = 0;
+  bool ghost = false;
+  bool disturbed = false;  ///< Pushed or steered, so that its scenario alone does not repeat it.
+
+  // What its agent can do.
+  std::optional<Certificate::Kind> certificate{};
+  bool has_critic = false;
+  bool steerable = false;
+  bool trainable = false;
+
+  const Model& model() const { return task->model(); }
+
+  QColor colour(const Theme& theme) const {
+    return theme.tint(theme.series(colour_index), ghost ? 0.5 : 1);
+  }
+
+  /// By who chose the action. In a race the hue stands for the run, so the nominal policy pales it.
+  QColor colour(const Theme& theme, Mode mode, bool racing) const {
+    if (mode == Mode::own) return colour(theme);
+    if (mode == Mode::core) return theme.tint(theme.soft_ink, 0.55);
+    return racing ? theme.tint(colour(theme), 0.45) : theme.series(colour_index + 1);
+  }
+};
+
+}  // namespace calf::gui

@@ -1,0 +1,339 @@
+#include "app/gui/scene/scene.hpp"
+
+#include <QPainter>
+
+#include "app/gui/scene/backdrop.hpp"
+
+namespace calf::gui {
+namespace {
+
+constexpr double kMarkerRadius = 6;  // Of a state that has no drawing, in pixels.
+constexpr double kKnobRadius = 4.5;
+
+struct Look {
+  QColor colour;
+  bool solid = true;  ///< An outline stands for a place, such as the start.
+};
+
+class PainterCanvas final : public Canvas {
+ public:
+  PainterCanvas(QPainter& painter, const Scene& scene, Look look)
+      : painter_(painter), scene_(scene), look_(look) {}
+
+  void line(Point from, Point to, Ink ink) override {
+    take(ink);
+    painter_.drawLine(pixel(from), pixel(to));
+  }
+  void polygon(std::span<const Point> corners, Ink ink) override {
+    QPolygonF polygon;
+    for (const Point corner : corners) polygon << pixel(corner);
+    take(ink);
+    painter_.drawPolygon(polygon);
+  }
+  void circle(Point center, double radius, Ink ink) override {
+    take(ink);
+    const double pixels = std::min(radius * scene_.camera.scale, 1e6);
+    painter_.drawEllipse(pixel(center), pixels, pixels);
+  }
+
+ private:
+  QPointF pixel(Point point) const { return scene_.camera.pixel({point.x, point.y, 0}); }
+
+  void take(Ink ink) {
+    const Theme& theme = scene_.theme;
+    if (ink == Ink::obstacle) return use(theme.soft_ink, 2, theme.soft_ink, 0.4F);
+    if (ink == Ink::tolerance) return use(theme.good, 1, theme.good, 0.2F);
+    if (!look_.solid) return use(look_.colour, 1, look_.colour, ink == Ink::body ? 0.06F : 0.25F);
+    use(look_.colour, 1.5, look_.colour, ink == Ink::body ? 0.35F : 1);
+  }
+  void use(const QColor& outline, double width, QColor fill, float opacity) {
+    fill.setAlphaF(opacity);
+    painter_.setPen(QPen(outline, width, Qt::SolidLine, Qt::RoundCap, Qt::RoundJoin));
+    painter_.setBrush(fill);
+  }
+
+  QPainter& painter_;
+  const Scene& scene_;
+  Look look_;
+};
+
+class MeasuringCanvas final : public Canvas {
+ public:
+  explicit MeasuringCanvas(Box& box) : box_(box) {}
+  void line(Point from, Point to, Ink ink) override { polygon(std::array{from, to}, ink); }
+  void polygon(std::span<const Point> corners, Ink /*ink*/) override {
+    for (const Point corner : corners) box_.add({corner.x, corner.y, 0});
+  }
+  void circle(Point center, double radius, Ink ink) override {
+    line({center.x - radius, center.y - radius}, {center.x + radius, center.y + radius}, ink);
+  }
+
+ private:
+  Box& box_;
+};
+
+/// In pixels.
+double body_radius(const Scene& scene, In state) {
+  if (!scene.space.drawing()) return kMarkerRadius;
+  Box box;
+  MeasuringCanvas canvas(box);
+  box.add(scene.space.place(state));
+  scene.space.drawing()->draw_body(canvas, state);
+  return std::max(kMarkerRadius, scene.camera.scale * std::max(box.side(0), box.side(1)) / 2);
+}
+
+void paint_body(QPainter& painter, const Scene& scene, In state, Look look) {
+  if (const Drawing* drawing = scene.space.drawing()) {
+    PainterCanvas canvas(painter, scene, look);
+    drawing->draw_body(canvas, state);
+    if (body_radius(scene, state) > kMarkerRadius) return;
+  }
+  Place place = scene.space.place(state);
+  const QPointF center = scene.camera.pixel(place);
+  if (scene.space.dimensions() == 3) {
+    // A stem down to the floor gives the eye the depth.
+    place[2] = scene.room.low[2];
+    painter.setPen(QPen(look.colour, 1, Qt::DotLine));
+    painter.drawLine(center, scene.camera.pixel(place));
+  }
+  painter.setPen(QPen(look.solid ? scene.theme.paper : look.colour, 1.5));
+  painter.setBrush(look.solid ? look.colour : scene.theme.paper);
+  painter.drawEllipse(center, kMarkerRadius, kMarkerRadius);
+}
+
+/// The rows from `first` to `last` that are worth drawing: those some pixels apart.
+std::vector<std::size_t> visible_rows(const Scene& scene, const History& history, std::size_t first,
+                                      std::size_t last, std::size_t most) {
+  // Of a long history's rows, only every few are looked at once the opening is over.
+  constexpr std::size_t kOpening = 4096;
+  const std::size_t stride = (last - first) / kOpening + 1;
+  std::vector<std::size_t> rows;
+  for (double gap = 2 / scene.camera.scale; rows.empty() || rows.size() > most; gap *= 2) {
+    rows = {first};
+    Place previous = scene.space.place(history, first);
+    for (std::size_t row = first; row < last; row += row - first < kOpening ? 1 : stride) {
+      const Place place = scene.space.place(history, row);
+      const auto near = [&](double a, double b) { return !(std::abs(a - b) > gap); };
+      if (std::ranges::equal(place, previous, near)) continue;
+      rows.push_back(row);
+      previous = place;
+    }
+  }
+  rows.push_back(last);
+  return rows;
+}
+
+bool pushed_between(const History& history, std::size_t from, std::size_t to) {
+  const auto next = std::ranges::upper_bound(history.pushes(), history.at(Columns::clock, from));
+  return next != history.pushes().end() && *next <= history.at(Columns::clock, to);
+}
+
+void paint_trail(QPainter& painter, const Scene& scene, const Run& run, std::size_t last) {
+  // A wide line that crosses itself is slow to stroke, so it is drawn in short stretches.
+  constexpr int kStretch = 40;
+  const History& history = run.history;
+  const auto rows = visible_rows(scene, history, history.first_row_of_episode(last), last, 1200);
+  const auto pixel = [&](std::size_t row) {
+    return scene.camera.pixel(scene.space.place(history, row));
+  };
+  const auto mode_at = [&](std::size_t row) {
+    const double mode = history.at(Columns::mode, row);
+    return std::isnan(mode) ? Mode::own : static_cast<Mode>(mode);
+  };
+  QPolygonF stretch;
+  double travelled = 0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    stretch << pixel(rows[i]);
+    const bool is_last = i + 1 == rows.size();
+    const bool jumps = !is_last && pushed_between(history, rows[i], rows[i + 1]);
+    const Mode mode = mode_at(rows[i > 0 ? i - 1 : 0]);
+    if (!is_last && !jumps && stretch.size() < kStretch && mode_at(rows[i]) == mode) continue;
+    QPen pen = trail_pen(scene, run, mode);
+    if (pen.style() != Qt::SolidLine) pen.setDashOffset(travelled / pen.widthF());
+    painter.setPen(pen);
+    painter.drawPolyline(stretch);
+    for (int k = 1; k < stretch.size(); ++k) {
+      travelled += QLineF(stretch[k - 1], stretch[k]).length();
+    }
+    stretch = jumps ? QPolygonF() : QPolygonF({stretch.back()});
+    painter.setPen(QPen(scene.theme.soft_ink, 1, Qt::DashLine));
+    if (jumps) painter.drawLine(pixel(rows[i]), pixel(rows[i + 1]));
+  }
+}
+
+/// A thin line for an episode, on the floor if it is a shadow.
+void paint_trace(QPainter& painter, const Scene& scene, const History& history, std::size_t last,
+                 const QColor& colour, bool shadow) {
+  QPolygonF line;
+  for (const auto row :
+       visible_rows(scene, history, history.first_row_of_episode(last), last, 400)) {
+    Place place = scene.space.place(history, row);
+    if (shadow) place[2] = scene.room.low[2];
+    line << scene.camera.pixel(place);
+  }
+  painter.setPen(QPen(colour, 0));
+  painter.drawPolyline(line);
+}
+
+void paint_past(QPainter& painter, const Scene& scene, const Run& run) {
+  constexpr int kEarlierEpisodes = 9;
+  if (run.history.empty()) return;
+  const std::size_t row = run.history.row_at(scene.clock_of(run));
+  const QColor faint = scene.theme.tint(run.colour(scene.theme), 0.45);
+  if (scene.space.dimensions() == 3) paint_trace(painter, scene, run.history, row, faint, true);
+  std::size_t first = run.history.first_row_of_episode(row);
+  for (int count = 0; !run.ghost && first > 0 && count < kEarlierEpisodes; ++count) {
+    paint_trace(painter, scene, run.history, first - 1, faint, false);
+    first = run.history.first_row_of_episode(first - 1);
+  }
+  paint_trail(painter, scene, run, row);
+}
+
+void paint_plan_and_contacts(QPainter& painter, const Scene& scene, const Run& run) {
+  const auto snapshots = run.history.snapshots_until(scene.session.clock());
+  if (snapshots.empty()) return;
+  const In plan = snapshots.back().plan;
+  const std::size_t size = run.model().state_size();
+  QPolygonF line;
+  for (std::size_t i = 0; i < plan.size(); i += size) line << scene.pixel(plan.subspan(i, size));
+  painter.setPen(plan_pen(run.colour(scene.theme)));
+  painter.drawPolyline(line);
+  if (!scene.space.drawing()) return;
+
+  // Earlier contacts leave a dot, and present ones have a ring.
+  QPolygonF dots;
+  painter.setPen(QPen(scene.theme.danger, 2));
+  painter.setBrush(Qt::NoBrush);
+  for (const Snapshot& snapshot : snapshots) {
+    for (const Point contact : snapshot.contacts) {
+      const QPointF pixel = scene.camera.pixel({contact.x, contact.y, 0});
+      if (&snapshot == &snapshots.back()) painter.drawEllipse(pixel, 6, 6);
+      const auto near = [&](QPointF dot) { return (dot - pixel).manhattanLength() < 4; };
+      if (dots.size() < 300 && std::ranges::none_of(dots, near)) dots << pixel;
+    }
+  }
+  painter.setPen(QPen(scene.theme.danger, 4, Qt::SolidLine, Qt::RoundCap));
+  painter.drawPoints(dots);
+}
+
+void paint_place(QPainter& painter, const Scene& scene, In state, const QString& name,
+                 const QColor& colour) {
+  paint_body(painter, scene, state, {colour, false});
+  // The name goes below the body, unless the heading's knob is there.
+  const auto heading = scene.space.heading();
+  const double side = heading && std::sin(state[*heading]) < -0.5 ? -1 : 1;
+  const double radius = scene.space.has_floor() ? body_radius(scene, state) : 3 * kMarkerRadius;
+  paint_label(painter, scene.pixel(state) + QPointF(0, side * (radius + 11)), name, colour);
+}
+
+}  // namespace
+
+void paint_scene(QPainter& painter, const Scene& scene) {
+  const Session& session = scene.session;
+  painter.setRenderHint(QPainter::Antialiasing);
+  paint_backdrop(painter, scene);
+  if (const Drawing* drawing = scene.space.drawing()) {
+    PainterCanvas canvas(painter, scene, {scene.theme.soft_ink});
+    drawing->draw_surroundings(canvas, scene.course.target);
+  }
+  paint_place(painter, scene, scene.course.start, "start", scene.theme.soft_ink);
+  paint_place(painter, scene, scene.course.target, "target", scene.theme.good);
+
+  std::vector<const Run*> back_to_front;
+  for (const Run& ghost : session.ghosts()) back_to_front.push_back(&ghost);
+  for (const Run& run : session.runs()) back_to_front.push_back(&run);
+  std::ranges::stable_partition(back_to_front,
+                                [&](auto run) { return run != &session.selected(); });
+  for (const Run* run : back_to_front) paint_past(painter, scene, *run);
+  for (const Run* run : back_to_front) {
+    paint_body(painter, scene, scene.state_of(*run), {run->colour(scene.theme), !run->ghost});
+    paint_plan_and_contacts(painter, scene, *run);
+  }
+  paint_keys(painter, scene);
+}
+
+Box scene_extent(const Scene& scene) {
+  constexpr std::size_t kLooks = 1000;
+  Box box;
+  MeasuringCanvas canvas(box);
+  const Drawing* drawing = scene.space.drawing();
+  if (drawing) drawing->draw_surroundings(canvas, scene.course.target);
+  const auto add_body = [&](In state) {
+    box.add(scene.space.place(state));
+    if (drawing) drawing->draw_body(canvas, state);
+  };
+  add_body(scene.course.start);
+  add_body(scene.course.target);
+  for (const CostZone& zone : scene.course.zones) {
+    if (scene.space.shows_zones()) canvas.circle({zone.x, zone.y}, zone.sigma, Ink::obstacle);
+  }
+  for (const auto* runs : {&scene.session.runs(), &scene.session.ghosts()}) {
+    for (const Run& run : *runs) {
+      add_body(scene.state_of(run));
+      const std::size_t size = run.history.size();
+      for (std::size_t row = 0; row < size; row += row < kLooks ? 2 : size / kLooks) {
+        box.add(scene.space.place(run.history, row));
+      }
+    }
+  }
+  return box;
+}
+
+std::vector<Handle> scene_handles(const Scene& scene) {
+  using Kind = Handle::Kind;
+  std::vector<Handle> handles;
+  if (!scene.space.has_floor()) return handles;
+  const auto add_body = [&](Kind kind, In state) {
+    handles.push_back({kind, scene.pixel(state), body_radius(scene, state) + 3});
+  };
+  const auto add_knob = [&](Kind kind, In state) {
+    const double angle = state[*scene.space.heading()];
+    const QPointF direction(std::cos(angle), -std::sin(angle));
+    const double distance = std::max(24.0, 0.17 * scene.camera.scale);
+    handles.push_back({kind, scene.pixel(state) + distance * direction, 2 * kKnobRadius});
+  };
+  if (scene.space.heading()) {
+    add_knob(Kind::target_heading, scene.course.target);
+    add_knob(Kind::start_heading, scene.course.start);
+  }
+  if (scene.session.can_push()) add_body(Kind::body, scene.state_of(scene.session.selected()));
+  add_body(Kind::target, scene.course.target);
+  add_body(Kind::start, scene.course.start);
+  const bool zones_move = scene.space.shows_zones() && scene.space.dimensions() == 2;
+  for (std::size_t i = 0; zones_move && i < scene.course.zones.size(); ++i) {
+    const CostZone& zone = scene.course.zones[i];
+    const QPointF center = scene.camera.pixel({zone.x, zone.y, 0});
+    const double radius = std::max(14.0, zone.sigma * scene.camera.scale);
+    handles.push_back({Kind::zone_size, center + QPointF(radius, 0), 2 * kKnobRadius, i});
+    handles.push_back({Kind::zone, center, radius, i});
+  }
+  return handles;
+}
+
+void paint_handles(QPainter& painter, const Scene& scene, const std::optional<Handle>& active) {
+  using Kind = Handle::Kind;
+  for (const Handle& handle : scene_handles(scene)) {
+    if (active && active->kind == handle.kind && active->zone == handle.zone) {
+      painter.setPen(QPen(scene.theme.ink, 1, Qt::DashLine));
+      painter.setBrush(Qt::NoBrush);
+      painter.drawEllipse(handle.pixel, handle.radius, handle.radius);
+    }
+    QColor colour;
+    if (handle.kind == Kind::start_heading) colour = scene.theme.soft_ink;
+    if (handle.kind == Kind::target_heading) colour = scene.theme.good;
+    if (handle.kind == Kind::zone_size) colour = scene.theme.danger;
+    if (!colour.isValid()) continue;
+    painter.setPen(QPen(colour, 1.5));
+    painter.setBrush(scene.theme.paper);
+    painter.drawEllipse(handle.pixel, kKnobRadius, kKnobRadius);
+  }
+}
+
+void paint_push(QPainter& painter, const Scene& scene, In pushed_state) {
+  const Run& run = scene.session.selected();
+  painter.setPen(QPen(scene.theme.ink, 1.5, Qt::DashLine));
+  painter.drawLine(scene.pixel(scene.state_of(run)), scene.pixel(pushed_state));
+  paint_body(painter, scene, pushed_state, {run.colour(scene.theme), false});
+}
+
+}  // namespace calf::gui

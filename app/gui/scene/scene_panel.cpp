@@ -1,0 +1,110 @@
+#include "app/gui/scene/scene_panel.hpp"
+
+#include <QBoxLayout>
+#include <QStandardItemModel>
+
+#include "app/gui/edit/inputs.hpp"
+#include "app/gui/scene/scene_view.hpp"
+
+namespace calf::gui {
+namespace {
+
+/// A long text must not crowd out the scene. The tool tip has more of it.
+void say_briefly(Note& note, const QString& text, int letters) {
+  const QString line = text.simplified();
+  note.say(line.size() > letters ? line.left(letters) + "…" : line);
+  note.setToolTip(line.size() > letters ? tip_text(text.left(10 * letters)) : QString());
+}
+
+QString prompt_for(const Session& session) {
+  if (session.replaying()) return "Replaying a recorded run";
+  if (session.playing()) return session.steerable() ? "Drive with the arrow keys" : "";
+  if (session.finished()) return "Click a plot to go back in time";
+  if (session.real_time()) return "Run moves the real system";
+  return session.edge() == 0 ? "Press Space to run" : "Paused";
+}
+
+}  // namespace
+
+ScenePanel::ScenePanel(Session& session)
+    : session_(session),
+      name_(new Note(&Theme::ink)),
+      description_(new Note),
+      failure_(new Note(&Theme::danger)),
+      prompt_(new Note),
+      view_(new SceneView(session)),
+      heat_(new QComboBox),
+      space_(new QComboBox) {
+  embolden(*name_, 1.25);
+  description_->setObjectName("description");
+  failure_->setObjectName("failure");
+  failure_->setTextInteractionFlags(Qt::TextSelectableByMouse);
+  auto* layout = new QVBoxLayout(this);
+  layout->setContentsMargins(0, 4, 0, 0);
+  layout->setSpacing(4);
+  layout->addWidget(name_);
+  layout->addWidget(description_);
+  layout->addWidget(failure_);
+  layout->addWidget(view_, 1);
+  layout->addLayout(make_controls());
+  connect(&session, &Session::rearranged, this, &ScenePanel::take_new_runs);
+  connect(&session, &Session::changed, this, &ScenePanel::prompt);
+  connect(&session, &Session::run_failed, this,
+          [this](const QString& message) { say_briefly(*failure_, message, 600); });
+}
+
+QLayout* ScenePanel::make_controls() {
+  heat_->setObjectName("heat");
+  heat_->setAccessibleName("Heat map");
+  heat_->setToolTip(tip_text("Map a function over the floor, with the other states as they are."));
+  heat_->addItems({"No heat map", "Map the critic", "Map L"});
+  connect(heat_, &QComboBox::currentIndexChanged, this,
+          [this](int index) { view_->heat_map().show(static_cast<HeatMap::Kind>(index)); });
+  space_->setObjectName("space");
+  space_->setAccessibleName("View");
+  space_->setToolTip(tip_text("Show the model's drawing, or a plot of its first states."));
+  space_->addItems({"Drawing", "States"});
+  connect(space_, &QComboBox::currentIndexChanged, this, [this](int index) {
+    view_->prefer_drawing(index == 0);
+    take_new_runs();
+  });
+  auto* fit = new QToolButton;
+  fit->setObjectName("fit");
+  fit->setText("Fit");
+  fit->setToolTip(tip_text("Show everything (Ctrl+0, or a double click)"));
+  connect(fit, &QToolButton::clicked, view_, &SceneView::fit);
+  prompt_->setWordWrap(false);
+  prompt_->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
+  auto* row = new QHBoxLayout;
+  row->addWidget(space_);
+  row->addWidget(heat_);
+  row->addWidget(fit);
+  row->addWidget(prompt_, 1);
+  return row;
+}
+
+void ScenePanel::describe(const Scenario& scenario) {
+  say_briefly(*name_, qt(scenario.name), 100);
+  say_briefly(*description_, qt(scenario.description), 500);
+}
+
+void ScenePanel::take_new_runs() {
+  const Run& run = session_.selected();
+  const auto offer = [&](HeatMap::Kind kind, bool possible) {
+    static_cast<QStandardItemModel*>(heat_->model())
+        ->item(static_cast<int>(kind))
+        ->setEnabled(possible);
+  };
+  offer(HeatMap::Kind::critic, run.has_critic);
+  offer(HeatMap::Kind::lyapunov, run.task->lyapunov_function() != nullptr);
+  heat_->setEnabled(view_->scene().space.has_floor());
+  space_->setVisible(Space(run.model(), true).drawing() != nullptr);
+  const auto failed = [](const Run& one) { return !one.history.failure().empty(); };
+  if (std::ranges::none_of(session_.runs(), failed)) failure_->say({});
+}
+
+void ScenePanel::prompt() {
+  prompt_->setText(prompt_for(session_));
+}
+
+}  // namespace calf::gui

@@ -1,0 +1,333 @@
+#include "app/gui/scene/scene_view.hpp"
+
+#include <QMouseEvent>
+#include <QPainter>
+
+namespace calf::gui {
+namespace {
+
+using Kind = Handle::Kind;
+
+QString hint_for(Kind kind, bool solid) {
+  const QString lift = solid ? " Hold Shift to move it up or down." : "";
+  switch (kind) {
+    case Kind::start_heading:
+      return "Drag to turn the start.";
+    case Kind::target_heading:
+      return "Drag to turn the target.";
+    case Kind::body:
+      return "Drag to push it. A push begins a new certificate, and is no violation." + lift;
+    case Kind::target:
+      return "Drag to move the target." + lift;
+    case Kind::start:
+      return "Drag to move the start." + lift;
+    case Kind::zone_size:
+      return "Drag to size the cost zone.";
+    case Kind::zone:
+      return "Drag to move the cost zone.";
+  }
+  return {};
+}
+
+/// To the decimal place that a step of `resolution` changes, so that files get short numbers.
+double tidy(double number, double resolution) {
+  const double factor = std::pow(10.0, std::max(0.0, -std::floor(std::log10(resolution))));
+  return std::round(number * factor) / factor + 0.0;
+}
+
+std::optional<QPointF> arrow_direction(int key) {
+  if (key == Qt::Key_Left) return QPointF(-1, 0);
+  if (key == Qt::Key_Right) return QPointF(1, 0);
+  if (key == Qt::Key_Up) return QPointF(0, -1);
+  if (key == Qt::Key_Down) return QPointF(0, 1);
+  return std::nullopt;
+}
+
+}  // namespace
+
+SceneView::SceneView(Session& session, QWidget* parent)
+    : QWidget(parent), session_(session), heat_map_(session) {
+  setAccessibleName("Scene");
+  setFocusPolicy(Qt::StrongFocus);
+  setMouseTracking(true);
+  setAttribute(Qt::WA_OpaquePaintEvent);
+  setMinimumSize(260, 180);
+  connect(&session, &Session::rearranged, this, &SceneView::take_new_runs);
+  connect(&session, &Session::changed, this, &SceneView::follow_runs);
+  connect(&heat_map_, &HeatMap::changed, this, &SceneView::follow_runs);
+}
+
+Space SceneView::space() const {
+  return {session_.selected().model(), prefer_drawing_};
+}
+
+Scene SceneView::scene() const {
+  return {session_,       heat_map_, space(), camera_, room_, course_, Theme::of(palette()),
+          trails_by_mode_};
+}
+
+void SceneView::take_new_runs() {
+  course_ = Course::of(session_.selected().scenario);
+  handle_.reset();
+  pressed_at_.reset();
+  push_to_.clear();
+  if (!arrows_.empty()) steer();
+  if (dimensions_ != space().dimensions()) fit();
+}
+
+void SceneView::follow_runs() {
+  if (session_.runs().empty()) return;
+  const Scene now = scene();
+  const bool solid = dimensions_ == 3;
+  if ((fitting_ || solid) && !pressed_at_ && !room_.contains(scene_extent(now))) frame_room();
+  if (now.space.has_floor()) {
+    const QRectF floor(room_.low[0], room_.low[1], room_.side(0), room_.side(1));
+    heat_map_.follow({now.state_of(session_.selected()), *now.space.state_along(0),
+                      *now.space.state_along(1),
+                      solid ? floor : camera_.level(0).inverted().mapRect(camera_.area)});
+  }
+  update();
+}
+
+void SceneView::frame_room() {
+  // Some slack, so that the view seldom has to move while a trail grows.
+  room_ = scene_extent(scene());
+  const double longest = std::max({room_.side(0), room_.side(1), room_.side(2)});
+  const double slack = longest > 0 ? 0.08 * longest : 1;
+  for (std::size_t axis = 0; axis < std::max<std::size_t>(2, dimensions_); ++axis) {
+    const double more = std::max(slack, (0.4 * longest - room_.side(axis)) / 2);
+    room_.low[axis] -= more;
+    room_.high[axis] += more;
+  }
+  if (fitting_) camera_.frame(room_, dimensions_ == 3 ? QSizeF(64, 36) : QSizeF(20, 12));
+}
+
+void SceneView::fit() {
+  if (session_.runs().empty()) return;
+  dimensions_ = space().dimensions();
+  camera_.look(dimensions_ == 3 ? 0.5 : 0, dimensions_ == 3 ? 0.45 : M_PI_2);
+  fitting_ = true;
+  frame_room();
+  follow_runs();
+}
+
+void SceneView::zoom(double factor) {
+  fitting_ = false;
+  camera_.zoom(factor, camera_.area.center());
+  follow_runs();
+}
+
+void SceneView::prefer_drawing(bool prefer) {
+  prefer_drawing_ = prefer;
+  heat_map_.show(heat_map_.kind());
+  fit();
+}
+
+void SceneView::colour_trails_by_mode(bool by_mode) {
+  trails_by_mode_ = by_mode;
+  update();
+}
+
+void SceneView::push_aside() {
+  const Space shown = space();
+  const Numbers state = scene().state_of(session_.selected());
+  Numbers offset(state.size());
+  const double distance = 0.15 * std::max(room_.side(0), room_.side(1));
+  if (const auto heading = shown.heading()) {
+    offset[*shown.state_along(0)] = -distance * std::sin(state[*heading]);
+    offset[*shown.state_along(1)] = distance * std::cos(state[*heading]);
+  } else {
+    offset[shown.state_along(0).value_or(0)] = distance;
+  }
+  session_.push(offset);
+}
+
+void SceneView::paintEvent(QPaintEvent* /*event*/) {
+  if (session_.runs().empty()) return;
+  QPainter painter(this);
+  const Scene now = scene();
+  paint_scene(painter, now);
+  paint_handles(painter, now, handle_);
+  if (!push_to_.empty()) paint_push(painter, now, push_to_);
+  painter.setRenderHint(QPainter::Antialiasing, false);
+  painter.setPen(hasFocus() ? palette().highlight().color() : now.theme.grid);
+  painter.setBrush(Qt::NoBrush);
+  painter.drawRect(rect().adjusted(0, 0, -1, -1));
+}
+
+void SceneView::resizeEvent(QResizeEvent* /*event*/) {
+  camera_.area = rect();
+  if (session_.runs().empty()) return;
+  if (fitting_) frame_room();
+  follow_runs();
+}
+
+void SceneView::hover(QPointF pixel) {
+  const std::vector<Handle> handles = scene_handles(scene());
+  const auto under = std::ranges::find_if(handles, [&](const Handle& handle) {
+    return QLineF(handle.pixel, pixel).length() <= handle.radius;
+  });
+  const bool had_handle = handle_.has_value();
+  handle_ = under == handles.end() ? std::nullopt : std::optional(*under);
+  if (!handle_ && !had_handle) return;
+  setCursor(handle_ ? Qt::OpenHandCursor : Qt::ArrowCursor);
+  emit hint(handle_ ? hint_for(handle_->kind, dimensions_ == 3) : QString());
+  update();
+}
+
+void SceneView::mousePressEvent(QMouseEvent* event) {
+  if (event->button() == Qt::RightButton || pressed_at_) return;
+  hover(event->position());
+  if (event->button() != Qt::LeftButton) handle_.reset();
+  pressed_at_ = mouse_ = event->position();
+  dragged_ = false;
+  setCursor(Qt::ClosedHandCursor);
+  if (handle_ && handle_->kind == Kind::body) {
+    session_.hold(true);
+    push_from_ = scene().state_of(session_.selected());
+  }
+}
+
+void SceneView::mouseMoveEvent(QMouseEvent* event) {
+  const QPointF pixel = event->position();
+  if (!pressed_at_) return hover(pixel);
+  dragged_ = dragged_ || (pixel - *pressed_at_).manhattanLength() > 3;
+  if (!dragged_) return;
+  if (handle_) {
+    drag(pixel, event->modifiers());
+  } else if (dimensions_ == 3 && event->buttons() == Qt::LeftButton && !event->modifiers()) {
+    camera_.turn(pixel - mouse_);
+    if (fitting_) frame_room();
+  } else {
+    fitting_ = false;
+    camera_.pan(pixel - mouse_);
+  }
+  mouse_ = pixel;
+  follow_runs();
+}
+
+Numbers SceneView::moved(Numbers state, QPointF pixel, Qt::KeyboardModifiers modifiers) const {
+  const auto shift = [&](std::size_t axis, double distance) {
+    double& value = state[*space().state_along(axis)];
+    value = tidy(value + distance, 1 / camera_.scale);
+  };
+  if (dimensions_ == 3 && modifiers.testFlag(Qt::ShiftModifier)) {
+    shift(2, camera_.climb(pixel.y() - pressed_at_->y()));
+  } else {
+    for (const std::size_t axis : {0, 1}) {
+      shift(axis, camera_.place(pixel)[axis] - camera_.place(*pressed_at_)[axis]);
+    }
+  }
+  return state;
+}
+
+void SceneView::drag(QPointF pixel, Qt::KeyboardModifiers modifiers) {
+  const Course before = Course::of(session_.selected().scenario);
+  const auto turn = [&](Numbers& state) {
+    const QPointF towards = pixel - scene().pixel(state);
+    state[*space().heading()] = tidy(std::atan2(-towards.y(), towards.x()), 0.02);
+  };
+  const QPointF shift = (pixel - *pressed_at_) / camera_.scale;
+  const double resolution = 1 / camera_.scale;
+  const std::size_t i = handle_->zone;
+  switch (handle_->kind) {
+    case Kind::start_heading:
+      return turn(course_.start);
+    case Kind::target_heading:
+      return turn(course_.target);
+    case Kind::body:
+      push_to_ = moved(push_from_, pixel, modifiers);
+      break;
+    case Kind::target:
+      course_.target = moved(before.target, pixel, modifiers);
+      break;
+    case Kind::start:
+      course_.start = moved(before.start, pixel, modifiers);
+      break;
+    case Kind::zone_size:
+      course_.zones[i].sigma =
+          tidy(std::max(4 * resolution, before.zones[i].sigma + shift.x()), resolution);
+      break;
+    case Kind::zone:
+      course_.zones[i].x = tidy(before.zones[i].x + shift.x(), resolution);
+      course_.zones[i].y = tidy(before.zones[i].y - shift.y(), resolution);
+  }
+}
+
+void SceneView::mouseReleaseEvent(QMouseEvent* event) {
+  if (pressed_at_ && event->button() != Qt::RightButton) end_drag(true);
+}
+
+void SceneView::end_drag(bool keep) {
+  const Course before = Course::of(session_.selected().scenario);
+  const Course after = std::exchange(course_, before);
+  Numbers offset = std::exchange(push_to_, {});
+  pressed_at_.reset();
+  setCursor(handle_ ? Qt::OpenHandCursor : Qt::ArrowCursor);
+  if (keep && !offset.empty()) {
+    std::ranges::transform(offset, push_from_, offset.begin(), std::minus());
+    session_.push(offset);
+  }
+  session_.hold(false);
+  if (keep && after.start != before.start) emit start_moved(after.start);
+  if (keep && after.target != before.target) emit target_moved(after.target);
+  if (keep && after.zones != before.zones) emit zones_moved(after.zones);
+}
+
+void SceneView::mouseDoubleClickEvent(QMouseEvent* /*event*/) {
+  if (!handle_) fit();
+}
+
+void SceneView::wheelEvent(QWheelEvent* event) {
+  if (pressed_at_) return;
+  fitting_ = false;
+  camera_.zoom(std::pow(1.2, event->angleDelta().y() / 120.0), event->position());
+  follow_runs();
+}
+
+void SceneView::keyPressEvent(QKeyEvent* event) {
+  if (event->key() == Qt::Key_Escape && pressed_at_) return end_drag(false);
+  const std::optional<QPointF> direction = arrow_direction(event->key());
+  if (!direction) return QWidget::keyPressEvent(event);
+  const bool shifted = event->modifiers().testFlag(Qt::ShiftModifier);
+  if (session_.steerable() && !shifted) {
+    if (event->isAutoRepeat()) return;
+    arrows_.insert(event->key());
+    return steer();
+  }
+  if (dimensions_ == 3 && !shifted) {
+    camera_.turn(15 * *direction);
+  } else {
+    fitting_ = false;
+    camera_.pan(-30 * *direction);
+  }
+  follow_runs();
+}
+
+void SceneView::keyReleaseEvent(QKeyEvent* event) {
+  if (!event->isAutoRepeat() && arrows_.remove(event->key())) return steer();
+  QWidget::keyReleaseEvent(event);
+}
+
+void SceneView::focusOutEvent(QFocusEvent* event) {
+  // The release of a key would go elsewhere, and leave the robot driving.
+  if (!std::exchange(arrows_, {}).empty()) steer();
+  QWidget::focusOutEvent(event);
+}
+
+void SceneView::leaveEvent(QEvent* /*event*/) {
+  if (!pressed_at_) hover({-kInfinity, -kInfinity});
+}
+
+void SceneView::steer() {
+  QPointF sum;
+  for (const int key : std::as_const(arrows_)) sum += *arrow_direction(key);
+  // Up drives the first action, and left the second: for the robot, forwards and anticlockwise.
+  Numbers axes{0 - sum.y(), 0 - sum.x()};
+  const std::size_t actions = session_.selected().model().action_size();
+  if (actions == 1) axes[0] = std::clamp(axes[0] + axes[1], -1.0, 1.0);
+  axes.resize(actions);
+  session_.steer(axes);
+}
+
+}  // namespace calf::gui

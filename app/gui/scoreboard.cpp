@@ -1,0 +1,207 @@
+#include "app/gui/scoreboard.hpp"
+
+#include <QEvent>
+#include <QHeaderView>
+#include <QPainter>
+#include <QStyledItemDelegate>
+
+#include "app/gui/text.hpp"
+
+namespace calf::gui {
+namespace {
+
+constexpr int kShareRole = Qt::UserRole;
+constexpr int kColourRole = Qt::UserRole + 1;
+
+/// Draws a cost's bar, and a selection quiet enough for the runs' colours to show through.
+class ScoreDelegate : public QStyledItemDelegate {
+ public:
+  using QStyledItemDelegate::QStyledItemDelegate;
+
+  void paint(QPainter* painter, const QStyleOptionViewItem& option,
+             const QModelIndex& index) const override {
+    QStyleOptionViewItem plain = option;
+    const Theme theme = Theme::of(option.palette);
+    if (option.state.testFlag(QStyle::State_Selected)) {
+      painter->fillRect(option.rect, theme.tint(option.palette.highlight().color(), 0.16));
+    }
+    plain.state &= ~(QStyle::State_Selected | QStyle::State_MouseOver);
+    if (index.column() == Scoreboard::cost) {
+      const int number = option.fontMetrics.horizontalAdvance("000.00") + 10;
+      QRectF bar = option.rect.adjusted(4, 6, -number, -6);
+      bar.setWidth(std::max(0.0, bar.width() * index.data(kShareRole).toDouble()));
+      painter->fillRect(bar, index.data(kColourRole).value<QColor>());
+    }
+    QStyledItemDelegate::paint(painter, plain, index);
+  }
+
+  QSize sizeHint(const QStyleOptionViewItem& option, const QModelIndex& index) const override {
+    return {QStyledItemDelegate::sizeHint(option, index).width(), option.fontMetrics.height() + 7};
+  }
+};
+
+/// A run's row of history at the instant on show.
+class Moment {
+ public:
+  Moment(const Session& session, const Run& run)
+      : history_(run.history),
+        row_(history_.row_at(run.ghost ? session.ghost_clock() : session.clock())) {}
+
+  double operator[](std::size_t column) const {
+    return history_.empty() ? kAbsent : history_.at(column, row_);
+  }
+  bool has_failed() const { return !history_.failure().empty() && row_ + 1 >= history_.size(); }
+  bool ends_episode() const { return !history_.empty() && std::isnan((*this)[Columns::mode]); }
+
+  /// When the episode's latest violation was, and of which constraints.
+  QString latest_violation() const {
+    const std::size_t first = history_.first_row_of_episode(row_);
+    const In counts = history_.column(Columns::violations).subspan(first, row_ - first + 1);
+    const std::size_t row =
+        first + (std::ranges::lower_bound(counts, counts.back()) - counts.begin());
+    QStringList broken;
+    for (std::size_t i = 0; i < std::tuple_size_v<Margins>; ++i) {
+      if (history_.at(Columns::margin(i), row) < 0) broken << QString("C%1").arg(i + 1);
+    }
+    return QString("%1 at %2 s")
+        .arg(broken.join(" and "), rounded(history_.at(Columns::t, row), 6));
+  }
+
+ private:
+  const History& history_;
+  std::size_t row_;
+};
+
+QString fixed(double number, int decimals, const char* unit = "") {
+  if (!(std::abs(number) < 1e6)) return rounded(number);
+  return QString::number(number, 'f', decimals) + unit;
+}
+
+QString arrival_text(const Moment& now) {
+  if (now.has_failed()) return "failed";
+  if (!std::isnan(now[Columns::reach_time])) return fixed(now[Columns::reach_time], 2, " s");
+  if (now.ends_episode()) return "never";
+  return std::isnan(now[Columns::t]) ? rounded(kAbsent) : "not yet";
+}
+
+}  // namespace
+
+Scoreboard::Scoreboard(Session& session) : session_(session) {
+  setAccessibleName("Comparison");
+  setRootIsDecorated(false);
+  setUniformRowHeights(true);
+  setAllColumnsShowFocus(true);
+  setItemDelegate(new ScoreDelegate(this));
+  setTextElideMode(Qt::ElideMiddle);
+  setMinimumHeight(56);
+  header()->setStretchLastSection(false);
+  header()->setSectionsMovable(false);
+  connect(&session, &Session::rearranged, this, &Scoreboard::rebuild);
+  connect(&session, &Session::changed, this, &Scoreboard::refresh);
+  // Selecting rebuilds the rows, which must not happen inside the view's own handler.
+  connect(
+      this, &QTreeWidget::itemSelectionChanged, this,
+      [this] { session_.select(indexOfTopLevelItem(currentItem())); }, Qt::QueuedConnection);
+}
+
+std::vector<const Run*> Scoreboard::rows() const {
+  std::vector<const Run*> all;
+  for (const Run& run : session_.runs()) all.push_back(&run);
+  for (const Run& ghost : session_.ghosts()) all.push_back(&ghost);
+  return all;
+}
+
+void Scoreboard::rebuild() {
+  constexpr std::array kTips{
+      "", "The integral of the running cost, over this episode so far.",
+      "From when it has stayed within the target's tolerance.",
+      "Of the steps outside the core ball, those at which the agent chose the action itself.",
+      "The steps that broke the certificate."};
+  const QSignalBlocker silence(this);
+  clear();
+  QStringList titles{"agent", "cost", "reach time", "own share", "violations"};
+  for (const std::string& counter : session_.plant().counters) titles << qt(with_spaces(counter));
+  setColumnCount(static_cast<int>(titles.size()));
+  setHeaderLabels(titles);
+  const Theme theme = Theme::of(palette());
+  for (const Run* run : rows()) {
+    auto* item = new QTreeWidgetItem(this, {run->label});
+    item->setIcon(agent, chip_icon(run->colour(theme), run->ghost));
+    item->setToolTip(agent, tip_text(run->label));
+    item->setData(cost, kColourRole, run->colour(theme));
+    item->setDisabled(run->ghost);
+    for (int i = cost; i < columnCount(); ++i) {
+      item->setTextAlignment(i, Qt::AlignRight | Qt::AlignVCenter);
+    }
+  }
+  for (int i = 0; i < columnCount(); ++i) {
+    header()->setSectionResizeMode(i, i <= cost ? QHeaderView::Stretch : QHeaderView::Fixed);
+    if (i > cost) setColumnWidth(i, fontMetrics().horizontalAdvance(titles[i]) + 14);
+    if (i > agent) headerItem()->setTextAlignment(i, Qt::AlignRight | Qt::AlignVCenter);
+    if (i > agent && i < first_counter) headerItem()->setToolTip(i, tip_text(kTips[i]));
+  }
+  setCurrentItem(topLevelItem(static_cast<int>(session_.selection())));
+  refresh();
+}
+
+void Scoreboard::refresh() {
+  const std::vector<const Run*> runs = rows();
+  double dearest = 0;
+  for (const Run* run : runs)
+    dearest = std::fmax(dearest, Moment(session_, *run)[Columns::total_cost]);
+  const QColor danger = Theme::of(palette()).danger;
+  for (int row = 0; row < topLevelItemCount(); ++row) {
+    const Run& run = *runs[row];
+    const Moment now(session_, run);
+    QTreeWidgetItem& item = *topLevelItem(row);
+    const auto show = [&](int column, const QString& text, bool alarming = false) {
+      item.setText(column, text);
+      item.setData(column, Qt::ForegroundRole, alarming ? QVariant(QBrush(danger)) : QVariant());
+    };
+    const double total = now[Columns::total_cost];
+    item.setData(cost, kShareRole, total > 0 ? total / dearest : 0);
+    show(cost, fixed(total, 2));
+    show(reach_time, arrival_text(now),
+         now.has_failed() || (now.ends_episode() && std::isnan(now[Columns::reach_time])));
+    show(own_share, fixed(100 * now[Columns::own_share], 0, "%"));
+    show(violations, fixed(run.certificate ? now[Columns::violations] : kAbsent, 0),
+         now[Columns::violations] > 0);
+    const Columns& columns = run.history.columns();
+    for (int i = 0; first_counter + i < columnCount(); ++i) {
+      const bool counted = columns.counters == session_.plant().counters.size();
+      show(first_counter + i, rounded(counted ? now[columns.counter(i)] : kAbsent, 9));
+    }
+  }
+}
+
+void Scoreboard::changeEvent(QEvent* event) {
+  if (event->type() == QEvent::PaletteChange && topLevelItemCount() > 0) rebuild();
+  QTreeWidget::changeEvent(event);
+}
+
+Standing standing_of(const Session& session) {
+  const Run& run = session.selected();
+  const Moment now(session, run);
+  const double violations = now[Columns::violations];
+  if (now.has_failed()) {
+    return {run.label + " failed: " + qt(run.history.failure()), &Theme::danger};
+  }
+  if (violations > 0) {
+    const QString count =
+        violations == 1 ? "once:" : rounded(violations, 9) + " times, most recently";
+    return {QString("The certificate of %1 was broken %2 %3.")
+                .arg(run.label, count, now.latest_violation()),
+            &Theme::danger};
+  }
+  if (!run.certificate) return {run.label + " has no certificate to check.", &Theme::soft_ink};
+  if (run.history.empty()) {
+    return {"The certificate of " + run.label + " will be checked at every step.",
+            &Theme::soft_ink};
+  }
+  const bool in_core = now[Columns::mode] == static_cast<double>(Mode::core);
+  return {"The certificate of " + run.label + " holds: no step has broken it." +
+              (in_core ? " In the core ball the nominal policy acts." : ""),
+          &Theme::good};
+}
+
+}  // namespace calf::gui
