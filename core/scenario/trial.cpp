@@ -17,6 +17,7 @@ namespace {
 /// How many combinations are tried with a model, and how many with an agent, which costs more.
 constexpr std::size_t kModelTrials = 20'000;
 constexpr std::size_t kAgentTrials = 1000;
+constexpr std::size_t kAgentTrialsAfterProblem = 16;
 
 /// One combination of a plan's axes. It blames each problem on the line that gave the value.
 class Trial {
@@ -263,11 +264,12 @@ ModelInfo try_models(const Plan& plan, Problems& problems) {
 }
 
 void try_agents(const Plan& plan, Problems& problems) {
-  for_combinations(plan, matters_to_agents, kAgentTrials, problems,
-                   [&](const Coordinates& coordinates) {
-                     Trial trial(plan, coordinates, problems);
-                     if (trial.fit_model()) trial.try_plugins();
-                   });
+  // A file that is already refused must not keep its user waiting for large networks.
+  const std::size_t budget = problems.count() > 0 ? kAgentTrialsAfterProblem : kAgentTrials;
+  for_combinations(plan, matters_to_agents, budget, problems, [&](const Coordinates& coordinates) {
+    Trial trial(plan, coordinates, problems);
+    if (trial.fit_model()) trial.try_plugins();
+  });
 }
 
 }  // namespace calf
