@@ -19,20 +19,14 @@ class ActorCritic : public LearningAgent, public Critic {
   }
 
   Mode act(In state, Out action) override {
-    state_ = Vector(state);
-    action_ = actor_.choose(state, nullptr);
-    std::ranges::copy(action_, action.begin());
-    return Mode::own;
+    std::ranges::copy(actor_.choose(state, nullptr), action.begin());
+    return perform(Mode::own, state, action);
   }
 
   void observe(In next) override {
-    learn(transition(state_, action_, next));
-    planner().advance(action_);
+    learn(step_to(next));
+    finish_step(next);
   }
-
- private:
-  Vector state_;
-  Vector action_;
 };
 
 }  // namespace calf::agents

@@ -16,24 +16,13 @@ class CalfActorCritic : public LyapunovAgent {
   using LyapunovAgent::LyapunovAgent;
 
   Mode act(In state, Out action) override {
-    constraints_.begin_step(state);
-    const bool in_charge = !settling(state);
-    if (in_charge) learner_.estimate().draw_noise(state, action_);
-    const Mode mode =
-        in_charge ? act_under_constraints(state, action) : act_nominally(state, action);
-    action_ = Vector(action);
-    if (mode == Mode::core) return mode;
-
-    const Vector predicted = system_.predict(state, action);
-    if (in_charge) learn(transition(state, action, predicted));
-    update_critic(mode, predicted);
-    return mode;
+    if (!is_settling()) learner_.estimate().draw_noise(state, action_);
+    perform(act_under_constraints(state, action), state, action);
+    if (mode_ != Mode::core) update_critic(system_.predict(state, action));
+    return mode_;
   }
 
-  void observe(In /*next*/) override { planner().advance(action_); }
-
- private:
-  Vector action_{system_.actions()};
+  void observe(In next) override { finish_step(next); }
 };
 
 }  // namespace calf::agents

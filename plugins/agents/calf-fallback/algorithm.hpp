@@ -26,37 +26,27 @@ class CalfFallback : public LearningAgent, public Certified {
   }
 
   Mode act(In state, Out action) override {
-    state_ = Vector(state);
-    Mode mode = Mode::own;
-    if (accepted_) {
-      std::ranges::copy(actor_.choose(state, nullptr), action.begin());
-    } else {
-      settling(state);
-      mode = act_nominally(state, action);
-    }
-    action_ = Vector(action);
-    return mode;
+    if (settles_at(state) || !accepted_)
+      return perform(act_nominally(state, action), state, action);
+    std::ranges::copy(actor_.choose(state, nullptr), action.begin());
+    return perform(Mode::own, state, action);
   }
 
   void observe(In next) override {
-    accepted_ = false;
-    if (settling(next)) return;
-
-    since_accepted_.cost += std::pow(options_.discount, since_accepted_.samples++) *
-                            system_.step_cost(state_, action_, next);
+    if (settles_at(next)) return;
+    since_accepted_.cost +=
+        std::pow(options_.discount, since_accepted_.samples++) * step_to(next).cost;
     since_accepted_.to = Vector(next);
     learn(since_accepted_);
-    planner().advance(action_);
     accepted_ = constraints_.accept_fit(next);
     if (accepted_) since_accepted_ = {.from = Vector(next), .samples = 0};
+    finish_step(next);
   }
 
  private:
   FallbackConstraints constraints_{system_, options_, learner_.approximator()};
   bool accepted_ = false;
   Transition since_accepted_;  ///< From x_prev, with r_prev.
-  Vector state_;
-  Vector action_;
 };
 
 }  // namespace calf::agents

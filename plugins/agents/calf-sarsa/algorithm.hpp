@@ -16,25 +16,13 @@ class CalfSarsa : public LyapunovAgent {
   using LyapunovAgent::LyapunovAgent;
 
   Mode act(In state, Out action) override {
-    constraints_.begin_step(state);
-    in_charge_ = !settling(state);
-    mode_ = in_charge_ ? act_under_constraints(state, action) : act_nominally(state, action);
-    state_ = Vector(state);
-    action_ = Vector(action);
-    return mode_;
+    return perform(act_under_constraints(state, action), state, action);
   }
 
   void observe(In next) override {
-    if (in_charge_) learn(transition(state_, action_, next));
-    update_critic(mode_, next);
-    planner().advance(action_);
+    update_critic(next);
+    finish_step(next);
   }
-
- private:
-  bool in_charge_ = false;
-  Mode mode_ = Mode::own;
-  Vector state_;
-  Vector action_;
 };
 
 }  // namespace calf::agents

@@ -15,6 +15,9 @@ KnownSystem::KnownSystem(const Task& task, const Options& options)
       limits_(model_.info().actions),
       sampling_time_(task.sampling_time()),
       euler_(options.euler),
+      // Each agent draws its own guesses, from streams far from the simulation's.
+      seed_(Random(task.seed(), ~static_cast<std::uint64_t>(options.family)).bits()),
+      lag_(model_, sampling_time_),
       action_weights_(task.cost_weights().subspan(states_)),
       added_weights_(states_),
       time_scale_(kSlowRate / std::max(kSlowRate, fastest_rate())) {
@@ -60,6 +63,30 @@ double KnownSystem::fastest_rate() const {
   }
   const double radius = std::pow(norm(probe) / length, 1.0 / kPowers);
   return std::isfinite(radius) ? radius : 0;
+}
+
+void KnownSystem::observe(In state, In action, In next) {
+  lag_.observe(state, action, next);
+  const std::size_t n = states_;
+  const std::size_t m = actions();
+  for (std::size_t a = 0; a < m; ++a) {
+    action_weights_[a] = task_.cost_weights()[n + a];
+    if (lag_.seconds(a) == 0) continue;
+
+    // For ẋ = u and the cost qx² + wu², the best feedback has the time constant √(w/q).
+    Vector rate(n);
+    SquareBuffer by_state;
+    SquareBuffer by_action;
+    model_.linearize(next, action, rate, {by_state.data(), n * n}, {by_action.data(), n * m});
+    Vector direction(n);
+    for (std::size_t i = 0; i < n; ++i) direction[i] = by_action[i * m + a];
+    double stiffness = 0;
+    for (std::size_t i = 0; i < n; ++i) {
+      stiffness += state_weight(i) * square(dot(task_.error_matrix().subspan(i * n, n), direction));
+    }
+    action_weights_[a] = std::max(
+        action_weights_[a], stiffness * square(TUNE(LAGK, 1) * lag_.seconds(a) + TUNE(LAG0, 0.1)));
+  }
 }
 
 Vector KnownSystem::error(In state) const {

@@ -3,14 +3,14 @@
 #include <calf/agent.hpp>
 #include <calf/random.hpp>
 
+#include "plugins/agents/common/lag_estimate.hpp"
 #include "plugins/agents/common/options.hpp"
 #include "plugins/agents/common/vector.hpp"
 
 namespace calf::agents {
 
-/// Streams of the scenario's seed. The simulation's own count up from 0.
 enum Stream : std::uint64_t {
-  planner_stream = 1ULL << 40U,
+  planner_stream,
   imagination_stream,
   critic_stream,
   actor_stream,
@@ -29,7 +29,7 @@ class KnownSystem {
   std::size_t actions() const { return limits_.size(); }
   const ActionVariable& limits(std::size_t action) const { return limits_[action]; }
   double sampling_time() const { return sampling_time_; }  ///< δ
-  Random random(Stream stream) const { return Random(task_.seed(), stream); }
+  Random random(Stream stream) const { return Random(seed_, stream); }
 
   /// The samples in a span of a plan. Spans shrink for a model with fast dynamics.
   int samples_in(double seconds) const;
@@ -58,6 +58,9 @@ class KnownSystem {
   double action_cost(In action) const;
   double step_cost(In state, In action, In next) const;
 
+  /// Learns how sluggish the real actuators are, and weighs actions so that plans allow for it.
+  void observe(In state, In action, In next);
+
  private:
   double fastest_rate() const;
 
@@ -68,7 +71,9 @@ class KnownSystem {
   std::span<const ActionVariable> limits_;
   double sampling_time_;
   bool euler_;
-  In action_weights_;
+  std::uint64_t seed_;
+  LagEstimate lag_;
+  Vector action_weights_;
   Vector added_weights_;
   bool adds_weights_ = false;
   double time_scale_;

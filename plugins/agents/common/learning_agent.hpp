@@ -53,7 +53,7 @@ class LearningAgent : public Agent, public Planning, public Trainable {
 
   /// Whether the nominal policy is in charge: from the core ball, until the error passes the
   /// release radius. Taking over as soon as it left the ball would undo its last manoeuvre.
-  bool settling(In state) {
+  bool settles_at(In state) {
     settling_ = in_core(state) || (settling_ && system_.distance(state) <= options_.release_radius);
     if (settling_) interrupt();
     return settling_;
@@ -64,16 +64,35 @@ class LearningAgent : public Agent, public Planning, public Trainable {
     return in_core(state) ? Mode::core : Mode::nominal;
   }
 
+  /// Remembers the step that begins, for `finish_step`.
+  Mode perform(Mode mode, In state, In action) {
+    mode_ = mode;
+    state_ = Vector(state);
+    action_ = Vector(action);
+    return mode;
+  }
+
+  void finish_step(In next) {
+    if (settling_) return;
+    system_.observe(state_, action_, next);
+    planner().advance(action_);
+  }
+
+  bool is_settling() const { return settling_; }
+
   void learn(const Transition& transition) { learner_.learn(transition, planner().plan()); }
 
-  Transition transition(In state, In action, In next) const {
-    return {Vector(state), system_.step_cost(state, action, next), 1, Vector(next)};
+  Transition step_to(In next) const {
+    return {state_, system_.step_cost(state_, action_, next), 1, Vector(next)};
   }
 
   Options options_;
   KnownSystem system_;
   Learner learner_;
   Actor actor_;
+  Mode mode_ = Mode::own;  ///< Of the latest step, as are the next two.
+  Vector state_;
+  Vector action_{system_.actions()};
 
  private:
   void interrupt() {

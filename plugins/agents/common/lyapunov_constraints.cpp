@@ -5,6 +5,7 @@ namespace {
 
 constexpr double kRoundingRoom = 1e-9;  // Between the predicted and the true ratio.
 constexpr double kAimInside = 1e-3;
+constexpr double kLeastRoom = 1.001;  // The least multiple of L that a renewed critic is.
 constexpr double kExactPenalty = 1e8;
 
 }  // namespace
@@ -28,15 +29,21 @@ void LyapunovConstraints::use_lyapunov_alone(Numbers& weights) const {
   weights.back() = options_.initial_scale;
 }
 
-void LyapunovConstraints::renew(In state, Renewal reason) {
+void LyapunovConstraints::renew(In state) {
   const Vector error = system_.error(state);
-  const double lyapunov = system_.lyapunov(error);
-  double level = options_.initial_scale * lyapunov;
-  // All the room again after each violation would let noise undo the progress so far.
-  if (reason == Renewal::violation && options_.learning) {
-    level =
-        std::fmin(level, std::fmax(critic(state), std::sqrt(options_.initial_scale) * lyapunov));
-  }
+  probation_until_ = kInfinity;
+  rescale(error, options_.initial_scale * system_.lyapunov(error));
+}
+
+void LyapunovConstraints::renew_after_violation(In state) {
+  const Vector error = system_.error(state);
+  const double least = kLeastRoom * system_.lyapunov(error);
+  const double due = level_ * (1 - system_.sampling_time() * options_.relative_decay);
+  if (due < least && !on_probation()) probation_until_ = system_.lyapunov(error_) / 2;
+  rescale(error, std::max(due, least));
+}
+
+void LyapunovConstraints::rescale(In error, double level) {
   const Certificate& terms = options_.certificate;
   level = std::min(std::max(level, terms.lower(norm(error))), terms.upper(norm(error)));
 
@@ -51,6 +58,7 @@ void LyapunovConstraints::begin_step(In state) {
   state_ = Vector(state);
   error_ = system_.error(state);
   distance_ = norm(error_);
+  if (on_probation() && system_.lyapunov(error_) <= probation_until_) probation_until_ = kInfinity;
   const double rise = options_.learning ? system_.sampling_time() * terms.rise_rate : 0;
   level_ = std::min(accepted_.value(approximator_, error_) + rise, terms.upper(distance_));
 }

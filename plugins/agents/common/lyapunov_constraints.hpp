@@ -20,7 +20,14 @@ class LyapunovConstraints : public ActionConstraint {
                       const Approximator& approximator);
 
   double critic(In state) const { return accepted_.value(approximator_, system_.error(state)); }
-  void renew(In state, Renewal reason);
+
+  /// Rescales the critic to ζL at `state`.
+  void renew(In state);
+
+  /// A violation gives no room back, or a body unlike the model could be driven in circles for
+  /// ever. Once no room is left, the nominal policy alone acts until it has halved L.
+  void renew_after_violation(In state);
+  bool on_probation() const { return probation_until_ < kInfinity; }
 
   /// The step from `state` is the one that the calls below are about.
   void begin_step(In state);
@@ -43,6 +50,7 @@ class LyapunovConstraints : public ActionConstraint {
     bool contains(double ratio) const { return ratio >= low && ratio <= high; }
   };
 
+  void rescale(In error, double level);
   Window look_at(In inner_weights, In next, double relative_decay);
   double ratio(In weights) const;
   bool can_carry(std::size_t function) const;
@@ -62,6 +70,7 @@ class LyapunovConstraints : public ActionConstraint {
   Vector error_;
   double distance_ = 0;
   double level_ = 0;
+  double probation_until_ = kInfinity;
   Numbers here_;   ///< The basis at x.
   Numbers there_;  ///< And at x⁺.
   Numbers normal_;

@@ -185,8 +185,9 @@ std::vector<Parameter> parameters_of(Family family) {
   return all;
 }
 
-Options::Options(const Settings& settings, Family family)
-    : horizon(settings.integer("horizon")),
+Options::Options(const Settings& settings, Family agent_family)
+    : family(agent_family),
+      horizon(settings.integer("horizon")),
       euler(settings.text("predictor") == "euler"),
       ceres(settings.text("solver") == "ceres"),
       iterations(settings.integer("iterations")),

@@ -18,8 +18,9 @@ enum class Enforcement { inside, penalty, check };
 
 struct Options {
   /// Throws Refusal for settings that contradict each other.
-  Options(const Settings& settings, Family family);
+  Options(const Settings& settings, Family agent_family);
 
+  Family family;
   int horizon = 0;
   bool euler = false;
   bool ceres = false;

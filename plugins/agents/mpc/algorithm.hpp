@@ -23,8 +23,13 @@ class Mpc : public Agent, public Planning {
   Mode act(In state, Out action) override {
     planner_.replan(state);
     std::ranges::copy(planner_.plan().action(0), action.begin());
-    planner_.advance(action);
     return Mode::own;
+  }
+
+  void observe(In next) override {
+    const Vector action(planner_.plan().action(0));
+    system_.observe(planner_.plan().state(0), action, next);
+    planner_.advance(action);
   }
 
  private:
