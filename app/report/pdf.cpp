@@ -1,6 +1,7 @@
 #include <QBuffer>
 #include <QFontMetricsF>
 #include <QGuiApplication>
+#include <QLoggingCategory>
 #include <QPainter>
 #include <QPdfWriter>
 #include <array>
@@ -98,7 +99,10 @@ class OffscreenApplication {
     }
     qputenv("QT_QPA_PLATFORM", "offscreen");
     QGuiApplication::setDesktopSettingsAware(false);
+    // Qt warns of a missing XDG_RUNTIME_DIR, which only a desktop has.
+    QLoggingCategory::setFilterRules("default.warning=false");
     application_.emplace(argument_count_, arguments_.data());
+    QLoggingCategory::setFilterRules("");
   }
 
  private:

@@ -156,7 +156,10 @@ void Panel::curve(const std::vector<Point>& data, const Pen& pen) {
     const Point point = at(each);
     const bool unseen =
         !points.empty() && std::hypot(point.x - points.back().x, point.y - points.back().y) < 0.4;
-    if (!unseen) points.push_back(point);
+    // A curve that falls below a logarithmic axis leaves the frame, and does not run along it.
+    const bool below = point.y == frame_.bottom();
+    if (below ? !points.empty() : !unseen) points.push_back(point);
+    if (below) end_stretch();
   }
   end_stretch();
 }
