@@ -5,6 +5,8 @@
 #include <charconv>
 #include <set>
 
+#include "core/text/words.hpp"
+
 namespace calf::cli {
 namespace {
 
@@ -51,9 +53,9 @@ constexpr std::array<std::pair<std::string_view, Command>, 5> kCommands{{
     {"--check-plugin", Command::check_plugin},
 }};
 
-constexpr std::array<std::string_view, 9> kHeadlessOptions{
-    "--out",         "--resume", "--overwrite", "--jobs", "--no-traces",
-    "--save-agents", "--shard",  "--slurm",     "--"};
+constexpr std::array<std::string_view, 8> kHeadlessOptions{
+    "--out",       "--resume",      "--overwrite", "--jobs",
+    "--no-traces", "--save-agents", "--shard",     "--slurm"};
 
 std::optional<std::size_t> whole_number(std::string_view text, std::size_t least,
                                         std::size_t most) {
@@ -124,7 +126,7 @@ class Parser {
     if (equals != std::string::npos) attached_ = argument.substr(equals + 1);
     if (!given_.insert(name_).second && name_ != "--set")
       throw UsageError(name_ + " is given twice");
-    if (!take_command() && !take_setting()) throw UsageError("there is no option " + name_);
+    if (!take_command() && !take_setting()) throw unknown_option();
     if (attached_) throw UsageError(name_ + " takes no value");
   }
 
@@ -212,6 +214,13 @@ class Parser {
 
   void exclude(const std::string& one, const std::string& other) const {
     if (given_.contains(one) && given_.contains(other)) throw conflict(one, other);
+  }
+
+  UsageError unknown_option() const {
+    std::vector<std::string> known{"--set", "--json", "--help", "--version"};
+    for (const auto& command : kCommands) known.emplace_back(command.first);
+    known.insert(known.end(), kHeadlessOptions.begin(), kHeadlessOptions.end());
+    return UsageError{"there is no option " + name_ + "; " + suggestion(name_, known)};
   }
 
   static UsageError conflict(const std::string& one, const std::string& other) {

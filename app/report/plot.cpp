@@ -42,8 +42,8 @@ std::string tick_text(double value) {
 }  // namespace
 
 void Scale::include(double value) {
+  if (!(std::abs(value) < kLargest) || (logarithmic_ && value < 1 / kLargest)) return;
   if (logarithmic_) value = std::log10(value);
-  if (!(std::abs(value) < kLargest)) return;
   low_ = std::min(low_, value);
   high_ = std::max(high_, value);
 }

@@ -13,7 +13,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kMergedName = "journal";
 constexpr std::size_t kMostOpenFiles = 200;
 
 /// The texts follow it.
@@ -83,7 +82,7 @@ std::optional<RunRecord> read_record(const Descriptor& file, std::uint64_t offse
 }
 
 fs::path journal_of(const fs::path& folder, const std::string& writer) {
-  return folder / (std::string(kMergedName) + "-" + writer);
+  return folder / (std::string(kJournalFile) + "-" + writer);
 }
 
 }  // namespace
@@ -99,7 +98,7 @@ Journal::Journal(const fs::path& folder, const std::string& writer, std::size_t 
   std::vector<fs::path> others(fs::directory_iterator(folder), {});
   std::ranges::sort(others);
   for (const fs::path& file : others) {
-    if (file != ours && file.filename().string().starts_with(kMergedName)) scan(file);
+    if (file != ours && file.filename().string().starts_with(kJournalFile)) scan(file);
   }
   output_size_ = scan(ours);
   if (::ftruncate(output_.number(), static_cast<off_t>(output_size_)) != 0) {
@@ -143,7 +142,7 @@ std::optional<RunRecord> Journal::find(std::size_t run) {
 
 void Journal::merge(const std::function<void(const RunRecord&)>& visit,
                     const std::function<void()>& publish) {
-  const fs::path merged_file = folder_ / kMergedName;
+  const fs::path merged_file = folder_ / kJournalFile;
   AtomicFile merged(merged_file, folder_ / "partial-journal");
   for (std::size_t run = 0; run < places_.size(); ++run) {
     std::optional<RunRecord> record = find(run);

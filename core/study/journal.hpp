@@ -13,6 +13,9 @@
 
 namespace calf {
 
+/// The merged journal. Each process's own has a name that begins so.
+inline constexpr std::string_view kJournalFile = "journal";
+
 /// All that is kept of a finished run, beside its own files.
 struct RunRecord {
   std::size_t run = 0;

@@ -30,7 +30,9 @@ Results Results::open(const fs::path& folder, const PluginRegistry& plugins) {
   if (!fs::is_regular_file(folder / kScenarioFile, ignored)) {
     refuse(folder, "it has no scenario.yaml; choose the folder that a study wrote its results to");
   }
-  return {Study(ScenarioDocument::read_file(folder / kScenarioFile), plugins), folder, plugins};
+  // The file that an agent started from may be gone by now.
+  const ScenarioDocument document = ScenarioDocument::read_file(folder / kScenarioFile);
+  return {Study(document, plugins, Validation::without_agents), folder, plugins};
 }
 
 Results::Results(const Study& study, const fs::path& folder, const PluginRegistry& plugins)

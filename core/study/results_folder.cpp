@@ -8,7 +8,11 @@
 #include <charconv>
 #include <fstream>
 
+#include "core/scenario/limits.hpp"
 #include "core/scenario/problem.hpp"
+#include "core/study/design.hpp"
+#include "core/study/journal.hpp"
+#include "core/text/decoding.hpp"
 
 namespace calf {
 namespace {
@@ -61,6 +65,29 @@ void remove_file(const fs::path& file) {
   if (error) throw WriteError(file, error.value());
 }
 
+std::set<fs::path> saved_agents_in(const Study& study) {
+  const Factor agents(study, [](const SweepAxis& axis) {
+    return axis.key == "agent" || axis.key == "agent.start_from";
+  });
+  std::set<fs::path> files;
+  for (std::size_t level = 0; level < agents.size(); ++level) {
+    const Settings::Map settings = study.scenario(agents.offset(level)).agent.settings.all();
+    const auto found = settings.find("start_from");
+    const auto* file = found == settings.end() ? nullptr : std::get_if<std::string>(&found->second);
+    if (file && !file->empty()) files.insert(*file);
+  }
+  return files;
+}
+
+/// An agent that was trained further since makes it another study, under the same file name too.
+std::uint64_t fingerprint_of(const Study& study) {
+  std::uint64_t hash = fingerprint(study.resolved_text());
+  for (const fs::path& file : saved_agents_in(study)) {
+    hash = fingerprint(read_bytes(file, limits::kAgentFileBytes), hash);
+  }
+  return hash;
+}
+
 std::string writer_name(const Shard& shard) {
   return std::to_string(shard.index) + "-of-" + std::to_string(shard.count);
 }
@@ -79,7 +106,7 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
     : path_(options.folder),
       state_(path_ / kStateFolder),
       writer_(writer_name(options.shard.value_or(Shard{}))),
-      manifest_{.study = fingerprint(study.resolved_text()),
+      manifest_{.study = fingerprint_of(study),
                 .runs = study.run_count(),
                 .traces = options.traces,
                 .agents = options.save_agents},
@@ -182,17 +209,11 @@ void ResultsFolder::require_no_foreign_files(const std::optional<Manifest>& olde
 
 /// A study may well start from an agent that an earlier one saved.
 void ResultsFolder::require_no_inputs(const Study& study, const Manifest& older) const {
-  if (!older.agents) return;
-  for (std::size_t run = 0; run < study.run_count(); ++run) {
-    const Scenario scenario = study.scenario(run);
-    for (const auto& [name, value] : scenario.agent.settings.all()) {
-      const auto* text = std::get_if<std::string>(&value);
-      std::error_code ignored;
-      if (!text || !text->ends_with(".json")) continue;
-      if (!older.covers(fs::relative(*text, path_, ignored))) continue;
-      refuse("--overwrite would remove " + *text + ", which agent." + name +
-             " names; copy that file elsewhere, or choose another folder");
-    }
+  for (const fs::path& file : saved_agents_in(study)) {
+    std::error_code ignored;
+    if (!older.covers(fs::relative(file, path_, ignored))) continue;
+    refuse("--overwrite would remove " + file.string() +
+           ", which an agent starts from; copy that file elsewhere, or choose another folder");
   }
 }
 
@@ -206,7 +227,11 @@ void ResultsFolder::remove_results(Manifest older) const {
     remove_file(path_ / name);
     if (name.has_parent_path()) folders.insert(name.parent_path());
   };
-  std::ranges::for_each(older.adopted, remove);
+  for (const std::string& name : older.adopted) {
+    // The folder may come from someone else, and must not have files outside it removed.
+    std::error_code ignored;
+    if (fs::relative(path_ / name, path_, ignored) == name && !name.starts_with('.')) remove(name);
+  }
   for_each_run_file(path_, [&](const fs::path& name) {
     if (older.covers(name)) remove(name);
   });
@@ -215,10 +240,7 @@ void ResultsFolder::remove_results(Manifest older) const {
   for (const fs::path& folder : folders) {
     if (!fs::is_symlink(path_ / folder, not_empty)) fs::remove(path_ / folder, not_empty);
   }
-  for (const auto& entry : fs::directory_iterator(state_)) {
-    const fs::path name = entry.path().filename();
-    if (name != "lock" && name != "manifest") remove_file(entry.path());
-  }
+  remove_state(kJournalFile);
 }
 
 fs::path ResultsFolder::staging(const std::string& slot) const {
@@ -226,8 +248,12 @@ fs::path ResultsFolder::staging(const std::string& slot) const {
 }
 
 void ResultsFolder::remove_partial_files() const {
+  remove_state("partial-");
+}
+
+void ResultsFolder::remove_state(std::string_view prefix) const {
   for (const auto& entry : fs::directory_iterator(state_)) {
-    if (entry.path().filename().string().starts_with("partial-")) remove_file(entry.path());
+    if (entry.path().filename().string().starts_with(prefix)) remove_file(entry.path());
   }
 }
 
@@ -254,12 +280,8 @@ std::optional<ResultsFolder::Manifest> ResultsFolder::read_manifest() const {
   std::string format;
   Manifest manifest;
   input >> format >> manifest.study >> manifest.runs >> manifest.traces >> manifest.agents;
-  bool sound = input && format == kManifestFormat;
-  for (std::string name; input >> name;) {
-    // A folder may come from someone else, and must not name files outside itself for removal.
-    sound = sound && !name.starts_with('/') && name.find("..") == std::string::npos;
-    manifest.adopted.insert(name);
-  }
+  const bool sound = input && format == kManifestFormat;
+  for (std::string name; input >> name;) manifest.adopted.insert(name);
   if (!sound) {
     refuse(
         "its .calflab/manifest is damaged, or comes from a newer version of the lab; choose "

@@ -93,6 +93,7 @@ class ResultsFolder {
   void require_no_foreign_files(const std::optional<Manifest>& older) const;
   void require_no_inputs(const Study& study, const Manifest& older) const;
   void remove_results(Manifest older) const;
+  void remove_state(std::string_view prefix) const;
   std::optional<Manifest> read_manifest() const;
   void write_manifest(const Manifest& manifest) const;
   [[noreturn]] void refuse(const std::string& reason) const;

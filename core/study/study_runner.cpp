@@ -34,6 +34,25 @@ bool has_size(const fs::path& file, std::uint64_t size) {
   return fs::file_size(file, error) == size && !error;
 }
 
+/// Takes the pace over about the later half of the time so far, since the first agent of a sweep
+/// says little about the next.
+class Stopwatch {
+ public:
+  explicit Stopwatch(const StudyProgress& start) : older_(start), newer_(start) {}
+
+  StudyProgress timed(StudyProgress now) {
+    now.seconds = std::chrono::duration<double>(Clock::now() - start_).count();
+    now.runs_per_second = (now.done() - older_.done()) / (now.seconds - older_.seconds);
+    if (now.seconds > 1.5 * newer_.seconds) older_ = std::exchange(newer_, now);
+    return now;
+  }
+
+ private:
+  Clock::time_point start_ = Clock::now();
+  StudyProgress older_;
+  StudyProgress newer_;
+};
+
 /// Threads that take a shard's unfinished runs in order.
 class Crew {
  public:
@@ -103,10 +122,9 @@ class Crew {
 }  // namespace
 
 InputError parallel_real_time() {
-  return InputError(
-      {Problem{.key = "environment",
-               .message = "it runs in real time, on one machine and one run after another; "
-                          "leave out --jobs, --shard and --slurm"}});
+  return InputError({Problem{.key = "environment",
+                             .message = "it runs in real time, alone and on this machine; leave "
+                                        "out --jobs, --shard and --slurm"}});
 }
 
 StudyRunner::StudyRunner(const Study& study, const PluginRegistry& plugins,
@@ -127,27 +145,23 @@ StudyProgress StudyRunner::run(const std::atomic<bool>& cancelled,
   std::vector<bool> done = find_finished(before);
   if (report) report(before);
 
-  const Clock::time_point start = Clock::now();
+  Stopwatch stopwatch(before);
   const Design design(study_);
   std::atomic<bool> abandoned = false;
   Crew crew({study_, plugins_, design, summary_, folder_, cancelled, abandoned}, journal_,
             options_.shard.value_or(Shard{}), std::move(done));
-  const auto progress = [&] {
-    before.seconds = std::chrono::duration<double>(Clock::now() - start).count();
-    return crew.added_to(before);
-  };
   try {
-    const std::size_t jobs = plants_.real_time ? 1 : options_.jobs.value_or(usable_cores());
+    const std::size_t jobs = options_.jobs.value_or(usable_cores());
     crew.start(std::min(jobs, before.total - before.finished));
     while (!crew.wait_until(Clock::now() + std::chrono::milliseconds(100))) {
-      if (report) report(progress());
+      if (report) report(stopwatch.timed(crew.added_to(before)));
     }
   } catch (...) {
     abandoned = true;
     throw;
   }
   crew.rethrow();
-  const StudyProgress end = progress();
+  const StudyProgress end = stopwatch.timed(crew.added_to(before));
   if (end.complete() && !options_.shard) write_tables();
   return end;
 }

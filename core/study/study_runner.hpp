@@ -20,20 +20,21 @@ struct StudyProgress {
   std::size_t earlier = 0;  ///< Found finished in the folder.
   double under_way = 0;     ///< The sum of the done shares of the runs in progress.
   double seconds = 0;
+  double runs_per_second = 0;  ///< Of late.
 
   bool complete() const { return finished == total; }
 
-  /// From 0 to 1.
-  double fraction() const {
-    if (complete()) return 1;
-    return std::min(1.0, (static_cast<double>(finished) + under_way) / static_cast<double>(total));
+  double done() const {
+    return std::min(static_cast<double>(finished) + under_way, static_cast<double>(total));
   }
 
-  /// At the pace so far. Infinite before there is one.
+  /// From 0 to 1.
+  double fraction() const { return complete() ? 1 : done() / static_cast<double>(total); }
+
+  /// Infinite before there is a pace to go by.
   double seconds_left() const {
-    const double done = static_cast<double>(finished - earlier) + under_way;
-    if (done <= 0) return kInfinity;
-    return seconds * std::max(0.0, static_cast<double>(total - earlier) / done - 1);
+    return runs_per_second > 0 ? (static_cast<double>(total) - done()) / runs_per_second
+                               : kInfinity;
   }
 };
 

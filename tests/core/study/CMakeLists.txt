@@ -1,0 +1,3 @@
+calf_add_test(result_files_test)
+calf_add_test(statistics_test)
+calf_add_test(study_runner_test)
