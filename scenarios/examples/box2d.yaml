@@ -1,0 +1,21 @@
+version: 1
+name: A body that lags and collides
+description: >-
+  The agents plan with the kinematic model, but drive a rigid body with acceleration limits and a
+  sample of delay. They cannot see the obstacles. CALF parks all the same and more cheaply, while
+  its violations show where the body differs from the model.
+environment:
+  type: robot-box2d
+  actuator_delay: 0.05
+  walls:
+    - [-0.6, -0.5, 1.6, -0.5]
+    - [1.6, -0.5, 1.6, 1.5]
+    - [1.6, 1.5, -0.6, 1.5]
+    - [-0.6, 1.5, -0.6, -0.5]
+  boxes: [[1.25, -0.1, 0.3, 0.2, 0.4]]
+  discs: [[-0.2, 1.1, 0.12]]
+start: [0, 0, 0]
+target: [1, 1, pi/2]
+duration: 40
+sweep:
+  agent.type: [nominal, calf-sarsa]
