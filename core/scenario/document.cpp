@@ -224,7 +224,8 @@ void ScenarioDocument::set(std::string_view key, std::string_view yaml, Editor e
   const Address address(key);
   std::shared_ptr<const Source> source = content_->root.place.source;
   if (editor == Editor::command_line) {
-    source = std::make_shared<Source>(Source{"--set " + excerpt(key), folder_of("")});
+    source = std::make_shared<Source>(
+        Source{"--set " + excerpt(std::string(key) + "=" + std::string(yaml)), folder_of("")});
   }
   Problems problems;
   if (std::ranges::any_of(split(trimmed(key), '.'), &std::string_view::empty)) {

@@ -9,6 +9,10 @@ namespace calf {
 /// Dotted, in the order of a file.
 const std::vector<std::string>& own_keys();
 
+inline bool is_own_key(std::string_view key) {
+  return std::ranges::find(own_keys(), key) != own_keys().end();
+}
+
 /// Leaves the scenario as it is, and gives false, if the value is bad. The lengths of lists are
 /// left open, since they depend on the model.
 bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,

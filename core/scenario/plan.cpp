@@ -1,5 +1,6 @@
 #include "core/scenario/plan.hpp"
 
+#include "core/scenario/hints.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plugin_reader.hpp"
@@ -8,10 +9,6 @@
 
 namespace calf {
 namespace {
-
-bool is_own_key(std::string_view key) {
-  return std::ranges::find(own_keys(), key) != own_keys().end();
-}
 
 /// The keys at the top of a file that hold the values of a run.
 std::vector<std::string> top_keys() {

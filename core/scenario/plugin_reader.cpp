@@ -1,7 +1,7 @@
 #include "core/scenario/plugin_reader.hpp"
 
+#include "core/scenario/hints.hpp"
 #include "core/scenario/limits.hpp"
-#include "core/scenario/own_keys.hpp"
 #include "core/scenario/yaml.hpp"
 #include "core/text/words.hpp"
 
@@ -19,34 +19,6 @@ Plugins owners_of(std::string_view name, Plugins plugins) {
     return name != "type" && name != "label" && !find_parameter(*plugin, name);
   });
   return plugins;
-}
-
-std::string searched_folders(const PluginRegistry& registry) {
-  std::vector<std::string> folders;
-  for (const auto& folder : registry.searched_folders()) folders.push_back(folder.string());
-  return (folders.empty() ? "no folder was searched" : "the lab looked in " + joined(folders)) +
-         "; build or install the plugins, or name their folder in CALFLAB_PLUGIN_PATH";
-}
-
-std::string why_no_plugin(const PluginRegistry& registry, PluginKind kind,
-                          const std::string& name) {
-  for (const PluginFailure& failure : registry.failures()) {
-    if (lower_case(failure.file.stem().string()) == name) {
-      return "the plugin " + in_quotes(name) + " is not available: " + failure.reason;
-    }
-  }
-  const std::string noun(kind_name(kind));
-  std::vector<std::string> names;
-  for (const LoadedPlugin& plugin : registry.plugins()) {
-    if (plugin.kind == kind) {
-      names.push_back(plugin.info.name);
-    } else if (plugin.info.name == name) {
-      return in_quotes(name) + " is no " + noun + "; put it under `" +
-             std::string(kind_name(plugin.kind)) + "`";
-    }
-  }
-  if (names.empty()) return "no " + noun + " plugins were found: " + searched_folders(registry);
-  return "unknown " + noun + " " + in_quotes(name) + "; " + suggestion(name, names);
 }
 
 /// Unlabelled entries of one type get labels that say how they differ.
@@ -179,26 +151,8 @@ class KindReader {
   void refuse_strangers(const Node& map, const Plugins& plugins, const ValueReader& reader) const {
     for (const Node& entry : map.children) {
       if (has_unknown_ || problems_.full() || !owners_of(entry.key, plugins).empty()) continue;
-      reader.under(entry.key).refuse(entry, why_no_parameter(entry.key, plugins));
+      reader.under(entry.key).refuse(entry, why_no_parameter(*plan_.plugins, entry.key, plugins));
     }
-  }
-
-  std::string why_no_parameter(const std::string& name, const Plugins& plugins) const {
-    std::vector<std::string> types;
-    std::set<std::string> known{"type", "label"};
-    for (const LoadedPlugin* plugin : plugins) {
-      types.push_back(plugin->info.name);
-      for (const Parameter& parameter : plugin->info.parameters) known.insert(parameter.name);
-    }
-    const std::string cause = "unknown key for " + joined(types, " or ") + "; ";
-    if (std::ranges::find(own_keys(), name) != own_keys().end()) {
-      return cause + "it belongs at the top of the file, with no indentation";
-    }
-    for (const LoadedPlugin& other : plan_.plugins->plugins()) {
-      if (other.kind != kind_ || !find_parameter(other, name)) continue;
-      return cause + "remove it, or take a type that has it, such as " + other.info.name;
-    }
-    return cause + key_suggestion(name, {known.begin(), known.end()});
   }
 
   void check_parameter_axis(Axis& axis) {
@@ -207,7 +161,8 @@ class KindReader {
     Plugins owners = owners_of(name, used_);
     if (owners.empty()) owners = owners_of(name, named_);
     if (owners.empty()) {
-      if (!has_unknown_) list_reader.refuse(axis.written, why_no_parameter(name, named_));
+      if (!has_unknown_)
+        list_reader.refuse(axis.written, why_no_parameter(*plan_.plugins, name, named_));
       return;
     }
     const Parameter* declared = find_parameter(*owners[0], name);
@@ -264,11 +219,7 @@ class KindReader {
 
 void read_plugins(Plan& plan, const FormerTypes& former_types, Problems& problems) {
   if (plan.plugins->plugins().empty()) {
-    std::string message = "no plugins were found: " + searched_folders(*plan.plugins);
-    for (const PluginFailure& failure : plan.plugins->failures()) {
-      message += "\n  " + failure.file.string() + ": " + failure.reason;
-    }
-    problems.add({}, "", message);
+    problems.add({}, "", why_no_plugins(*plan.plugins));
     problems.raise();
   }
   for (const PluginKind kind : kPluginKinds) {
@@ -298,26 +249,6 @@ std::optional<Node> read_parameter(PluginChoice& choice, const LoadedPlugin& plu
   if (!read) return std::nullopt;
   choice.settings.set(parameter->name, *read);
   return value_node(*read, *parameter);
-}
-
-std::string top_key_suggestion(std::string_view key, const std::vector<std::string>& known,
-                               const PluginRegistry& plugins) {
-  const auto belongs_under = [&](std::string_view group) {
-    return "it belongs under `" + std::string(group) + "`, as " + dotted(group, key);
-  };
-  if (std::ranges::find(own_keys(), dotted("cost", key)) != own_keys().end()) {
-    return belongs_under("cost");
-  }
-  for (const LoadedPlugin& plugin : plugins.plugins()) {
-    if (find_parameter(plugin, key)) return belongs_under(kind_name(plugin.kind));
-  }
-  if (key == "type") return "it belongs under `environment`, `agent` or `noise`; indent it";
-  const std::string outer(key.substr(0, key.find('.')));
-  if (std::ranges::find(own_keys(), outer) != own_keys().end()) {
-    return "`" + outer + "` has no parts; give its whole value";
-  }
-  if (outer == "cost" || kind_named(outer) || outer == key) return key_suggestion(key, known);
-  return suggestion(outer, known);
 }
 
 Node choice_node(const PluginChoice& choice, const LoadedPlugin* plugin) {

@@ -16,10 +16,6 @@ std::optional<Node> read_parameter(PluginChoice& choice, const LoadedPlugin& plu
 
 const Parameter* find_parameter(const LoadedPlugin& plugin, std::string_view name);
 
-/// The remedy for an unknown key outside any map, which may be one that belongs inside a map.
-std::string top_key_suggestion(std::string_view key, const std::vector<std::string>& known,
-                               const PluginRegistry& plugins);
-
 /// A map with the type, the label and every parameter. Those of `plugin` come in their declared
 /// order, if it is given.
 Node choice_node(const PluginChoice& choice, const LoadedPlugin* plugin);

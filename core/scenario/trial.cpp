@@ -107,8 +107,8 @@ class Trial {
       return true;
     } catch (const Refusal& refusal) {
       const std::string name = lower_case(refusal.parameter());
-      const bool is_own = std::ranges::find(own_keys(), name) != own_keys().end() &&
-                          !find_parameter(*plan_.plugins->find(kind, type), name);
+      const bool is_own =
+          is_own_key(name) && !find_parameter(*plan_.plugins->find(kind, type), name);
       refuse(is_own ? name : dotted(group, name.empty() ? "type" : name),
              type + ": " + refusal.what());
     } catch (const std::exception& error) {

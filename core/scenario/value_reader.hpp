@@ -45,9 +45,6 @@ class ValueReader {
   Problems& problems_;
 };
 
-/// The remedy for a key that is not among `known`.
-std::string key_suggestion(std::string_view key, const std::vector<std::string>& known);
-
 /// The message for a list that should have a number for each of `names`.
 std::string wrong_length(std::size_t length, const std::vector<std::string>& names);
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/scenario/hints.hpp"
 #include "core/scenario/value_reader.hpp"
 #include "core/scenario/yaml.hpp"
 #include "core/text/decoding.hpp"
@@ -267,16 +268,6 @@ std::optional<Value> ValueReader::rows(const Node& node, const Parameter& parame
 std::string wrong_length(std::size_t length, const std::vector<std::string>& names) {
   return "the list has " + std::to_string(length) + (length == 1 ? " number" : " numbers") +
          " and needs " + std::to_string(names.size()) + "; write [" + joined(names) + "]";
-}
-
-std::string key_suggestion(std::string_view key, const std::vector<std::string>& known) {
-  const std::size_t end = key.find_first_of(":= .");
-  const std::string start(key.substr(0, end));
-  if (end == std::string_view::npos || std::ranges::find(known, start) == known.end()) {
-    return suggestion(key, known);
-  }
-  if (key[end] != '.') return "write `" + start + ": value`, with a colon and a space";
-  return "write `" + start + ": {" + excerpt(key.substr(end + 1)) + ": value}`";
 }
 
 bool admits_degrees(std::string_view unit) {

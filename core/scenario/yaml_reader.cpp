@@ -291,6 +291,8 @@ Node read_yaml(std::string_view text, const std::shared_ptr<const Source>& sourc
     return parse(with_plain_margins(text), {source, numbered ? 1 : 0}, problems);
   } catch (const YAML::Exception& error) {
     const SyntaxFault fault = explain_syntax_error(text, error.mark.line + 1, error.msg);
+    const auto is_that_line = [&](const Problem& tab) { return tab.line == fault.line; };
+    if (std::ranges::any_of(problems.all(), is_that_line)) problems.raise();
     stop = {fault.line, fault.message};
   } catch (const Stop& ours) {
     stop = ours;

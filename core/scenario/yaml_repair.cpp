@@ -60,6 +60,8 @@ int line_of_open_bracket(const std::vector<std::string_view>& lines, int last_li
 
 std::string remedy_for(std::string_view complaint, std::string_view line) {
   if (contains(line, "\u00A0")) return "this line has a no-break space; retype its spaces";
+  if (line.starts_with("```")) return "remove the lines of backquotes, which are Markdown";
+  if (contains(complaint, "flow end")) return "check that the brackets and braces pair up";
   if (contains(complaint, "escape") || contains(complaint, "hex")) {
     return "a backslash in double quotes starts an escape; use single quotes";
   }
@@ -76,6 +78,11 @@ std::string with_plain_margins(std::string_view text) {
   std::string plain;
   for (std::string_view line : split(text, '\n')) {
     while (consume_prefix(line, " ") || consume_prefix(line, "\u00A0")) plain += ' ';
+    const std::size_t key_end = line.find_first_of(":\"'#[{");
+    if (key_end != kNowhere && line.substr(key_end).starts_with(":\u00A0")) {
+      plain.append(line.substr(0, key_end)).append(": ");
+      line.remove_prefix(key_end + std::string_view(":\u00A0").size());
+    }
     const std::string_view bare = line.substr(0, line.find_last_not_of(" \t") + 1);
     plain.append(bare.ends_with('\\') ? line : bare).append("\n");  // `\ ` is an escaped space.
   }

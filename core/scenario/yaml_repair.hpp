@@ -20,7 +20,7 @@ struct RepairedYaml {
 };
 
 /// With the same lines, but without spaces at their ends, and with ordinary spaces for the no-break
-/// ones that a web page or a word processor indents with.
+/// ones that a web page or a word processor puts before and after a key.
 std::string with_plain_margins(std::string_view text);
 
 /// For text that failed to parse at `failed_line`: rewrites what is valid but beyond yaml-cpp, and

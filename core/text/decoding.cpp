@@ -4,6 +4,7 @@
 #include <QStringDecoder>
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <fstream>
 #include <optional>
@@ -28,6 +29,18 @@ std::optional<QStringConverter::Encoding> wide_encoding(std::string_view bytes) 
 
 QByteArrayView view_of(std::string_view bytes) {
   return {bytes.data(), static_cast<qsizetype>(bytes.size())};
+}
+
+/// It is Latin-1, apart from 32 codes.
+std::string from_windows_1252(std::string_view bytes) {
+  constexpr std::u16string_view kFrom128 =
+      u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  QString text = QString::fromLatin1(view_of(bytes));
+  for (QChar& letter : text) {
+    const char16_t code = letter.unicode();
+    if (code >= 128 && code < 160) letter = kFrom128[code - 128U];
+  }
+  return text.toStdString();
 }
 
 }  // namespace
@@ -61,15 +74,19 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t limit) {
 std::string as_utf8(std::string_view bytes) {
   if (view_of(bytes).isValidUtf8()) return std::string(bytes);
 
-  // Windows-1252 is Latin-1, apart from these 32 codes.
-  constexpr std::u16string_view kFrom128 =
-      u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-  QString text = QString::fromLatin1(view_of(bytes));
-  for (QChar& letter : text) {
-    const char16_t code = letter.unicode();
-    if (code >= 128 && code < 160) letter = kFrom128[code - 128U];
+  // Windows-1252 can pass for UTF-8 here and there, as É” does, so the majority decides.
+  std::string mixed;
+  int lead_of_utf8 = 0;
+  for (std::string_view rest = bytes; !rest.empty();) {
+    const int marked_length = std::countl_one(static_cast<unsigned char>(rest[0]));
+    std::string_view letter = rest.substr(0, std::max(marked_length, 1));
+    const bool is_utf8 = view_of(letter).isValidUtf8();
+    if (!is_utf8) letter = rest.substr(0, 1);
+    if (marked_length > 0) lead_of_utf8 += is_utf8 ? 1 : -1;
+    mixed += is_utf8 ? std::string(letter) : from_windows_1252(letter);
+    rest.remove_prefix(letter.size());
   }
-  return text.toStdString();
+  return lead_of_utf8 > 0 ? mixed : from_windows_1252(bytes);
 }
 
 std::string decoded_text(std::string_view bytes) {

@@ -15,7 +15,7 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t limit);
 /// UTF-8 with `\n` line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252.
 std::string decoded_text(std::string_view bytes);
 
-/// `bytes` if they are UTF-8, and otherwise what they mean in Windows-1252.
+/// Valid UTF-8, taking for Windows-1252 whatever is not.
 std::string as_utf8(std::string_view bytes);
 
 }  // namespace calf

@@ -54,6 +54,16 @@ std::string why_no_number(std::string_view typed, std::string_view bare) {
   if (typed.find(';') != std::string_view::npos) {
     return shown + " is not a number; separate numbers by commas, and write a decimal point";
   }
+  const auto is_number = [](std::string_view part) {
+    return read_typed_number(part).problem.empty();
+  };
+  std::string spaced(typed);
+  std::ranges::replace(spaced, ',', ' ');
+  const std::vector<std::string_view> parts = split(spaced, ' ');
+  if (parts.size() > 1 && std::ranges::count_if(parts, is_number) > 1) {
+    return shown +
+           " is more than one number; write a list like [1, 2, 3], or else leave out the gaps";
+  }
   return shown + " is not a number; write it like 0.05, 1e-3, pi/2 or 90 deg, with no other unit";
 }
 

@@ -122,6 +122,10 @@ class AcceptedFormsTest : public QObject {
         "\"eager\":false}\n}",
         "name: a/b é 🤖\nagent: {type: probe, eager: false}");
     row("agent:\n  type: plain\n\t# a note\n\t\nseed: 2", "agent: plain\nseed: 2");
+    row("seed:\u00A02\nname: 'a:\u00A0b'", "seed: 2\nname: \"a:\\u00A0b\"");
+    QTest::newRow("a stray byte") << QByteArray("name: Gu\xEB Môfô")
+                                  << QByteArray("name: Guë Môfô");
+    QTest::newRow("a lookalike") << QByteArray("name: \x93NO\xC9\x94") << QByteArray("name: “NOÉ”");
     QTest::newRow("Windows-1252") << QByteArray("name: Caf\xE9 \x93\x80\x94")
                                   << QByteArray("name: Café “€”");
   }

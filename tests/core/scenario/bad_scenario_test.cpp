@@ -46,6 +46,9 @@ void add_syntax_rows() {
   row("seed: 2\nname: CALF: a test", 2, "", "quote any text that holds a colon");
   row("name: \"C:\\work\"", 1, "", "single quotes");
   row("seed: 2\nduration:5", 2, "duration:5", "with a colon and a space");
+  row("seed: 3\n\tduration: 5", 2, "", "tab");
+  row("```yaml\nseed: 3\n```", 1, "", "Markdown");
+  row("start: [0, 0, 0]]", 1, "", "pair up");
   row("seed: *none", 1, "", "define `&name` before");
   row("seed: !env 1", 1, "seed", "tag");
   row("agent: {<<: 1}", 1, "agent.<<", "only maps");
@@ -95,6 +98,7 @@ void add_value_rows() {
   row("cost: {weights: [1, 1, 1]}", 1, "cost.weights", "needs 5; write [x, y, heading, v, omega]");
   row("cost: {frame: wrold}", 1, "cost.frame", "'world'");
   row("seed: 1\nstart: [0, 0]", 2, "start", "has 2 numbers and needs 3");
+  row("start: [1 1 0]", 1, "start", "more than one number");
   row("start: []", 1, "start", "empty");
   row("name: [draft]", 1, "name", "in quotes");
   row("agent: {type: probe, eager: maybe}", 1, "agent.eager", "neither true nor false");
@@ -116,6 +120,7 @@ void add_plugin_rows() {
 void add_sweep_rows() {
   row("sweep:\n  sede: [1]", 2, "sweep.sede", "'seed'");
   row("sweep:\n  target.x: [1]", 2, "sweep.target.x", "no parts");
+  row("sweep:\n  cost.wieghts: [1]", 2, "sweep.cost.wieghts", "'weights'");
   row("sweep:\n  seed: 3", 2, "sweep.seed", "a list like");
   row("sweep:\n  seed: []", 2, "sweep.seed", "no runs");
   row("sweep:\n  target: [1, 1, 0]", 2, "sweep.target", "[[1, 1, 0], ...]");
@@ -212,7 +217,7 @@ class BadScenarioTest : public QObject {
     std::vector<int> lines;
     for (const Problem& problem : problems) lines.push_back(problem.line);
     QCOMPARE(lines, (std::vector{1, 2, 4, 4, 6, 7, 7, 8, 0}));
-    QVERIFY(problems.back().text().starts_with("--set episodes: episodes: '0' is out of range"));
+    QVERIFY(problems.back().text().starts_with("--set episodes=0: episodes: '0' is out of range"));
   }
 
   void a_refusal_is_found_beside_other_faults() {
@@ -226,10 +231,11 @@ class BadScenarioTest : public QObject {
   }
 
   void bad_overrides() {
-    QVERIFY(mentions(problems_of("{}", {"target=[1, 1"}), "--set target: broken YAML"));
+    QVERIFY(mentions(problems_of("{}", {"target=[1, 1"}), "--set target=[1, 1: broken YAML"));
     QVERIFY(mentions(problems_of("{}", {"seed="}), "no value"));
     QVERIFY(mentions(problems_of("{}", {"agent.=1"}), "incomplete"));
     QVERIFY(mentions(problems_of("{}", {"target.0=1"}), "no parts"));
+    QVERIFY(mentions(problems_of("{}", {"cost.zones.0.peak=1"}), "`zones` has no parts"));
     QVERIFY(mentions(problems_of("{}", {"agnet.type=plain"}), "did you mean 'agent'?"));
     QVERIFY(mentions(problems_of("agent: plain", {"agent.gain=1"}), "unknown key for plain"));
   }
