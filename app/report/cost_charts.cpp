@@ -18,6 +18,10 @@ Colour tinted(Colour colour) {
   return ((colour >> 1U) & 0x7f7f7fU) + 0x808080U;
 }
 
+std::string failure_label(std::size_t count) {
+  return std::to_string(count) + " failed";
+}
+
 /// Evenly from the order, with both ends.
 template <class Item>
 std::vector<Item> at_most(std::size_t count, const std::vector<Item>& items) {
@@ -88,8 +92,12 @@ class BoxPlots {
     double indent = 0;
     for (std::size_t agent = 0; agent < agents_; ++agent)
       indent = std::max(indent, text_width(name(agent)));
-    const Padding padding{
-        .left = 8, .top = settings_.size() > 1 ? 22.0 : 6.0, .right = 10, .bottom = 26};
+    const Padding padding{.left = 8,
+                          .top = settings_.size() > 1 ? 22.0 : 6.0,
+                          .right = results_.failures().empty()
+                                       ? 10
+                                       : 4 + text_width(failure_label(results_.failure_count())),
+                          .bottom = 26};
     const std::size_t columns = settings_.size() > 1 ? 2 : 1;
     const auto frames = add_grid(figure, settings.size(), columns, frame_height(), padding, indent);
     for (std::size_t i = 0; i < settings.size(); ++i) {
@@ -130,9 +138,8 @@ class BoxPlots {
       if (!std::isnan(boxes[agent].median))
         draw_box(figure, panel, boxes[agent], y, pen_of(agent).colour);
       if (failures[agent] == 0) continue;
-      figure.shapes.emplace_back(Text{.at = {frame.right() - 2, y - 1},
-                                      .text = std::to_string(failures[agent]) + " failed",
-                                      .align = Align::end,
+      figure.shapes.emplace_back(Text{.at = {frame.right() + 3, y + 2.6},
+                                      .text = failure_label(failures[agent]),
                                       .colour = kAlarm});
     }
   }

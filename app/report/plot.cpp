@@ -112,13 +112,18 @@ void Panel::draw_x_axis() {
 }
 
 void Panel::draw_y_axis() {
+  double widest = 0;
   for (const double tick : y_.scale.ticks(frame_.height / 16, y_.whole)) {
     const double y = at({1, tick}).y;
     figure_.shapes.emplace_back(Line{{{frame_.left, y}, {frame_.right(), y}}, {kGrid, 0.4}});
     figure_.shapes.emplace_back(Text{{frame_.left - 3, y + 2.6}, tick_text(tick), Align::end});
+    widest = std::max(widest, text_width(tick_text(tick)));
   }
   figure_.shapes.emplace_back(
-      Text{{frame_.left - 32, frame_.top + frame_.height / 2}, y_.label, Align::middle, true});
+      Text{{frame_.left - std::min(widest + 9, 34.0), frame_.top + frame_.height / 2},
+           y_.label,
+           Align::middle,
+           true});
 }
 
 /// A title that is too long takes two lines, broken between two of its swept keys.

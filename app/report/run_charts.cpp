@@ -18,9 +18,10 @@ struct DrawnRun {
   Scenario scenario;
   Sketch sketch;
 
-  std::vector<Point> curve(std::size_t x_column, std::size_t y_column) const {
+  std::vector<Point> curve(std::size_t x_column, std::size_t y_column,
+                           double until = kInfinity) const {
     std::vector<Point> points;
-    for (std::size_t row = 0; row < sketch.size(); ++row) {
+    for (std::size_t row = 0; row < sketch.size() && sketch.at(row, Sketch::time) <= until; ++row) {
       points.push_back({sketch.at(row, x_column), sketch.at(row, y_column)});
     }
     return points;
@@ -97,8 +98,8 @@ class RunCharts {
                    {Sketch::running_cost, "running cost"},
                    {Sketch::total_cost, "total cost"}}));
     variables.resize(std::min(variables.size(), kMostVariables));
-    all.push_back(
-        over_time({.name = "states", .title = "States and actions over time"}, variables));
+    all.push_back(over_time({.name = "states", .title = "States and actions over time"}, variables,
+                            end_of_manoeuvre()));
     return all;
   }
 
@@ -114,13 +115,14 @@ class RunCharts {
   bool is_map() const { return state_with_role(model_, Role::x).has_value(); }
 
   Figure trajectories(const std::vector<Quantity>& variables) const {
-    const std::size_t each = std::ranges::count(runs_, runs_.front().agent, &DrawnRun::agent);
     const bool all_drawn = runs_.size() == results_.study().run_count();
     Figure figure{
         .name = "trajectories",
         .title = "Trajectories",
-        .caption = (all_drawn ? "Each run" : "Each agent's first " + counted(each, "run")) +
+        .caption = std::string(all_drawn ? "Each run" : "The first runs of each agent") +
                    ", from the start (square) to the target (ring). A dot marks where it ended."};
+    if (!scenery().empty())
+      figure.caption += " Grey outlines are obstacles, or cost zones at one sigma.";
     const std::size_t columns = names_.size() <= 2 || names_.size() == 4 ? 2 : 3;
     const Padding padding{.top = 22, .right = 6};
     const double side =
@@ -150,9 +152,9 @@ class RunCharts {
     return outlines.curves;
   }
 
-  void draw_paths(Figure& figure, const Rectangle& frame, std::size_t agent, const Quantity& x,
-                  const Quantity& y) const {
-    std::vector<const DrawnRun*> own;
+  /// Around the scenery, and the paths and targets of one agent or of all.
+  std::pair<Axis, Axis> axes_around(std::optional<std::size_t> agent, const Quantity& x,
+                                    const Quantity& y) const {
     Axis across{x.label};
     Axis up{y.label};
     const auto include = [&](const std::vector<Point>& points) {
@@ -161,18 +163,30 @@ class RunCharts {
         up.scale.include(point.y);
       }
     };
-    const auto outlines = scenery();
-    std::ranges::for_each(outlines, include);
+    std::ranges::for_each(scenery(), include);
     for (const DrawnRun& run : runs_) {
-      if (run.agent != agent) continue;
-      own.push_back(&run);
+      if (agent && run.agent != agent) continue;
       include(run.curve(x.column, y.column));
       include({position(run.scenario.target)});
     }
     settle(across.scale, up.scale);
+    return {across, up};
+  }
 
+  void draw_paths(Figure& figure, const Rectangle& frame, std::size_t agent, const Quantity& x,
+                  const Quantity& y) const {
+    // The panels share their axes, unless an agent that ran away would shrink the others to dots.
+    const auto fitted = axes_around(agent, x, y);
+    const auto shared = axes_around(std::nullopt, x, y);
+    const auto& [across, up] =
+        shared.first.scale.span() < 2.5 * fitted.first.scale.span() ? shared : fitted;
     Panel panel(figure, frame, across, up, names_[agent]);
-    for (const auto& outline : outlines) panel.curve(outline, {kScenery, 1});
+    for (const auto& outline : scenery()) panel.curve(outline, {kScenery, 1});
+
+    std::vector<const DrawnRun*> own;
+    for (const DrawnRun& run : runs_) {
+      if (run.agent == agent) own.push_back(&run);
+    }
     const Colour colour = pen_of(agent).colour;
     for (const DrawnRun* run : own) panel.curve(run->curve(x.column, y.column), {colour, 0.7});
     for (const DrawnRun* run : own) draw_ends(figure, panel, *run, colour);
@@ -237,13 +251,25 @@ class RunCharts {
            ". Later samples are thinned.";
   }
 
-  Figure over_time(Figure figure, const std::vector<Quantity>& quantities) const {
+  /// Well after the last agent has parked. Infinite if one never does.
+  double end_of_manoeuvre() const {
+    double latest = 0;
+    for (const DrawnRun* run : typical_case()) {
+      latest = std::max(latest, std::fmin(results_.outcome(run->run).reach_time, kInfinity));
+    }
+    return latest > 0 ? 2 * latest : kInfinity;
+  }
+
+  Figure over_time(Figure figure, const std::vector<Quantity>& quantities,
+                   double until = kInfinity) const {
     const std::vector<const DrawnRun*> runs = typical_case();
     figure.caption = case_caption(runs);
+    if (until < runs.front()->scenario.duration)
+      figure.caption += " The axis ends at twice the latest reach time.";
     const auto axis_for = [&](const Quantity& quantity) {
       Axis axis{quantity.label, Scale(quantity.logarithmic)};
       for (const DrawnRun* run : runs) {
-        for (const Point& point : run->curve(Sketch::time, quantity.column))
+        for (const Point& point : run->curve(Sketch::time, quantity.column, until))
           axis.scale.include(point.y);
       }
       return axis;
@@ -261,7 +287,7 @@ class RunCharts {
       values.scale.settle();
       Panel panel(figure, frames[i], time, values);
       for (const DrawnRun* run : runs)
-        panel.curve(run->curve(Sketch::time, shown[i].column), pen_of(run->agent));
+        panel.curve(run->curve(Sketch::time, shown[i].column, until), pen_of(run->agent));
     }
     return figure;
   }

@@ -139,11 +139,11 @@ void add_comparisons(Table& table, const Results& results, const std::vector<Pai
                    name_cell(results.design().agent_name(pairs[i].other)),
                    {std::to_string(each.cases)},
                    {std::to_string(each.cheaper) + " : " + std::to_string(each.dearer)},
-                   {figure_text(each.median_ratio, 3)},
+                   {figure_text(each.median_ratio, each.median_ratio < 1 ? 3 : 4)},
                    {fixed_text(each.test.effect, 2)},
                    {p_text(each.test.p)},
                    {p_text(adjusted[i])},
-                   {significant ? direction : "not shown", significant ? "found" : "quiet"}});
+                   {significant ? direction : "undecided", significant ? "found" : "quiet"}});
   }
 }
 

@@ -54,7 +54,9 @@ std::string Factor::name(std::size_t level) const {
   for (const Axis& axis : axes_) {
     const SweepAxis& swept = study_.axes()[axis.index];
     const std::string value = swept.values[run / axis.stride % axis.size];
-    text = listed(text, swept.key == "agent" ? value : swept.key + " = " + value);
+    if (!text.empty()) text += ", ";
+    if (swept.key != "agent") text += swept.key + " = ";
+    text += value;
   }
   return text;
 }

@@ -77,7 +77,9 @@ Results::Results(const Study& study, const fs::path& folder, const PluginRegistr
 
 void Results::add(const SummaryRow& row) {
   if (!row.ok()) {
-    if (failures_.size() < kMostFailuresKept) failures_.emplace(row.run, row.status);
+    const std::string when =
+        row.episode > 0 ? " (episode " + std::to_string(row.episode) + ")" : "";
+    if (failures_.size() < kMostFailuresKept) failures_.emplace(row.run, row.status + when);
     return;
   }
   outcomes_[row.run].violations += row.violations;

@@ -198,7 +198,7 @@ class StudyRunnerTest : public QObject {
     QCOMPARE(statuses[2], "failed: not run, as episode 1 failed");
     QCOMPARE(column_of(out / "summary.csv", "total_cost")[1], "");
     QCOMPARE(column_of(out / "runs/0.csv", "t").size(), 31U);
-    QCOMPARE(Results::open(out.path(), probes()).failures().at(0), statuses[1]);
+    QCOMPARE(Results::open(out.path(), probes()).failures().at(0), statuses[1] + " (episode 1)");
 
     const StudyProgress again = resume(yaml, out.path());
     QVERIFY(again.earlier == 2 && again.failed == 1);
