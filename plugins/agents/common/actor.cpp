@@ -96,6 +96,11 @@ Vector Actor::search_allowed(In state, const Vector& wanted, ActionConstraint& c
 
   Vector other(wanted.size());
   system_.nominal_action(state, other);
+  // The nominal action needs no leave, so nothing worse than it is worth taking.
+  if (const double loss = planner_.cost_with(other); loss < best_loss) {
+    best = other;
+    best_loss = loss;
+  }
   for (const double share : {0.25, 0.5, 0.75}) consider(blend(wanted, other, share));
   for (int attempt = 0; attempt < kScatteredTries; ++attempt) {
     for (std::size_t a = 0; a < other.size(); ++a) {

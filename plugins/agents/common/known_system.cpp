@@ -4,7 +4,8 @@ namespace calf::agents {
 namespace {
 
 constexpr double kLeastWeightShare = 1e-3;
-constexpr double kSlowRate = 0.75;  // 1/s. Dynamics up to this fast need no shorter plan.
+constexpr double kSlowRate = 0.75;          // 1/s. Dynamics up to this fast need no shorter plan.
+constexpr double kLeastResponseTime = 0.1;  // s
 
 }  // namespace
 
@@ -84,8 +85,8 @@ void KnownSystem::observe(In state, In action, In next) {
     for (std::size_t i = 0; i < n; ++i) {
       stiffness += state_weight(i) * square(dot(task_.error_matrix().subspan(i * n, n), direction));
     }
-    action_weights_[a] = std::max(
-        action_weights_[a], stiffness * square(TUNE(LAGK, 1) * lag_.seconds(a) + TUNE(LAG0, 0.1)));
+    action_weights_[a] =
+        std::max(action_weights_[a], stiffness * square(lag_.seconds(a) + kLeastResponseTime));
   }
 }
 

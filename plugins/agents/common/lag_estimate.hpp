@@ -2,7 +2,6 @@
 
 #include <calf/environment.hpp>
 
-#include "plugins/agents/common/tune.hpp"
 #include "plugins/agents/common/vector.hpp"
 
 namespace calf::agents {
@@ -28,7 +27,7 @@ class LagEstimate {
     SquareBuffer by_action;
     model_.linearize(middle, action, rate, {by_state.data(), n * n}, {by_action.data(), n * m});
 
-    const double memory = std::exp(-sampling_time_ / TUNE(LAGMEM, 10));
+    const double memory = std::exp(-sampling_time_ / kMemory);
     for (std::size_t a = 0; a < m; ++a) {
       // The change of this action that best explains what the model did not expect.
       double along = 0;
@@ -49,12 +48,15 @@ class LagEstimate {
   /// noise.
   double seconds(std::size_t action) const {
     const ActionVariable& limits = model_.info().actions[action];
-    const double least_change = square(TUNE(LAGPRIOR, 0.05) * (limits.high - limits.low));
+    const double least_change = square(kLeastChange * (limits.high - limits.low));
     const double samples = std::sqrt(shortfall_[action] / (change_[action] + least_change));
     return std::clamp((samples - 0.5) * sampling_time_, 0.0, 1.0);
   }
 
  private:
+  static constexpr double kMemory = 10;         // s
+  static constexpr double kLeastChange = 0.05;  // Of an action's range.
+
   const Model& model_;
   double sampling_time_;
   Vector realized_;

@@ -2,13 +2,13 @@
 
 #include <Eigen/Core>
 
-#include "plugins/agents/common/tune.hpp"
-
 namespace calf::agents {
 namespace {
 
 constexpr double kLeastDistance = 1e-3;  // Keeps the inputs smooth at the target.
 constexpr double kLogScale = 0.5;
+constexpr double kDirectionScale = 2;
+constexpr double kCorner = 0.02;  // The square of a rectifier's output at zero.
 
 auto column(const double* data, std::size_t size) {
   return Eigen::VectorXd::Map(data, static_cast<Eigen::Index>(size));
@@ -51,7 +51,7 @@ Numbers Network::initial_weights(Random& random) const {
 In Network::forward(In weights, In error) const {
   distance_ = std::sqrt(dot(error, error) + square(kLeastDistance));
   for (std::size_t i = 0; i < error.size(); ++i)
-    activations_[i] = TUNE(INSCALE, 2) * error[i] / distance_;
+    activations_[i] = kDirectionScale * error[i] / distance_;
   activations_[error.size()] = kLogScale * std::log(distance_);
 
   for (const Layer& layer : layers_) {
@@ -62,7 +62,7 @@ In Network::forward(In weights, In error) const {
     sums.noalias() += matrix(table, layer.outputs, layer.inputs) * column(inputs, layer.inputs);
     // A rectifier with a rounded corner, since the actor follows the slope.
     if (&layer != &layers_.back())
-      sums = (sums.array() + (sums.array().square() + 4 * TUNE(ROUND, 0.02)).sqrt()) / 2;
+      sums = (sums.array() + (sums.array().square() + 4 * kCorner).sqrt()) / 2;
   }
   return In(activations_).last(layers_.back().outputs);
 }
@@ -84,16 +84,16 @@ void Network::backward(In weights, In by_outputs, Out by_weights, Out by_error) 
         matrix(&weights[layer->first_weight], layer->outputs, layer->inputs).transpose() * above;
     // The rectifier's derivative, in terms of its output.
     if (layer->first_input > 0)
-      below.array() *= inputs.array().square() / (inputs.array().square() + TUNE(ROUND, 0.02));
+      below.array() *= inputs.array().square() / (inputs.array().square() + kCorner);
   }
 
   const std::size_t size = by_error.size();
   if (size == 0) return;
   const In direction = In(activations_).first(size);
   const double radial =
-      (kLogScale * slopes_[size] - dot(direction, In(slopes_).first(size))) / TUNE(INSCALE, 2);
+      (kLogScale * slopes_[size] - dot(direction, In(slopes_).first(size))) / kDirectionScale;
   for (std::size_t i = 0; i < size; ++i) {
-    by_error[i] = (TUNE(INSCALE, 2) * slopes_[i] + radial * direction[i]) / distance_;
+    by_error[i] = (kDirectionScale * slopes_[i] + radial * direction[i]) / distance_;
   }
 }
 

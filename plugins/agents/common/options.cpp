@@ -97,7 +97,7 @@ Group certificate_group(bool reads_lyapunov) {
               "the result. Whatever still breaks them gives way to the nominal policy."),
        real("penalty", 1e6, kPositive, "", "The weight of a broken constraint under `penalty`."),
        real("decay_rate", 1e-7, kPositive, "1/s", "ν̄, the least rate at which the critic falls."),
-       real("relative_decay", 0.1, {0, 10}, "1/s",
+       real("relative_decay", 0.15, {0, 10}, "1/s",
             "The agent's own actions must also lower the critic by this share of itself. 0 is the "
             "paper's rule, which lets the agent creep."),
        real("lower_bound", reads_lyapunov ? 1e-3 : 0.1, kPositive, "",

@@ -1,7 +1,5 @@
 #include "plugins/agents/common/critic/approximator.hpp"
 
-#include "plugins/agents/common/tune.hpp"
-
 namespace calf::agents {
 
 Approximator::Approximator(const KnownSystem& system, std::size_t features)
@@ -61,7 +59,7 @@ void Approximator::add_bowl(In error, double value, In slope, Out gradient, Out 
   if (value < 1e-30) return;
   add_scaled(gradient, 1, slope);
   add_outer(hessian, 1 / (2 * value), slope);
-  const double curvature = TUNE(BOWL, 1) * value / dot(error, error);
+  const double curvature = value / dot(error, error);
   for (std::size_t i = 0; i < error.size(); ++i) hessian[i * error.size() + i] += curvature;
 }
 

@@ -1,13 +1,19 @@
 #include "plugins/agents/common/critic/imagination.hpp"
 
-#include "plugins/agents/common/tune.hpp"
-
 namespace calf::agents {
 namespace {
 
-constexpr std::array kStageSeconds{0.1, 0.2, 0.3, 0.4, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5};
+constexpr std::array kStageSeconds{0.1, 0.2, 0.3, 0.4, 0.5, 0.5};
 constexpr std::size_t kVisitedStates = 1000;
 constexpr double kLeastSpread = 0.03;
+constexpr double kActualPlanWeight = 2;
+constexpr double kAheadShare = 0.4;
+constexpr double kShrunkShare = 0.3;
+constexpr double kMostSpread = 0.5;  // Of the error's norm.
+constexpr int kGuesses = 6;
+constexpr double kDamping = 0.1;
+constexpr int kIterations = 5;
+constexpr std::size_t kTaughtStages = 3;  // Later ones look too little ahead.
 
 }  // namespace
 
@@ -23,13 +29,13 @@ Imagination::Imagination(const KnownSystem& system, const Options& options,
       riccati_(system, kStageSeconds.size()),
       visited_(kVisitedStates),
       random_(system.random(imagination_stream)) {
-  for (const double seconds : std::span(kStageSeconds).first(TUNE(ISTAGES, 6))) {
+  for (const double seconds : kStageSeconds) {
     plan_.append(system.samples_in(seconds));
   }
 }
 
 std::size_t Imagination::most_lessons() const {
-  return kStageSeconds.size() * static_cast<std::size_t>(plans_per_sample_ + 1) + 1;
+  return kTaughtStages * static_cast<std::size_t>(plans_per_sample_ + 1) + 1;
 }
 
 void Imagination::teach(In state, const Plan& actual, std::vector<Lesson>& lessons) {
@@ -37,8 +43,9 @@ void Imagination::teach(In state, const Plan& actual, std::vector<Lesson>& lesso
   visited_.add(system_.error(state));
   // The actor's plan looks furthest, so it is quickest to raise a critic that lets the agent idle.
   if (actual.stages() > 1) {
-    lessons.push_back(
-        {.error = system_.error(actual.state(0)), .value = actual.cost, .weight = TUNE(PLANW, 2)});
+    lessons.push_back({.error = system_.error(actual.state(0)),
+                       .value = actual.cost,
+                       .weight = kActualPlanWeight});
   }
   for (plans_due_ += plans_per_sample_; plans_due_ >= 1; --plans_due_) {
     teach_from(draw_error(state, actual), lessons);
@@ -49,11 +56,10 @@ void Imagination::teach(In state, const Plan& actual, std::vector<Lesson>& lesso
 /// Some are shrunk towards the target, as the values there underlie all others.
 Vector Imagination::draw_error(In state, const Plan& actual) {
   const In ahead = actual.stages() > 0 ? actual.state(actual.stages()) : state;
-  Vector error = random_.uniform() < TUNE(AHEAD, 0.4)
-                     ? system_.error(ahead)
-                     : visited_.aged(random_.index(visited_.size()));
-  if (random_.uniform() < TUNE(SHRINK, 0.3)) scale(error, random_.uniform());
-  const double spread = random_.uniform(0, TUNE(SPREAD, 0.5)) * norm(error) + kLeastSpread;
+  Vector error = random_.uniform() < kAheadShare ? system_.error(ahead)
+                                                 : visited_.aged(random_.index(visited_.size()));
+  if (random_.uniform() < kShrunkShare) scale(error, random_.uniform());
+  const double spread = random_.uniform(0, kMostSpread) * norm(error) + kLeastSpread;
   for (double& entry : error) entry += spread * random_.normal();
   return error;
 }
@@ -62,7 +68,7 @@ void Imagination::start_with_best_held_action() {
   plan_.cost = kInfinity;
   trial_ = plan_;
   Vector action(system_.actions());
-  for (int guess = 0; guess < TUNE(IGUESS, 6); ++guess) {
+  for (int guess = 0; guess < kGuesses; ++guess) {
     // Guesses come in opposite pairs. Some actions are held throughout, and others only at first.
     for (std::size_t a = 0; a < action.size(); ++a) {
       action[a] = guess % 2 == 1 ? -action[a]
@@ -75,13 +81,13 @@ void Imagination::start_with_best_held_action() {
     }
     if (objective_.roll_out(trial_) < plan_.cost) plan_ = trial_;
   }
-  plan_.damping = TUNE(IDAMP, 0.1);
+  plan_.damping = kDamping;
 }
 
 void Imagination::teach_from(In error, std::vector<Lesson>& lessons) {
   std::ranges::copy(system_.state_at(error), plan_.state(0).begin());
   start_with_best_held_action();
-  solver_->improve(objective_, plan_, TUNE(IITER, 5));
+  solver_->improve(objective_, plan_, kIterations);
   if (!std::isfinite(plan_.cost)) return;
   riccati_.solve(objective_, plan_);
   std::array<double, kStageSeconds.size()> costs{};
@@ -89,7 +95,7 @@ void Imagination::teach_from(In error, std::vector<Lesson>& lessons) {
 
   const std::size_t n = system_.states();
   int elapsed = 0;
-  for (std::size_t stage = 0; stage < TUNE(IKNOTS, 3); elapsed += plan_.length(stage++)) {
+  for (std::size_t stage = 0; stage < kTaughtStages; elapsed += plan_.length(stage++)) {
     const In state = plan_.state(stage);
     // The costate includes this state's share of the stage before, which is no part of its value.
     Vector by_state(riccati_.costate(stage));

@@ -1,12 +1,14 @@
 // The linear critic: fixed features of the error, with weights fitted by nonnegative least squares.
 #include "plugins/agents/common/critic/approximator.hpp"
-#include "plugins/agents/common/tune.hpp"
 
 namespace calf::agents {
 namespace {
 
 constexpr std::size_t kMostStatesWithPairs = 6;
 constexpr double kCorner = 0.01;  // Rounds |e| at zero.
+constexpr double kMemory = 0.97;  // The share of the evidence that outlasts a sample.
+constexpr double kInertia = 1e-3;
+constexpr double kSlopeWeight = 0.1;
 
 std::size_t feature_count(std::size_t n) {
   return 3 * n + (n <= kMostStatesWithPairs ? n * (n - 1) : 0);
@@ -29,10 +31,10 @@ class LinearApproximator : public Approximator {
     start_as(options, cost_like);
   }
 
-  double appetite() const override { return TUNE(LAPP, 1); }
+  double appetite() const override { return 1; }
 
   void fit(std::span<const Lesson> lessons) override {
-    const double memory = TUNE(FORGET, 0.97);
+    const double memory = kMemory;
     scale(evidence_.gram, memory);
     scale(evidence_.moment, memory);
     total_weight_ *= memory;
@@ -45,7 +47,7 @@ class LinearApproximator : public Approximator {
     // A weight that the lessons say little about stays where it is.
     for (std::size_t i = 0; i < size(); ++i) {
       const double inertia =
-          TUNE(INERTIA, 1e-3) * loss_.gram[i * size() + i] + 1e-12 / dot(weights_, weights_);
+          kInertia * loss_.gram[i * size() + i] + 1e-12 / dot(weights_, weights_);
       loss_.hold(i, weights_[i], inertia + regularization_);
     }
     here_ = weights_;
@@ -67,7 +69,7 @@ class LinearApproximator : public Approximator {
     scale(nearby_, 1 / lesson.value);
     add_scaled(nearby_, -1, here_);
     const double rise = (dot(lesson.slope, probe) - dot(lesson.slope, lesson.error)) / lesson.value;
-    evidence_.add(nearby_, rise, lesson.weight * TUNE(LSLOPE, 0.1) / square(kProbeShare));
+    evidence_.add(nearby_, rise, lesson.weight * kSlopeWeight / square(kProbeShare));
   }
 
   template <class Visit>

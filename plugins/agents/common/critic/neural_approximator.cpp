@@ -4,13 +4,21 @@
 #include "plugins/agents/common/critic/approximator.hpp"
 #include "plugins/agents/common/network.hpp"
 #include "plugins/agents/common/ring.hpp"
-#include "plugins/agents/common/tune.hpp"
 
 namespace calf::agents {
 namespace {
 
 constexpr double kLargestExponent = 20;
 constexpr double kSeconds = 2;  // φ starts as this long a stay at the error.
+constexpr std::size_t kRememberedLessons = 2000;
+constexpr int kBatch = 16;
+constexpr int kStepsPerFit = 3;
+constexpr double kAveraging = 0.03;
+constexpr double kLargeValueMiss = 0.3;
+constexpr double kSlopeWeight = 0.5;
+constexpr double kLargeSlopeMiss = 0.2;
+constexpr double kLearningRate = 0.005;
+constexpr double kAnnealingFits = 500;  // After this many, the rate falls as one over their root.
 
 class NeuralApproximator : public Approximator {
  public:
@@ -20,23 +28,23 @@ class NeuralApproximator : public Approximator {
         network_(system.states(), options.critic_layers, 1),
         random_(system.random(critic_stream)),
         state_weights_(system.states()),
-        remembered_(TUNE(MEMORY, 2000)) {
+        remembered_(kRememberedLessons) {
     for (std::size_t i = 0; i < system.states(); ++i) state_weights_[i] = system.state_weight(i);
     inner_weights_ = network_.initial_weights(random_);
     trained_ = before_fit_ = inner_weights_;
     gradient_ = mean_gradient_ = mean_square_ = Numbers(trained_.size());
-    batch_.reserve(TUNE(BATCH, 16) + options.replay);
+    batch_.reserve(kBatch + options.replay);
     start_as(options, std::array{1 / kSeconds});
   }
 
-  double appetite() const override { return TUNE(NAPP, 6); }
+  double appetite() const override { return 6; }
 
   void fit(std::span<const Lesson> lessons) override {
     for (const Lesson& lesson : lessons) {
       if (lesson.slope.size() > 0) remembered_.add(lesson);
     }
     before_fit_ = trained_;
-    for (int step = 0; step < TUNE(STEPS, 3); ++step) {
+    for (int step = 0; step < kStepsPerFit; ++step) {
       draw_batch(step == 0 ? lessons : lessons.first(remembered_.size() > 0 ? 0 : lessons.size()));
       if (batch_.empty()) return;
       if (options_.ceres) {
@@ -47,7 +55,7 @@ class NeuralApproximator : public Approximator {
     }
     // The actor follows a running mean of the weights, which is steadier than the last ones.
     ++fits_;
-    const double share = std::max(TUNE(EMA, 0.03), 10 / (10 + fits_));
+    const double share = std::max(kAveraging, 10 / (10 + fits_));
     for (std::size_t i = 0; i < trained_.size(); ++i) {
       inner_weights_[i] += share * (trained_[i] - inner_weights_[i]);
     }
@@ -116,7 +124,7 @@ class NeuralApproximator : public Approximator {
     for (const Lesson& lesson : fresh) {
       if (lesson.slope.size() == 0) batch_.push_back({&lesson, {}});
     }
-    for (int i = 0; i < TUNE(BATCH, 16) && remembered_.size() > 0; ++i) {
+    for (int i = 0; i < kBatch && remembered_.size() > 0; ++i) {
       const Lesson& lesson = remembered_.aged(random_.index(remembered_.size()));
       batch_.push_back({&lesson, probe_near(lesson, random_)});
     }
@@ -139,16 +147,16 @@ class NeuralApproximator : public Approximator {
       const double miss = network_.forward(weights, lesson->error)[0] -
                           std::log(lesson->value / bowl(lesson->error));
       double pull = 0;
-      loss += share * robust(miss, TUNE(HUBV, 0.3), pull);
+      loss += share * robust(miss, kLargeValueMiss, pull);
       if (probe.size() > 0) {
         const double rise =
             (dot(lesson->slope, probe) - dot(lesson->slope, lesson->error)) / lesson->value;
         const double miss_there = probe_network_.forward(weights, probe)[0] -
                                   std::log(lesson->value / bowl(probe)) - rise;
         double slope_pull = 0;
-        loss += share * TUNE(NSLOPE, 0.5) *
-                robust((miss_there - miss) / kProbeShare, TUNE(HUBS, 0.2), slope_pull);
-        slope_pull *= TUNE(NSLOPE, 0.5) / kProbeShare;
+        loss += share * kSlopeWeight *
+                robust((miss_there - miss) / kProbeShare, kLargeSlopeMiss, slope_pull);
+        slope_pull *= kSlopeWeight / kProbeShare;
         probe_network_.backward(weights, std::array{share * slope_pull}, gradient, {});
         pull -= slope_pull;
       }
@@ -162,7 +170,7 @@ class NeuralApproximator : public Approximator {
     constexpr double kSquareMemory = 0.99;
     if (!std::isfinite(batch_loss(trained_, gradient_))) return;
     ++adam_steps_;
-    const double rate = TUNE(RATE, 0.005) / std::sqrt(1 + fits_ / TUNE(ANNEAL, 500)) /
+    const double rate = kLearningRate / std::sqrt(1 + fits_ / kAnnealingFits) /
                         (1 - std::pow(kGradientMemory, adam_steps_));
     const double unbias = 1 / (1 - std::pow(kSquareMemory, adam_steps_));
     for (std::size_t i = 0; i < trained_.size(); ++i) {

@@ -2,13 +2,13 @@
 
 #include "plugins/agents/common/ceres_solvers.hpp"
 #include "plugins/agents/common/planning/riccati.hpp"
-#include "plugins/agents/common/tune.hpp"
 
 namespace calf::agents {
 namespace {
 
 constexpr double kLeastDamping = 1e-6;
 constexpr double kMostDamping = 1e3;
+constexpr double kSettled = 1e-4;  // The share of the cost that is not worth another iteration.
 
 /// The iterative linear-quadratic regulator: Gauss–Newton, in time linear in the stages.
 class Ilqr : public PlanSolver {
@@ -19,9 +19,9 @@ class Ilqr : public PlanSolver {
   void improve(const Objective& objective, Plan& plan, int iterations) override {
     for (int iteration = 0; iteration < iterations && std::isfinite(plan.cost); ++iteration) {
       const double expected_fall = riccati_.solve(objective, plan);
-      const bool settled = expected_fall <= TUNE(TOL, 1e-4) * plan.cost / (1 + plan.damping);
+      const bool settled = expected_fall <= kSettled * plan.cost / (1 + plan.damping);
       const double share = search_line(objective, plan);
-      const double factor = share == 1 ? TUNE(DDOWN, 0.3) : share > 0 ? 2 : 8;
+      const double factor = share == 1 ? 0.3 : share > 0 ? 2 : 8;
       plan.damping = std::clamp(plan.damping * factor, kLeastDamping, kMostDamping);
       if (settled) return;
     }

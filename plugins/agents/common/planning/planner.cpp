@@ -2,22 +2,26 @@
 
 #include <bit>
 
-#include "plugins/agents/common/tune.hpp"
-
 namespace calf::agents {
 namespace {
 
 constexpr double kDefaultLookAhead = 12;  // s
+constexpr double kLongestStage = 0.4;     // s
+constexpr double kRivalRounds = 2;        // Times `starts` rivals while the horizon passes.
+constexpr double kWholeGuessShare = 0.3;  // The other rivals keep the beginning of the plan.
+constexpr int kRivalIterations = 20;
+constexpr int kStartIterations = 25;
+constexpr double kHopelessRatio = 1.5;
 
 int longest_stage(int horizon, const KnownSystem& system) {
-  const int most = std::clamp(horizon / 8, 1, system.samples_in(TUNE(STAGE, 0.4)));
+  const int most = std::clamp(horizon / 8, 1, system.samples_in(kLongestStage));
   return static_cast<int>(std::bit_floor(static_cast<unsigned>(most)));
 }
 
 /// A critic that is a little too low lets a plan put off its last manoeuvre for ever, while one
 /// that is too high costs a long plan almost nothing. So the weight grows from the paper's 1 to 2.
 double terminal_weight(int horizon, const KnownSystem& system) {
-  return 1 + TUNE(OPT, 1) * std::min(1.0, (horizon - 1.0) / system.samples_in(kDefaultLookAhead));
+  return 1 + std::min(1.0, (horizon - 1.0) / system.samples_in(kDefaultLookAhead));
 }
 
 /// Each halving of the longest stage adds a few shorter ones at the front.
@@ -50,11 +54,11 @@ void Planner::replan(In state) {
   solver_->improve(objective_, best_, options_.iterations);
 
   // Each rival gets about the same work per second of plan, whatever the horizon.
-  rivals_due_ += options_.starts * TUNE(RIVALS, 2) / horizon_;
+  rivals_due_ += options_.starts * kRivalRounds / horizon_;
   if (rivals_due_ < 1) return;
   rivals_due_ = std::fmod(rivals_due_, 1);
-  guess(random_.uniform() < TUNE(WHOLE, 0.3) ? 0 : random_.index(best_.stages()));
-  try_rival(TUNE(RITER, 20));
+  guess(random_.uniform() < kWholeGuessShare ? 0 : random_.index(best_.stages()));
+  try_rival(kRivalIterations);
 }
 
 /// Far stages are added at the longest length, and are halved as they come near.
@@ -75,7 +79,7 @@ void Planner::search_afresh(In state) {
   std::ranges::copy(state, best_.state(0).begin());
   best_.cost = kInfinity;
   // One sample is nearly a convex problem.
-  const int iterations = horizon_ == 1 ? options_.iterations : TUNE(SITER, 25);
+  const int iterations = horizon_ == 1 ? options_.iterations : kStartIterations;
   const int starts = horizon_ == 1 ? std::min(options_.starts, 3) : options_.starts;
   for (int start = 0; start < starts; ++start) {
     if (start == 0) {
@@ -122,12 +126,12 @@ void Planner::guess_nominal() {
 }
 
 void Planner::try_rival(int iterations) {
-  rival_.damping = TUNE(DAMP, 1);
+  rival_.damping = 1;
   objective_.roll_out(rival_);
   // A rival that is still far behind after a few iterations rarely wins.
   const int trial = (iterations + 2) / 3;
   solver_->improve(objective_, rival_, trial);
-  if (rival_.cost > TUNE(BEHIND, 1.5) * best_.cost) return;
+  if (rival_.cost > kHopelessRatio * best_.cost) return;
   solver_->improve(objective_, rival_, iterations - trial);
   if (rival_.cost < best_.cost) std::swap(best_, rival_);
 }
