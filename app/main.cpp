@@ -8,6 +8,7 @@
 #include "app/gui/run_window.hpp"
 #include "app/report/wording.hpp"
 #include "core/plugins/conformance.hpp"
+#include "core/simulation/guarantee.hpp"
 
 namespace calf::cli {
 namespace {
@@ -55,6 +56,38 @@ ExitStatus check(const CommandLine& line, const Study& study) {
   return exit_done;
 }
 
+/// Breaks lines at spaces, to fit a terminal.
+std::string wrapped(std::string text) {
+  constexpr std::size_t kWidth = 80;
+  for (std::size_t line = 0; line + kWidth < text.size();) {
+    std::size_t end = text.find('\n', line);
+    if (end > line + kWidth) end = text.rfind(' ', line + kWidth);
+    if (end == std::string::npos || end < line) break;
+    text[end] = '\n';
+    line = end + 1;
+  }
+  return text;
+}
+
+/// Of a large sweep a few runs are shown, in an order that gives every agent a turn.
+ExitStatus print_guarantees(const Study& study, const PluginRegistry& plugins) {
+  const Design design(study);
+  const std::size_t agents = design.agents.size();
+  const std::size_t settings = design.settings.size();
+  const std::size_t shown = std::min<std::size_t>(study.run_count(), 10);
+  for (std::size_t i = 0; i < shown; ++i) {
+    const std::size_t run = design.run(i % agents, i / agents % settings, i / agents / settings);
+    std::cout << (i == 0 ? "Run " : "\nRun ") << run << ": " << printable(design.run_name(run))
+              << '\n'
+              << wrapped(printable(guarantee_text(study.scenario(run), plugins)));
+  }
+  if (shown < study.run_count()) {
+    std::cout << "\nThese are " << shown << " of " << study.run_count()
+              << " runs. Pick others with --set.\n";
+  }
+  return exit_done;
+}
+
 ExitStatus check_plugin(const std::filesystem::path& file, const PluginRegistry& plugins) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(file, ignored)) {
@@ -88,6 +121,8 @@ int execute(const CommandLine& line, int& argc, char** argv) {
                                : run_batch(read_study(line, plugins), plugins, line.study);
     case Command::check:
       return check(line, read_study(line, plugins));
+    case Command::guarantee:
+      return print_guarantees(read_study(line, plugins), plugins);
     case Command::check_plugin:
       return check_plugin(*line.file, plugins);
     case Command::list_plugins:

@@ -140,6 +140,22 @@ class ProgramTest : public QObject {
     QVERIFY(contains(lab.out, "400 runs"));
   }
 
+  void the_guarantee_is_estimated_for_each_agent() {
+    Lab lab(home_);
+    QCOMPARE(lab.run("--guarantee study.yaml --set sweep.agent=[nominal,calf-sarsa]"), 0);
+    QVERIFY2(contains(lab.out, "\nRun 12: calf-sarsa, seed = 1\n"), lab.out.c_str());
+    QVERIFY(contains(lab.out, "conservative") && contains(lab.out, "10 of 24 runs"));
+  }
+
+  void the_papers_scenarios_are_valid() {
+    for (const auto& entry : fs::directory_iterator(source_path("scenarios"))) {
+      if (!entry.is_regular_file()) continue;
+      QCOMPARE(
+          refusal_of([&] { return Study(ScenarioDocument::read_file(entry.path()), plugins()); }),
+          "");
+    }
+  }
+
   void plugins_are_listed_with_their_declarations() {
     Lab lab(home_);
     QCOMPARE(lab.run("--list-plugins --json"), 0);

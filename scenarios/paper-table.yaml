@@ -1,0 +1,34 @@
+version: 1
+name: The paper's Table 1
+description: >-
+  Algorithm 3, plain actor-critic and the nominal policy on 16 targets under H1 to H5, with the
+  paper's settings and with the defaults.
+cost: {frame: world}  # The paper weighs x - x*.
+sweep:
+  agent:
+    - nominal
+    - &plain  # The settings of paper-literal.yaml.
+      type: actor-critic
+      label: actor-critic, literal
+      horizon: 1
+      actor: neural
+      critic: neural
+      predictor: euler
+      replay: 10
+      imagination: 0
+      cost_scale: 1
+      initial_scale: 1.2
+    - {<<: *plain, type: calf-fallback, label: "Algorithm 3, literal", relative_decay: 0.3}
+    - {type: actor-critic, label: "actor-critic, defaults"}
+    - {type: calf-fallback, label: "Algorithm 3, defaults"}
+  cost:
+    - {label: H1, weights: [10, 10, 10, 0, 0]}
+    - {label: H2, weights: [10, 10, 10, 1, 1]}
+    - {label: H3, weights: [10, 10, 100, 0, 0]}
+    - {label: H4, weights: [10, 100, 10, 0, 0]}
+    - {label: H5, weights: [100, 10, 10, 0, 0]}
+  target: [
+    [1, 0, 0], [1, 0, 1.5708], [1, 1, 0], [1, 1, 1.5708],
+    [0, 1, 0], [0, 1, 1.5708], [-1, 1, 0], [-1, 1, 1.5708],
+    [-1, 0, 0], [-1, 0, 1.5708], [-1, -1, 0], [-1, -1, 1.5708],
+    [0, -1, 0], [0, -1, 1.5708], [1, -1, 0], [1, -1, 1.5708]]
