@@ -102,8 +102,8 @@ def write_database(commands: dict[Path, list[str]]) -> Path:
     for source, arguments in commands.items():
         for generated in re.findall(r'#include "(\w+\.moc|moc_\w+\.cpp)"', source.read_text()):
             (folder / generated).touch()
-        entries.append({"directory": str(BUILD), "file": str(source),
-                        "arguments": [*arguments, "-iquote", str(folder)]})
+            arguments = [*arguments, "-iquote", str(folder), "-Wno-undefined-internal"]
+        entries.append({"directory": str(BUILD), "file": str(source), "arguments": arguments})
     (folder / "compile_commands.json").write_text(json.dumps(entries))
     return folder
 
