@@ -224,6 +224,11 @@ case_stops_when_its_node_is_killed() {
 xmlrpc.client.ServerProxy(sys.argv[1]).shutdown("/rosnode", "user request")' "$node"
   expect_exit 1 "shut down"
   stays_stopped
+
+  start_driving
+  kill -TERM "$(cat "/proc/$lab_pid/task/"*/children | tr -d ' ')" # The lab's one child, its bridge.
+  expect_exit 1 "shut down"
+  stays_stopped
 }
 
 stops_on_fault() {
