@@ -137,6 +137,12 @@ void show_plugins(QWidget* parent, const PluginRegistry& plugins) {
   show_sheet(parent, "Plugins", {list, page}, {820, 620});
 }
 
+void show_text(QWidget* parent, const QString& title, const QString& plain_text) {
+  auto* page = new QTextBrowser;
+  page->setPlainText(plain_text);
+  show_sheet(parent, title, {page}, {680, 460});
+}
+
 void show_controls(QWidget* parent) {
   constexpr std::array<std::pair<const char*, const char*>, 16> kControls{{
       {"Time", nullptr},

@@ -39,6 +39,7 @@ enum class Answer { save, discard, cancel };
 Answer ask_about_edits(QWidget* parent, const QString& title);
 
 void show_plugins(QWidget* parent, const PluginRegistry& plugins);
+void show_text(QWidget* parent, const QString& title, const QString& plain_text);
 void show_controls(QWidget* parent);
 void show_about(QWidget* parent);
 

@@ -11,8 +11,10 @@
 #include "app/gui/plots/plot_panel.hpp"
 #include "app/gui/scene/scene_panel.hpp"
 #include "app/gui/scene/scene_view.hpp"
+#include "app/gui/text.hpp"
 #include "app/gui/transport.hpp"
 #include "core/scenario/keys.hpp"
+#include "core/simulation/guarantee.hpp"
 
 namespace calf::gui {
 namespace {
@@ -76,6 +78,14 @@ void MainWindow::make_run_menu(QMenu& menu) {
           [this, push] { push->setEnabled(session_.can_push()); });
   menu.addAction("Select the &Next Agent", Qt::Key_F8, this,
                  [this] { session_.select((session_.selection() + 1) % session_.runs().size()); });
+  menu.addSeparator();
+  menu.addAction("The &Theorem's Bounds…", this, [this] {
+    const Run& run = session_.selected();
+    attempt(this, "The bounds cannot be worked out.", [&] {
+      show_text(this, "The Theorem's Bounds for " + run.label,
+                qt(guarantee_text(run.scenario, editor_.plugins())));
+    });
+  });
 }
 
 void MainWindow::make_view_menu(QMenu& menu) {

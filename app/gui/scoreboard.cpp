@@ -84,6 +84,29 @@ QString arrival_text(const Moment& now) {
   return std::isnan(now[Columns::t]) ? rounded(kAbsent) : "not yet";
 }
 
+Standing certificate_standing(const Run& run, const Moment& now) {
+  const double violations = now[Columns::violations];
+  if (now.has_failed()) {
+    return {run.label + " failed: " + qt(run.history.failure()), &Theme::danger};
+  }
+  if (violations > 0) {
+    const QString count =
+        violations == 1 ? "once:" : rounded(violations, 9) + " times, most recently";
+    return {QString("The certificate of %1 was broken %2 %3.")
+                .arg(run.label, count, now.latest_violation()),
+            &Theme::danger};
+  }
+  if (!run.certificate) return {run.label + " has no certificate to check.", &Theme::soft_ink};
+  if (run.history.empty()) {
+    return {"The certificate of " + run.label + " will be checked at every step.",
+            &Theme::soft_ink};
+  }
+  const bool in_core = now[Columns::mode] == static_cast<double>(Mode::core);
+  return {"The certificate of " + run.label + " holds: no step has broken it." +
+              (in_core ? " In the core ball the nominal policy acts." : ""),
+          &Theme::good};
+}
+
 }  // namespace
 
 Scoreboard::Scoreboard(Session& session) : session_(session) {
@@ -182,26 +205,14 @@ void Scoreboard::changeEvent(QEvent* event) {
 Standing standing_of(const Session& session) {
   const Run& run = session.selected();
   const Moment now(session, run);
-  const double violations = now[Columns::violations];
-  if (now.has_failed()) {
-    return {run.label + " failed: " + qt(run.history.failure()), &Theme::danger};
+  Standing standing = certificate_standing(run, now);
+  const std::vector<std::string>& counters = session.plant().counters;
+  for (std::size_t i = 0; i < counters.size(); ++i) {
+    const double count = now[run.history.columns().counter(i)];
+    if (count > 0)
+      standing.words += "  ·  " + qt(with_spaces(counters[i])) + ": " + rounded(count, 9);
   }
-  if (violations > 0) {
-    const QString count =
-        violations == 1 ? "once:" : rounded(violations, 9) + " times, most recently";
-    return {QString("The certificate of %1 was broken %2 %3.")
-                .arg(run.label, count, now.latest_violation()),
-            &Theme::danger};
-  }
-  if (!run.certificate) return {run.label + " has no certificate to check.", &Theme::soft_ink};
-  if (run.history.empty()) {
-    return {"The certificate of " + run.label + " will be checked at every step.",
-            &Theme::soft_ink};
-  }
-  const bool in_core = now[Columns::mode] == static_cast<double>(Mode::core);
-  return {"The certificate of " + run.label + " holds: no step has broken it." +
-              (in_core ? " In the core ball the nominal policy acts." : ""),
-          &Theme::good};
+  return standing;
 }
 
 }  // namespace calf::gui

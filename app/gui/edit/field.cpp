@@ -78,10 +78,10 @@ Field::Field(FieldSpec spec, Commit commit)
   setToolTip(tip_text(help_));
   const QString name = qt(with_spaces(spec_.parameter.name));
   auto* label = new Note(&Theme::ink);
-  label->setText(spec_.parameter.unit.empty() ? name
-                                              : name + " (" + qt(spec_.parameter.unit) + ")");
+  // A word joiner keeps a unit such as m/s on one line.
+  label->setText(with_unit(name.toStdString(), spec_.parameter.unit).replace("/", "/\u2060"));
   auto* row = new QHBoxLayout;
-  row->addWidget(label, 1);
+  row->addWidget(label, 4);
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins({});
   layout->setSpacing(1);
@@ -95,6 +95,7 @@ Field::Field(FieldSpec spec, Commit commit)
   }
   if (is_table() && spec_.parameter.type == Type::rows) {
     QToolButton* add = symbol_button(Symbol::plus, "Add a row to " + name);
+    add->setObjectName("add");
     row->addWidget(add);
     connect(add, &QToolButton::clicked, this, [this] {
       arrange_cells(as_rows(value_).size() + 1);
@@ -113,6 +114,11 @@ Field::Field(FieldSpec spec, Commit commit)
     setFocus();
     this->commit(std::nullopt);
   });
+}
+
+Field::~Field() {
+  // A cell that loses the focus as it goes must not commit.
+  for (QLineEdit* cell : cells_) cell->disconnect(this);
 }
 
 bool Field::is_table() const {
@@ -139,7 +145,7 @@ void Field::add_single_editor(QHBoxLayout& row) {
   setFocusProxy(editor);
   auto* right = new QHBoxLayout;
   right->addWidget(editor, 1);
-  row.addLayout(right, 1);
+  row.addLayout(right, 3);
   if (parameter.type != Type::path) return;
   auto* button = new QToolButton;
   button->setText("…");
@@ -185,6 +191,7 @@ void Field::arrange_cells(std::size_t rows) {
     }
     if (!has_rows) break;
     QToolButton* remove = symbol_button(Symbol::minus, "Remove this row");
+    remove->setObjectName("remove");
     table_->addWidget(remove, 1 + row, width);
     connect(remove, &QToolButton::clicked, this, [this, row] { remove_row(row); });
   }

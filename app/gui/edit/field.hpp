@@ -36,6 +36,7 @@ class Field : public QWidget {
   using Commit = std::function<QString(const std::optional<Value>&)>;
 
   Field(FieldSpec spec, Commit commit);
+  ~Field() override;
 
   const FieldSpec& spec() const { return spec_; }
   const QString& help() const { return help_; }

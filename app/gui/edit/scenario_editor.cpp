@@ -18,12 +18,6 @@ QString reason_in(const InputError& error) {
   return qt(problem.key.empty() ? problem.message : problem.key + ": " + problem.message);
 }
 
-/// Gives a key its default, and ends any sweep over it.
-void clear(ScenarioDocument& document, const std::string& key) {
-  document.set(key, "0", Editor::form);
-  document.remove(key);
-}
-
 Settings default_settings(const PluginRegistry& plugins, PluginKind kind, const std::string& type) {
   return Settings(plugins.find(kind, type)->info.parameters);
 }
@@ -47,13 +41,13 @@ ModelInfo model_of(const PluginRegistry& plugins, const PluginChoice& environmen
 /// Clears whatever has a number for each of the model's states.
 void clear_task(ScenarioDocument& document, const Scenario& scenario,
                 const PluginRegistry& plugins) {
-  for (const char* key : {"start", "target", "cost.weights", "cost.zones"}) clear(document, key);
+  for (const char* key : {"start", "target", "cost.weights", "cost.zones"}) document.remove(key);
   const PluginChoice& noise = scenario.noise;
   for (const Parameter& parameter : plugins.find(PluginKind::noise, noise.type)->info.parameters) {
     if (parameter.type != Type::per_state || noise.settings.numbers(parameter.name).size() == 1) {
       continue;
     }
-    clear(document, "noise." + parameter.name);
+    document.remove("noise." + parameter.name);
   }
 }
 
@@ -140,7 +134,7 @@ QString ScenarioEditor::set(const std::string& key, const std::optional<Value>& 
   const QString what = qt((value ? "Change " : "Reset ") + key);
   if (racers().size() == 1 || !key.starts_with(kAgentPrefix)) {
     return apply(what, [&](ScenarioDocument& document) {
-      if (!value) return clear(document, key);
+      if (!value) return document.remove(key);
       document.set(key, value_yaml(*value), Editor::form);
     });
   }
@@ -158,7 +152,7 @@ QString ScenarioEditor::set(const std::string& key, const std::optional<Value>& 
 
 QString ScenarioEditor::set_zones(const std::vector<CostZone>& zones) {
   return apply("Change cost.zones", [&](ScenarioDocument& document) {
-    if (zones.empty()) return clear(document, "cost.zones");
+    if (zones.empty()) return document.remove("cost.zones");
     document.set("cost.zones", zones_yaml(zones), Editor::form);
   });
 }

@@ -133,8 +133,12 @@ void ScenarioForm::add_racer_row(Section& section, QAction* add_racer, QAction* 
   racers_->setToolTip(tip_text("Which of the racing agents this form shows."));
   connect(racers_, &QComboBox::activated, &session_, &Session::select);
   auto* row = new QHBoxLayout;
+  no_race_ = new Note;
+  no_race_->setText("Add one to race it");
+  no_race_->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
   row->addWidget(racers_, 1);
-  for (QAction* action : {remove_racer, add_racer}) {
+  row->addWidget(no_race_, 1);
+  for (QAction* action : {add_racer, remove_racer}) {
     auto* button = new QToolButton;
     button->setDefaultAction(action);
     button->setAutoRaise(true);
@@ -177,9 +181,13 @@ void ScenarioForm::refresh() {
 void ScenarioForm::show_racers() {
   racers_->clear();
   for (const Run& run : session_.runs()) {
-    racers_->addItem(chip_icon(run.colour(Theme::of(palette()))), run.label);
+    const QString place =
+        QString("%1 of %2: ").arg(racers_->count() + 1).arg(session_.runs().size());
+    racers_->addItem(chip_icon(run.colour(Theme::of(palette()))), place + run.label);
   }
   racers_->setCurrentIndex(static_cast<int>(session_.selection()));
+  racers_->setVisible(session_.racing());
+  no_race_->setVisible(!session_.racing());
 }
 
 void ScenarioForm::show_plugin(const PluginSection& part) {

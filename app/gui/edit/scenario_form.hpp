@@ -52,6 +52,7 @@ class ScenarioForm : public QWidget {
   QWidget* page_;
   CasePicker* cases_;
   QComboBox* racers_ = nullptr;
+  Note* no_race_ = nullptr;
   std::vector<PluginSection> plugin_sections_;
   std::vector<Section*> sections_;
   Section* task_;

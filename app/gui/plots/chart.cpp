@@ -55,6 +55,32 @@ class DecadeTicker : public QCPAxisTicker {
   }
 };
 
+/// Keeps to whole numbers where the axis counts, and leaves room for the cursor's tag.
+class AbscissaTicker : public QCPAxisTicker {
+ public:
+  AbscissaTicker(const Figure& figure, int width, int tag_width)
+      : whole_(figure.whole_x),
+        cursor_(figure.cursor),
+        clearance_(figure.x_range.length() * tag_width / width) {
+    setTickCount(std::max(2, width / 70));
+  }
+
+ protected:
+  double getTickStep(const QCPRange& range) override {
+    const double step = QCPAxisTicker::getTickStep(range);
+    return whole_ ? std::max(1.0, std::floor(step)) : step;
+  }
+  QString getTickLabel(double tick, const QLocale& locale, QChar format, int precision) override {
+    if (cursor_ && std::abs(tick - *cursor_) < clearance_) return " ";
+    return QCPAxisTicker::getTickLabel(tick, locale, format, precision);
+  }
+
+ private:
+  bool whole_;
+  std::optional<double> cursor_;
+  double clearance_;
+};
+
 QCPRange value_range(const Panel& panel) {
   constexpr double kLargest = 1e200;  // QCustomPlot ignores ranges far beyond this.
   double low = kLargest;
@@ -114,6 +140,7 @@ void show_curves(QCustomPlot& plot, QCPAxisRect& axes, const Panel& panel) {
   const QList<QCPGraph*> graphs = axes.graphs();
   for (int i = 0; i < count; ++i) {
     const Curve& curve = panel.curves[i];
+    graphs[i]->setLayer(curve.on_top ? "axes" : "main");
     graphs[i]->setPen(curve.pen);
     graphs[i]->setAdaptiveSampling(false);
     graphs[i]->setScatterStyle(curve.dotted ? QCPScatterStyle(QCPScatterStyle::ssDisc, 6)
@@ -165,6 +192,10 @@ void Chart::lay_out() {
   const int least = around.top() + around.bottom() + count * (heading + kLeastPanelHeight);
   const int ticks = std::clamp((height() - least) / std::max(1, count) / (3 * line) + 2, 2, 8);
   setMinimumHeight(least);
+  const int left = metrics.horizontalAdvance("-0.00025") + 4;
+  const auto ticker = QSharedPointer<AbscissaTicker>::create(
+      figure_, std::max(1, width() - left),
+      metrics.horizontalAdvance(figure_.cursor_text) / 2 + line);
   plot_->setBackground(theme_.paper);
   plot_->plotLayout()->setAutoMargins(QCP::msNone);
   plot_->plotLayout()->setMargins(around);
@@ -173,7 +204,7 @@ void Chart::lay_out() {
     QCPAxisRect& axes = *plot_->axisRect(i);
     QCPAxis& x = *axes.axis(QCPAxis::atBottom);
     axes.setAutoMargins(QCP::msNone);
-    axes.setMargins({metrics.horizontalAdvance("-0.00025") + 4, heading, 14, 0});
+    axes.setMargins({left, heading, 14, 0});
     const int band_height = kBandHeight * static_cast<int>(panel.bands.size()) + 2;
     axes.setMinimumSize(0, panel.bands.empty() ? 0 : band_height);
     axes.setMaximumSize(QWIDGETSIZE_MAX, panel.bands.empty() ? QWIDGETSIZE_MAX : band_height);
@@ -182,14 +213,7 @@ void Chart::lay_out() {
     x.setRange(figure_.x_range.low, figure_.x_range.high);
     x.setTickLabels(i + 1 == count);
     x.setLabel(i + 1 == count ? figure_.x_title : QString());
-    if (figure_.whole_x) {
-      const auto ticker = QSharedPointer<QCPAxisTickerFixed>::create();
-      ticker->setScaleStrategy(QCPAxisTickerFixed::ssMultiples);
-      x.setTicker(ticker);
-    } else if (x.ticker().dynamicCast<QCPAxisTickerFixed>()) {
-      x.setTicker(QSharedPointer<QCPAxisTicker>::create());
-    }
-    x.ticker()->setTickCount(std::max(2, width() / 80));
+    x.setTicker(ticker);
   }
   if (!isVisible()) return;
   plot_->setBufferDevicePixelRatio(devicePixelRatioF());

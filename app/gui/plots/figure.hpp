@@ -23,6 +23,7 @@ struct Curve {
   QList<double> y;  ///< Not a number at a gap.
   QString reading;  ///< The value at the cursor, or empty.
   bool dotted = false;
+  bool on_top = false;
 };
 
 /// A row of coloured spans along the x axis.

@@ -118,13 +118,14 @@ class PageMaker {
     });
   }
 
-  QPen pen_of(const Run& run) const {
-    return {run.colour(view_.theme), run.ghost ? 1 : kLineWidth};
+  Curve empty_curve(const Run& run) const {
+    return {.pen = QPen(run.colour(view_.theme), run.ghost ? 1 : kLineWidth),
+            .on_top = &run == &session_.selected()};
   }
 
   /// Keeps each bucket's least and greatest value, so that no spike is lost.
   Curve curve_of(const Run& run, std::size_t column, bool logarithmic) const {
-    Curve curve{pen_of(run)};
+    Curve curve = empty_curve(run);
     const In values = run.history.column(column);
     const Buckets rows = buckets(run);
     const auto add = [&](std::size_t row, double value) {
@@ -236,7 +237,8 @@ class PageMaker {
   Curve learning_curve(const Run& run) const {
     const In costs = run.history.episode_costs();
     const std::size_t size = costs.size() / view_.resolution + 1;
-    Curve curve{.pen = pen_of(run), .dotted = costs.size() <= 60};
+    Curve curve = empty_curve(run);
+    curve.dotted = costs.size() <= 60;
     for (std::size_t first = 0; first < costs.size(); first += size) {
       const auto [earlier, later] =
           extremes(costs.subspan(first, std::min(size, costs.size() - first)));

@@ -97,9 +97,12 @@ void PlotPanel::set_zoom(std::optional<Interval> range) {
 
 void PlotPanel::pick(double x) {
   hovered_.reset();
-  // An episode is shown at its end, just before the next one begins.
-  const double episode_end = std::round(x) * session_.selected().scenario.duration;
-  session_.scrub(counts_episodes() ? episode_end * (1 - 1e-10) : x);
+  const History& history = session_.selected().history;
+  if (!counts_episodes() || history.empty()) return session_.scrub(x);
+  // An episode is shown at its end.
+  const In episodes = history.column(Columns::episode);
+  const auto after = std::ranges::upper_bound(episodes, std::max(0.0, std::round(x) - 1));
+  session_.scrub(history.at(Columns::clock, std::max(after - episodes.begin(), 1L) - 1));
 }
 
 Figure PlotPanel::figure_for_paper() const {

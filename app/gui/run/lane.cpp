@@ -36,9 +36,12 @@ void Lane::step() {
   if (finished()) return;
   try {
     const Sample& sample = source_->next();
-    // An episode's end and the next one's start have the same clock.
-    if (std::exchange(episode_, sample.episode) != sample.episode) episode_start_ = latest_clock_;
-    const double clock = episode_start_ + sample.t;
+
+    const bool next_episode = std::exchange(episode_, sample.episode) != sample.episode;
+    if (next_episode) episode_start_ = latest_clock_;
+    // An episode starts a hair after the last one's end, so that either instant can be shown.
+    const double clock = next_episode ? std::nextafter(episode_start_ + sample.t, kInfinity)
+                                      : episode_start_ + sample.t;
     record_row(sample, clock);
     record_snapshot(sample, clock);
     if (sample.pushed) progress_.pushes.push_back(clock);

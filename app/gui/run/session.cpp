@@ -92,7 +92,7 @@ void Session::install(std::vector<Run> runs, std::vector<Lane> lanes, bool repla
   since_frame_.start();
   frames_.start();
   emit rearranged();
-  update_worker();
+  announce();
 }
 
 void Session::turn_into_ghosts(const Model& next_model) {
@@ -124,12 +124,12 @@ void Session::play() {
   if (finished_ && clock() >= edge()) reset();
   if (real_time()) cursor_.reset();
   playing_ = true;
-  update_worker();
+  announce();
 }
 
 void Session::pause() {
   playing_ = played_to_end_ = false;
-  update_worker();
+  announce();
 }
 
 void Session::step() {
@@ -159,12 +159,12 @@ void Session::reset() {
 
 void Session::set_speed(double speed) {
   speed_ = speed;
-  update_worker();
+  pace_worker();
 }
 
 void Session::hold(bool held) {
   held_ = held;
-  update_worker();
+  announce();
 }
 
 void Session::scrub(double clock) {
@@ -177,9 +177,13 @@ void Session::move_cursor(double clock) {
   if (clock >= edge() && !replaying_) cursor_.reset();
 }
 
-void Session::update_worker() {
+void Session::pace_worker() {
   const bool live = playing_ && !held_ && !cursor_;
   if (worker_) worker_->set_speed(replaying_ ? kInfinity : live ? speed() : 0);
+}
+
+void Session::announce() {
+  pace_worker();
   emit changed();
 }
 
@@ -257,7 +261,7 @@ void Session::next_frame() {
     playing_ = false;
     played_to_end_ = true;
   }
-  if (news || catching_up || ends) update_worker();
+  if (news || catching_up || ends) announce();
 }
 
 bool Session::take_in(Worker::Harvest harvest) {

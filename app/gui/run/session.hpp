@@ -92,7 +92,8 @@ class Session : public QObject {
   void next_frame();
   bool take_in(Worker::Harvest harvest);
   void move_cursor(double clock);
-  void update_worker();
+  void pace_worker();
+  void announce();
 
   const PluginRegistry& plugins_;
   std::unique_ptr<Worker> worker_;

@@ -1,0 +1,16 @@
+version: 1
+name: Learning over episodes
+description: >-
+  The actor looks only one sample ahead, so all its foresight has to come from the neural critic.
+  Compare its cost, episode by episode, with the same agent whose critic is frozen. Choose a high
+  speed, and click an episode to see its path.
+environment: {type: robot}
+agent: {type: calf-actor-critic, horizon: 1, critic: neural}
+start: [0, 0, 0]
+target: [0, 1, 0]
+duration: 50
+episodes: 10
+sweep:
+  agent:
+    - {label: learning}
+    - {label: frozen, learning: false}
