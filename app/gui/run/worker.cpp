@@ -60,7 +60,8 @@ class Worker::Loop {
 
  private:
   void take_turn(std::unique_lock<std::mutex>& lock) {
-    if (!jobs.empty()) do_jobs(lock);
+    // A job that was posted before a step was asked for is done before that step.
+    if (!jobs.empty()) return do_jobs(lock);
     const bool may_step = !harvest.finished && buffered < kBufferedSamples;
     const bool paced = !real_time_ && std::isfinite(speed);
     if (may_step && (single_steps > 0 || (speed > 0 && (!paced || Clock::now() >= due)))) {
@@ -69,12 +70,10 @@ class Worker::Loop {
       step(lock);
     } else if (moving_) {
       halt(lock);
-    } else if (jobs.empty() && !stopping) {
-      if (may_step && speed > 0) {
-        changed.wait_until(lock, Clock::time_point(due));
-      } else {
-        changed.wait(lock);
-      }
+    } else if (may_step && speed > 0) {
+      changed.wait_until(lock, Clock::time_point(due));
+    } else {
+      changed.wait(lock);
     }
   }
 

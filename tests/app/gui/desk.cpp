@@ -52,7 +52,10 @@ Desk::Desk(const PluginRegistry& registry) : registry_(registry) {
   QApplication::setOrganizationName("calflab-test");
   QApplication::setAttribute(Qt::AA_DontUseNativeDialogs);
   QSettings::setPath(QSettings::NativeFormat, QSettings::UserScope, path("settings"));
-  QObject::connect(&watch_, &QTimer::timeout, [this] { answer_dialog(); });
+  QObject::connect(&watch_, &QTimer::timeout, [this] {
+    // A timer waits for its own slot, and an answer may open a further dialog.
+    QTimer::singleShot(0, &watch_, [this] { answer_dialog(); });
+  });
   watch_.start(10);
   show_window();
 }
@@ -107,6 +110,7 @@ QByteArray Desk::read(const QString& name) const {
 void Desk::open(const QByteArray& yaml) {
   window_->editor().history().setClean();
   QVERIFY(window_->files().open(gui::to_path(write("scenario.yaml", yaml))));
+  QApplication::sendPostedEvents(nullptr, QEvent::DeferredDelete);
   QApplication::processEvents();
 }
 
@@ -227,7 +231,8 @@ void Desk::expect_message(const QString& button, QString* text) {
 
 void Desk::answer_dialog() {
   auto* dialog = qobject_cast<QDialog*>(QApplication::activeModalWidget());
-  if (!dialog) return;
+  if (!dialog || dialog->property("answered").toBool()) return;
+  dialog->setProperty("answered", true);
   if (answers_.empty()) {
     const auto* box = qobject_cast<QMessageBox*>(dialog);
     const QString text = "An unexpected dialog: " + (box ? box->text() : dialog->windowTitle());
@@ -237,6 +242,9 @@ void Desk::answer_dialog() {
   const auto answer = std::move(answers_.front());
   answers_.pop_front();
   answer(*dialog);
+  if (!dialog->isVisible()) return;
+  dialog->reject();
+  QFAIL("The answer left its dialog open.");
 }
 
 void Desk::run_to_end() {
