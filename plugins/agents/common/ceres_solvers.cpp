@@ -16,12 +16,13 @@ namespace {
 using Matrix = ceres::Matrix;  // Row-major, like our tables.
 using Column = ceres::Vector;
 
-void solve(ceres::Problem& problem, int iterations, double tolerance) {
+void solve(ceres::Problem& problem, int iterations, double tolerance, double trust_radius) {
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::DENSE_QR;
   options.logging_type = ceres::SILENT;
   options.max_num_iterations = iterations;
   options.function_tolerance = tolerance;
+  options.initial_trust_region_radius = trust_radius;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
 }
@@ -33,7 +34,7 @@ struct Squash {
   double action(double p) const { return middle + half * std::sin(p); }
   double slope(double p) const { return half * std::cos(p); }
   double parameter(double action) const {
-    return std::asin(std::clamp((action - middle) / half, -0.995, 0.995));
+    return std::asin(std::clamp((action - middle) / half, -0.9995, 0.9995));
   }
   double middle;
   double half;
@@ -115,7 +116,7 @@ class PlanResiduals : public ceres::CostFunction {
     return samples;
   }
 
-  static constexpr double kSineCurvature = 0.05;
+  static constexpr double kSineCurvature = 0.2;
   const Objective& objective_;
   Plan& plan_;
   Expansion& expansion_;
@@ -142,7 +143,8 @@ class CeresPlanSolver : public PlanSolver {
     }
     ceres::Problem problem;
     problem.AddResidualBlock(residuals, nullptr, parameters.data());
-    solve(problem, iterations, 1e-6);
+    // Ceres counts a rejected step as an iteration, where iLQR searches along its step.
+    solve(problem, 2 * iterations, 1e-6, 5);
     if (residuals->roll_out(parameters.data()) < plan.cost) plan = trial;
   }
 
@@ -198,7 +200,7 @@ void ceres_minimise_nonnegative(In gram, In moment, Out weights) {
     }
     if (std::ssize(held) == size) return;
     problem.SetManifold(weights.data(), new ceres::SubsetManifold(static_cast<int>(size), held));
-    solve(problem, 10, 1e-10);
+    solve(problem, 10, 1e-10, 1e4);
     if ((solution - before).norm() <= 1e-6 * before.norm()) return;
   }
 }

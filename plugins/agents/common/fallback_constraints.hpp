@@ -9,7 +9,8 @@ namespace calf::agents {
 ///     Ĵ^w(x) ≤ Ĵ^{w_prev}(x_prev) − δ·decay,   α̂_low(‖x‖) ≤ Ĵ^w(x) ≤ α̂_up(‖x‖).
 ///
 /// Both bear on one value, so the weights' common factor is enough to meet them. Each acceptance
-/// spends a share of the room above α̂_low, and when none is left only the nominal policy acts.
+/// spends a share of the room above α̂_low, and when none is left the nominal policy acts until
+/// there is as much as at the start.
 class FallbackConstraints {
  public:
   FallbackConstraints(const KnownSystem& system, const Options& options,
@@ -25,6 +26,7 @@ class FallbackConstraints {
   void renew(In state) {
     const Certificate& terms = options_.certificate;
     last_error_ = system_.error(state);
+    out_of_room_ = false;
     const double distance = norm(last_error_);
     last_value_ = std::min(options_.initial_scale * terms.lower(distance), terms.upper(distance));
     candidate_.copy(approximator_);
@@ -43,7 +45,9 @@ class FallbackConstraints {
     // Scaled to keep its value at x_prev, the fit says how far the critic has fallen since.
     const double fitted =
         last_value_ * approximator_.value(error) / approximator_.value(last_error_);
-    if (lowest > highest || !finite_positive(fitted)) return false;
+    // Spending each scrap of room as the nominal policy wins it would keep undoing its manoeuvre.
+    out_of_room_ = lowest * (out_of_room_ ? options_.initial_scale : 1) > highest;
+    if (out_of_room_ || !finite_positive(fitted)) return false;
     const double value = enforce(fitted, lowest, highest);
     candidate_.copy(approximator_);
     if (value < lowest || value > highest || !candidate_.scale_to(approximator_, error, value)) {
@@ -72,6 +76,7 @@ class FallbackConstraints {
   CriticWeights candidate_;
   Vector last_error_;  ///< At x_prev.
   double last_value_ = 0;
+  bool out_of_room_ = false;
 };
 
 }  // namespace calf::agents

@@ -4,6 +4,7 @@ namespace calf::agents {
 namespace {
 
 constexpr double kLeastWeightShare = 1e-3;
+constexpr double kBowlShare = 0.3;
 constexpr double kSlowRate = 0.75;          // 1/s. Dynamics up to this fast need no shorter plan.
 constexpr double kLeastResponseTime = 0.1;  // s
 
@@ -34,6 +35,13 @@ KnownSystem::KnownSystem(const Task& task, const Options& options)
   const double largest = std::ranges::max(weights);
   const double least = largest > 0 ? kLeastWeightShare * largest : 1;
   for (std::size_t i = 0; i < states_; ++i) added_weights_[i] = std::max(0.0, least - weights[i]);
+  // A zone that reaches the target moves the cheapest place off it, and a plan would loiter there.
+  // The agent has to arrive, so only cost above the target's counts, and a bowl leads the way in.
+  if (const double at_target = task.state_cost(task.target());
+      at_target > least * kLeastWeightShare) {
+    unavoidable_cost_ = at_target;
+    for (std::size_t i = 0; i < states_; ++i) added_weights_[i] += kBowlShare * weights[i];
+  }
   adds_weights_ = norm(added_weights_) > 0;
 
   for (std::size_t i = 0; i < states_; ++i) {
@@ -143,6 +151,7 @@ Vector KnownSystem::predict(In state, In action) const {
 double KnownSystem::state_cost(In state) const {
   double cost = task_.state_cost(state);
   if (!adds_weights_) return cost;
+  cost = std::max(0.0, cost - unavoidable_cost_);
   const Vector offset = error(state);
   for (std::size_t i = 0; i < states_; ++i) cost += added_weights_[i] * square(offset[i]);
   return cost;
@@ -151,6 +160,12 @@ double KnownSystem::state_cost(In state) const {
 double KnownSystem::expand_state_cost(In state, Out gradient, Out hessian) const {
   double cost = task_.expand_state_cost(state, gradient, hessian);
   if (!adds_weights_) return cost;
+  cost -= unavoidable_cost_;
+  if (cost < 0) {
+    cost = 0;
+    std::ranges::fill(gradient, 0);
+    std::ranges::fill(hessian, 0);
+  }
   const Vector offset = error(state);
   for (std::size_t i = 0; i < states_; ++i) {
     const In direction = task_.error_matrix().subspan(i * states_, states_);

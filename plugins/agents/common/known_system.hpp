@@ -75,6 +75,7 @@ class KnownSystem {
   LagEstimate lag_;
   Vector action_weights_;
   Vector added_weights_;
+  double unavoidable_cost_ = 0;
   bool adds_weights_ = false;
   double time_scale_;
   std::vector<Vector> error_axes_;  ///< The change of state for a unit of each error.

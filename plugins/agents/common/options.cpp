@@ -102,7 +102,7 @@ Group certificate_group(bool reads_lyapunov) {
             "paper's rule, which lets the agent creep."),
        real("lower_bound", reads_lyapunov ? 1e-3 : 0.1, kPositive, "",
             reads_lyapunov ? "c in C4's lower bound c·min(s², s⁴), s being the error's norm."
-                           : "c in C4's lower bound c·s², s being the error's norm."),
+                           : "c in C4's lower bound c·max(s², s⁴), s being the error's norm."),
        real("upper_bound", 1e6, kPositive, "", "c in C4's upper bound c·max(s, s⁴)."),
        real("core_radius", 0.04, kPositive, "",
             "The radius of the core ball, where the nominal policy acts and nothing is certified."),
@@ -151,7 +151,7 @@ void read_certificate(Options& options, const Settings& settings) {
   Certificate& terms = options.certificate;
   terms = {.kind = Certificate::Kind::fallback,
            .decay_rate = settings.real("decay_rate"),
-           .lower = {settings.real("lower_bound"), 2, 2},
+           .lower = {settings.real("lower_bound"), 2, 4},
            .upper = {settings.real("upper_bound"), 1, 4},
            .core_radius = settings.real("core_radius")};
   if (terms.lower.scale >= terms.upper.scale) {
@@ -160,7 +160,7 @@ void read_certificate(Options& options, const Settings& settings) {
   if (!options.reads_lyapunov) return;
 
   terms.kind = Certificate::Kind::lyapunov;
-  terms.lower.inner_power = 4;
+  terms.lower = {terms.lower.scale, 4, 2};
   terms.rise_rate = settings.real("rise_rate");
   if (terms.rise_rate >= terms.decay_rate) {
     throw Refusal("rise_rate", "the guarantee needs ε < ν̄; set rise_rate below decay_rate");

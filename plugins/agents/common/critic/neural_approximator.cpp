@@ -33,7 +33,7 @@ class NeuralApproximator : public Approximator {
     inner_weights_ = network_.initial_weights(random_);
     trained_ = before_fit_ = inner_weights_;
     gradient_ = mean_gradient_ = mean_square_ = Numbers(trained_.size());
-    batch_.reserve(kBatch + options.replay);
+    batch_.reserve(kBatch + options.replay + 1);
     start_as(options, std::array{1 / kSeconds});
   }
 
