@@ -1,0 +1,2 @@
+calf_add_test(monitor_test)
+calf_add_test(simulation_test)

@@ -1,0 +1,4 @@
+calf_add_test(agent_parameters_test)
+calf_add_test(agents_test)
+calf_add_test(sabotage_test LIBRARIES calf_agent_parts)
+calf_add_test(solvers_test LIBRARIES calf_agent_parts)
