@@ -85,7 +85,7 @@ std::optional<std::filesystem::path> ask_file_to_save(QWidget* parent, const QSt
   QFileDialog dialog(parent, title, last_folder(), filters);
   dialog.setAcceptMode(QFileDialog::AcceptSave);
   const auto follow_filter = [&](const QString& filter) {
-    dialog.setDefaultSuffix(filter.section("*.", 1, 1).section(' ', 0, 0).remove(')'));
+    dialog.setDefaultSuffix(filter.section("*.", 1, 1).section(')', 0, 0).section(' ', 0, 0));
   };
   QObject::connect(&dialog, &QFileDialog::filterSelected, &dialog, follow_filter);
   follow_filter(filters);
