@@ -79,6 +79,10 @@ void MainWindow::make_run_menu(QMenu& menu) {
   menu.addAction("Select the &Next Agent", Qt::Key_F8, this,
                  [this] { session_.select((session_.selection() + 1) % session_.runs().size()); });
   menu.addSeparator();
+  QAction* leave =
+      menu.addAction("Lea&ve the Replay", this, [this] { session_.start(editor_.racers()); });
+  connect(&session_, &Session::rearranged, leave,
+          [this, leave] { leave->setEnabled(session_.replaying()); });
   menu.addAction("The &Theorem's Bounds…", this, [this] {
     const Run& run = session_.selected();
     attempt(this, "The bounds cannot be worked out.", [&] {

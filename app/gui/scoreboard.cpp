@@ -80,7 +80,7 @@ QString fixed(double number, int decimals, const char* unit = "") {
 QString arrival_text(const Moment& now) {
   if (now.has_failed()) return "failed";
   if (!std::isnan(now[Columns::reach_time])) return fixed(now[Columns::reach_time], 2, " s");
-  if (now.ends_episode()) return "never";
+  if (now.ends_episode()) return "not reached";
   return std::isnan(now[Columns::t]) ? rounded(kAbsent) : "not yet";
 }
 
@@ -159,7 +159,7 @@ void Scoreboard::rebuild() {
   }
   for (int i = 0; i < columnCount(); ++i) {
     header()->setSectionResizeMode(i, i <= cost ? QHeaderView::Stretch : QHeaderView::Fixed);
-    if (i > cost) setColumnWidth(i, fontMetrics().horizontalAdvance(titles[i]) + 14);
+    if (i > cost) setColumnWidth(i, fontMetrics().horizontalAdvance(titles[i]) + 18);
     if (i > agent) headerItem()->setTextAlignment(i, Qt::AlignRight | Qt::AlignVCenter);
     if (i > agent && i < first_counter) headerItem()->setToolTip(i, tip_text(kTips[i]));
   }

@@ -13,6 +13,7 @@ QPalette make_palette(const Theme& theme, const QColor& window, const QColor& bu
   QPalette palette(button, window);
   palette.setColor(QPalette::Base, theme.paper);
   palette.setColor(QPalette::AlternateBase, window);
+  palette.setColor(QPalette::Mid, theme.tint(theme.soft_ink, 0.45));
   palette.setColor(QPalette::ToolTipBase, theme.paper);
   palette.setColor(QPalette::PlaceholderText, theme.soft_ink);
   palette.setColor(QPalette::Highlight, QColor(0x1f6fb2));

@@ -1,15 +1,14 @@
 version: 1
 name: "The race: cheap and sure"
 description: >-
-  Three agents park the robot, and the red zone is costly to cross. The nominal policy is sure to
-  arrive, whatever it costs. Plain actor-critic saves cost but stalls. CALF learns likewise, with its
-  critic kept a Lyapunov function, so it saves cost and arrives. Both look one sample ahead.
+  Three agents park the same robot. The nominal policy is sure to arrive, but at a high cost. Plain
+  actor-critic is cheaper, but stalls short of the target. CALF learns in the same way while its
+  critic is kept a Lyapunov function, so it saves the cost and arrives too.
 environment: {type: robot}
-agent: {horizon: 1}  # As in the paper. With the default, a long look-ahead, both park here.
+agent: {horizon: 1}  # The paper's actor. With the default long look-ahead, both learners park here.
 start: [0, 0, 0]
 target: [1, 1, -1.5708]
-cost:
-  zones: [{center: [0.6, 0.5], sigma: 0.15, peak: 160}]
-duration: 60
+cost: {weights: [10, 10, 10, 1, 1]}
+duration: 50
 sweep:
   agent.type: [calf-sarsa, nominal, actor-critic]

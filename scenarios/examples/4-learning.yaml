@@ -7,8 +7,9 @@ description: >-
 environment: {type: robot}
 agent: {type: calf-actor-critic, horizon: 1, critic: neural}
 start: [0, 0, 0]
-target: [0, 1, 0]
-duration: 50
+target: [1, 1, -1.5708]
+cost: {weights: [10, 10, 10, 1, 1]}
+duration: 45
 episodes: 10
 sweep:
   agent:

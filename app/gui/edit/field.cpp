@@ -145,7 +145,8 @@ void Field::add_single_editor(QHBoxLayout& row) {
   setFocusProxy(editor);
   auto* right = new QHBoxLayout;
   right->addWidget(editor, 1);
-  row.addLayout(right, 3);
+  const bool is_long = parameter.type == Type::text || parameter.type == Type::path;
+  row.addLayout(right, is_long ? 8 : 3);
   if (parameter.type != Type::path) return;
   auto* button = new QToolButton;
   button->setText("…");

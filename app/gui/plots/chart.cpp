@@ -61,7 +61,8 @@ class AbscissaTicker : public QCPAxisTicker {
   AbscissaTicker(const Figure& figure, int width, int tag_width)
       : whole_(figure.whole_x),
         cursor_(figure.cursor),
-        clearance_(figure.x_range.length() * tag_width / width) {
+        clearance_(figure.x_range.length() * tag_width / width),
+        last_tag_(figure.x_range.high - (whole_ ? 0 : clearance_ / 3)) {
     setTickCount(std::max(2, width / 70));
   }
 
@@ -71,7 +72,7 @@ class AbscissaTicker : public QCPAxisTicker {
     return whole_ ? std::max(1.0, std::floor(step)) : step;
   }
   QString getTickLabel(double tick, const QLocale& locale, QChar format, int precision) override {
-    if (cursor_ && std::abs(tick - *cursor_) < clearance_) return " ";
+    if (cursor_ && std::abs(tick - std::min(*cursor_, last_tag_)) < clearance_) return " ";
     return QCPAxisTicker::getTickLabel(tick, locale, format, precision);
   }
 
@@ -79,6 +80,7 @@ class AbscissaTicker : public QCPAxisTicker {
   bool whole_;
   std::optional<double> cursor_;
   double clearance_;
+  double last_tag_;  ///< The tag stops short of the right edge.
 };
 
 QCPRange value_range(const Panel& panel) {
@@ -91,12 +93,14 @@ QCPRange value_range(const Panel& panel) {
   };
   for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
   std::ranges::for_each(panel.levels, include);
-  if (low > high) return panel.logarithmic ? QCPRange(0.1, 10) : QCPRange(0, 1);
+  if (low > high) return panel.logarithmic ? QCPRange(0.07, 14) : QCPRange(0, 1.1);
   low = std::max(low, -kLargest);
   high = std::min(high, kLargest);
   if (panel.logarithmic) {
     // What lies twelve decades down is rounding, and would flatten the rest.
-    return {std::clamp(low, high * 1e-12, high / 10) / 1.5, high * 1.5};
+    low = std::clamp(low, high * 1e-12, high / 10);
+    const double slack = std::pow(high / low, 0.07);
+    return {low / slack, high * slack};
   }
   const double slack = high - low > 1e-9 * std::abs(high) ? 0.07 * (high - low) : 0.5;
   return {low - slack, high + slack};
@@ -195,7 +199,7 @@ void Chart::lay_out() {
   const int left = metrics.horizontalAdvance("-0.00025") + 4;
   const auto ticker = QSharedPointer<AbscissaTicker>::create(
       figure_, std::max(1, width() - left),
-      metrics.horizontalAdvance(figure_.cursor_text) / 2 + line);
+      metrics.horizontalAdvance(figure_.cursor_text) / 2 + line + 4);
   plot_->setBackground(theme_.paper);
   plot_->plotLayout()->setAutoMargins(QCP::msNone);
   plot_->plotLayout()->setMargins(around);

@@ -216,14 +216,21 @@ void paint_plan_and_contacts(QPainter& painter, const Scene& scene, const Run& r
   painter.drawPoints(dots);
 }
 
-void paint_place(QPainter& painter, const Scene& scene, In state, const QString& name,
-                 const QColor& colour) {
-  paint_body(painter, scene, state, {colour, false});
-  // The name goes below the body, unless the heading's knob is there.
+void paint_name(QPainter& painter, const Scene& scene, In state, const QString& name,
+                const QColor& colour) {
+  // It goes below the body, unless the heading's knob is there.
   const auto heading = scene.space.heading();
   const double side = heading && std::sin(state[*heading]) < -0.5 ? -1 : 1;
-  const double radius = scene.space.has_floor() ? body_radius(scene, state) : 3 * kMarkerRadius;
-  paint_label(painter, scene.pixel(state) + QPointF(0, side * (radius + 11)), name, colour);
+  const double radius = scene.space.has_floor() ? body_radius(scene, state) : 5 * kMarkerRadius;
+  const QPointF center = scene.pixel(state) + QPointF(0, side * (radius + 13));
+  QRectF plate({}, painter.fontMetrics().size(0, name) + QSize(6, 0));
+  plate.moveCenter(center);
+  QColor paper = scene.theme.paper;
+  paper.setAlphaF(0.75F);
+  painter.setPen(Qt::NoPen);
+  painter.setBrush(paper);
+  painter.drawRoundedRect(plate, 3, 3);
+  paint_label(painter, center, name, colour);
 }
 
 }  // namespace
@@ -236,8 +243,8 @@ void paint_scene(QPainter& painter, const Scene& scene) {
     PainterCanvas canvas(painter, scene, {scene.theme.soft_ink});
     drawing->draw_surroundings(canvas, scene.course.target);
   }
-  paint_place(painter, scene, scene.course.start, "start", scene.theme.soft_ink);
-  paint_place(painter, scene, scene.course.target, "target", scene.theme.good);
+  paint_body(painter, scene, scene.course.start, {scene.theme.soft_ink, false});
+  paint_body(painter, scene, scene.course.target, {scene.theme.good, false});
 
   std::vector<const Run*> back_to_front;
   for (const Run& ghost : session.ghosts()) back_to_front.push_back(&ghost);
@@ -245,6 +252,8 @@ void paint_scene(QPainter& painter, const Scene& scene) {
   std::ranges::stable_partition(back_to_front,
                                 [&](auto run) { return run != &session.selected(); });
   for (const Run* run : back_to_front) paint_past(painter, scene, *run);
+  paint_name(painter, scene, scene.course.start, "start", scene.theme.soft_ink);
+  paint_name(painter, scene, scene.course.target, "target", scene.theme.good);
   for (const Run* run : back_to_front) {
     paint_body(painter, scene, scene.state_of(*run), {run->colour(scene.theme), !run->ghost});
     paint_plan_and_contacts(painter, scene, *run);

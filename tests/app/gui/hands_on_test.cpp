@@ -66,7 +66,7 @@ class HandsOnTest : public QObject {
     QVERIFY(desk.score(0, Scoreboard::cost).toDouble() <
             desk.score(1, Scoreboard::cost).toDouble());
     QVERIFY(desk.score(0, Scoreboard::reach_time).endsWith(" s"));
-    QCOMPARE(desk.score(2, Scoreboard::reach_time), "never");
+    QCOMPARE(desk.score(2, Scoreboard::reach_time), "not reached");
   }
 
   void runs_pauses_steps_and_resets() {

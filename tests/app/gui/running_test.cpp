@@ -69,6 +69,8 @@ sweep: {agent.type: [calf-sarsa, nominal, calf-fallback]})");
     QCOMPARE(desk.scenario().agent.type, "calf-fallback");
     desk.run_to_end();
     QCOMPARE(scores(desk, 0), live[2]);
+    desk.choose({"Run", "Leave the Replay"});
+    QVERIFY(!desk.session().replaying() && desk.history().empty());
 
     QVERIFY(QFile::remove(desk.path("results/runs/0.csv")));
     QVERIFY(desk.window().files().replay_run(gui::to_path(desk.path("results")), 0));
