@@ -78,7 +78,7 @@ Numbers Scale::ticks(double count, bool whole) const {
 
 Numbers Scale::logarithmic_ticks(double count) const {
   Numbers values;
-  const bool between_decades = 3 * span() <= count + 2;
+  const bool between_decades = span() < 2 || 3.5 * span() <= count;
   for (const double decade : multiples(std::ceil(span() / count), low_ - 1, high_)) {
     for (const double factor : between_decades ? Numbers{1, 2, 5} : Numbers{1}) {
       const double exponent = decade + std::log10(factor);
@@ -102,9 +102,13 @@ Panel::Panel(Figure& figure, Rectangle frame, Axis x, Axis y, const std::string&
 }
 
 void Panel::draw_x_axis() {
+  double free_from = 0;
   for (const double tick : x_.scale.ticks(frame_.width / 26, x_.whole)) {
     const double x = at({tick, 1}).x;
     figure_.shapes.emplace_back(Line{{{x, frame_.top}, {x, frame_.bottom()}}, {kGrid, 0.4}});
+    const double reach = text_width(tick_text(tick)) / 2 + 1.5;
+    if (x - reach < free_from) continue;
+    free_from = x + reach;
     figure_.shapes.emplace_back(Text{{x, frame_.bottom() + 9.5}, tick_text(tick), Align::middle});
   }
   figure_.shapes.emplace_back(
