@@ -83,6 +83,7 @@ class RunCharts {
 
   std::vector<Figure> figures() const {
     std::vector<Quantity> variables;
+    variables.reserve(model_.states.size() + model_.actions.size());
     for (const StateVariable& state : model_.states) {
       variables.push_back(quantity_of(state, Sketch::first_state + variables.size()));
     }

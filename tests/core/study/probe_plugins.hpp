@@ -28,7 +28,8 @@ class ProbeAgent : public Agent, public Trainable {
 
   Mode act(In /*state*/, Out action) override {
     if (++probe().actions == probe().cancel_at) probe().cancelled = true;
-    action[0] = left_-- > 0 ? speed_ : kInfinity;
+    action[0] = speed_;
+    if (left_-- <= 0) action[0] = kInfinity;
     action[1] = 0;
     return Mode::own;
   }
