@@ -10,6 +10,11 @@
 namespace calf {
 namespace {
 
+/// For a value in its standard form, where a number is never quoted.
+bool is_text(const Node& value) {
+  return value.is_scalar() && (value.quoted || value.text.find_first_of("-0123456789") != 0);
+}
+
 /// The keys at the top of a file that hold the values of a run.
 std::vector<std::string> top_keys() {
   std::vector<std::string> keys{"environment", "agent", "noise", "cost"};
@@ -178,6 +183,11 @@ void Axis::standardize(const Check& check, Problems& problems) {
   for (const std::size_t index : values.probes()) {
     if (problems.full() || (values.generate && problems.count() > before)) return;
     std::optional<Node> standard = check(values.at(index), reader);
+    if (standard && values.generate && is_text(*standard)) {
+      reader.refuse(
+          written,
+          "a range or a draw gives numbers, which this key does not take; list its values");
+    }
     if (!standard || values.generate) continue;
     Node& entry = values.definition.children[index];
     standard->place = entry.place;

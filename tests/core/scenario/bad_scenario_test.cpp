@@ -126,6 +126,8 @@ void add_sweep_rows() {
   row("sweep:\n  target: [1, 1, 0]", 2, "sweep.target", "[[1, 1, 0], ...]");
   row("sweep:\n  target:\n  - [1, 1, 0]\n  - [1, 1]", 4, "target", "needs 3");
   row("sweep:\n  duration: [0,5, 1,5]", 2, "sweep.duration", "decimal comma");
+  row("sweep:\n  name: {from: 1, to: 2}", 2, "sweep.name", "list its values");
+  row("agent: probe\nsweep:\n  agent.file: {from: 1, to: 2}", 3, "sweep.agent.file", "list its");
   row("sweep:\n  seed: {from: 1}", 2, "sweep.seed", "`to` is missing");
   row("sweep:\n  seed: {from: 5, to: 1}", 2, "sweep.seed", "never reaches");
   row("sweep:\n  seed: {from: 1, to: 5, step: 0}", 2, "sweep.seed", "never reaches");
