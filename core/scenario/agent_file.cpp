@@ -5,6 +5,7 @@
 #include <QJsonObject>
 
 #include "core/scenario/limits.hpp"
+#include "core/scenario/variable_names.hpp"
 #include "core/text/decoding.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/words.hpp"
@@ -81,14 +82,6 @@ std::string json_scenario(const Scenario& scenario) {
                       {"seed", std::to_string(scenario.seed)},
                       {"episodes", std::to_string(scenario.episodes)}},
                      1);
-}
-
-template <class Variable>
-std::vector<std::string> names_of(const std::vector<Variable>& variables) {
-  std::vector<std::string> names;
-  names.reserve(variables.size());
-  for (const Variable& variable : variables) names.push_back(variable.name);
-  return names;
 }
 
 [[noreturn]] void refuse(const std::string& reason) {

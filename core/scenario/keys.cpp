@@ -2,6 +2,7 @@
 
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
+#include "core/scenario/variable_names.hpp"
 #include "core/scenario/yaml.hpp"
 
 namespace calf {
@@ -150,12 +151,10 @@ std::vector<Parameter> scenario_parameters(const ModelInfo& model) {
   for (const Field& known : fields()) {
     Parameter& parameter = parameters.emplace_back(known.declared);
     if (parameter.type != Type::reals) continue;
-    for (const StateVariable& state : model.states) parameter.columns.push_back(state.name);
-    parameter.default_value =
-        parameter.name == "start" ? model.default_start : model.default_target;
-    if (parameter.name != "cost.weights") continue;
-    for (const ActionVariable& action : model.actions) parameter.columns.push_back(action.name);
-    parameter.default_value = model.default_weights;
+    const bool is_weights = parameter.name == "cost.weights";
+    const Numbers& state = parameter.name == "start" ? model.default_start : model.default_target;
+    parameter.columns = is_weights ? weight_names(model) : names_of(model.states);
+    parameter.default_value = is_weights ? model.default_weights : state;
   }
   return parameters;
 }

@@ -6,6 +6,7 @@
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plugin_reader.hpp"
+#include "core/scenario/variable_names.hpp"
 #include "core/simulation/simulation.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/typed_number.hpp"
@@ -119,21 +120,14 @@ class Trial {
     return false;
   }
 
-  static std::vector<std::string> names_in(const ModelInfo& model, bool with_actions) {
-    std::vector<std::string> names;
-    for (const StateVariable& state : model.states) names.push_back(state.name);
-    if (!with_actions) return names;
-    for (const ActionVariable& action : model.actions) names.push_back(action.name);
-    return names;
-  }
-
   void fit_vector(std::string_view key, Numbers& numbers, const Numbers& fallback,
                   const ModelInfo& model) {
     if (numbers.empty()) numbers = fallback;
     const bool is_state = key != "cost.weights";
     if (numbers.size() != model.states.size() + (is_state ? 0 : model.actions.size())) {
       return refuse(key, "for " + scenario_.environment.type + ", " +
-                             wrong_length(numbers.size(), names_in(model, !is_state)));
+                             wrong_length(numbers.size(),
+                                          is_state ? names_of(model.states) : weight_names(model)));
     }
     const Node* list = is_state ? written(key) : nullptr;
     if (!list || !list->is_list() || list->children.size() != numbers.size()) return;
@@ -142,7 +136,7 @@ class Trial {
       const std::string& typed = list->children[i].text;
       if (admits_degrees(state.unit) || !read_typed_number(typed).in_degrees) continue;
       refuse(key, in_quotes(typed) + " is an angle, but " + state.name + " is in " + state.unit +
-                      "; write [" + joined(names_in(model, false)) + "]");
+                      "; write [" + joined(names_of(model.states)) + "]");
     }
   }
 
@@ -155,7 +149,7 @@ class Trial {
       const std::size_t length = choice.settings.numbers(parameter.name).size();
       if (length == 1 || length == model.states.size()) continue;
       refuse(dotted(kind_name(kind), parameter.name),
-             wrong_length(length, names_in(model, false)) + ", or one number for all");
+             wrong_length(length, names_of(model.states)) + ", or one number for all");
     }
   }
 

@@ -156,8 +156,8 @@ class FormatsTest : public QObject {
 
   void a_missing_agent_is_blamed_on_its_line() {
     try {
-      Study(ScenarioDocument::read_text("agent:\n  start_from: gone.json", "/lab/s.yaml"),
-            plugins());
+      const Study study(
+          ScenarioDocument::read_text("agent:\n  start_from: gone.json", "/lab/s.yaml"), plugins());
       QFAIL("It was accepted.");
     } catch (const InputError& error) {
       QVERIFY2(QString(error.what()).startsWith("/lab/s.yaml:2: agent.start_from:"), error.what());

@@ -216,8 +216,8 @@ class BadScenarioTest : public QObject {
         "---\n"
         "name: b\n",
         {"episodes=0"});
-    std::vector<int> lines;
-    for (const Problem& problem : problems) lines.push_back(problem.line);
+    std::vector<int> lines(problems.size());
+    std::ranges::transform(problems, lines.begin(), &Problem::line);
     QCOMPARE(lines, (std::vector{1, 2, 4, 4, 6, 7, 7, 8, 0}));
     QVERIFY(problems.back().text().starts_with("--set episodes=0: episodes: '0' is out of range"));
   }
