@@ -183,16 +183,15 @@ void ceres_minimise_nonnegative(In gram, In moment, Out weights) {
   auto solution = Column::Map(weights.data(), size);
   const Eigen::LLT<Matrix> factor(matrix);
   const Column unbounded = factor.solve(target);
+  const Matrix root = factor.matrixU();
   if (factor.info() != Eigen::Success || !unbounded.allFinite()) return;
 
   // Ceres stalls on a bound, so each round holds the weights that press against theirs.
   for (int round = 0; round < kRounds; ++round) {
     const Column before = solution;
     const Column slope = matrix.lazyProduct(before) - target;
-    Matrix root = factor.matrixU();
-    Column offset = unbounded;
     ceres::Problem problem;
-    problem.AddResidualBlock(new ceres::NormalPrior(root, offset), nullptr, weights.data());
+    problem.AddResidualBlock(new ceres::NormalPrior(root, unbounded), nullptr, weights.data());
     std::vector<int> held;
     for (int i = 0; i < size; ++i) {
       problem.SetParameterLowerBound(weights.data(), i, 0);

@@ -69,22 +69,21 @@ In Network::forward(In weights, In error) const {
 
 void Network::backward(In weights, In by_outputs, Out by_weights, Out by_error) const {
   std::ranges::copy(by_outputs, Out(slopes_).last(by_outputs.size()).begin());
-  for (auto layer = layers_.rbegin(); layer != layers_.rend(); ++layer) {
-    const auto inputs = column(&activations_[layer->first_input], layer->inputs);
-    const auto above = column(&slopes_[layer->first_input + layer->inputs], layer->outputs);
-    auto below = column(&slopes_[layer->first_input], layer->inputs);
+  for (std::size_t index = layers_.size(); index-- > 0;) {
+    const Layer& layer = layers_[index];
+    const auto inputs = column(&activations_[layer.first_input], layer.inputs);
+    const auto above = column(&slopes_[layer.first_input + layer.inputs], layer.outputs);
+    auto below = column(&slopes_[layer.first_input], layer.inputs);
     if (!by_weights.empty()) {
-      for (std::size_t i = 0; i <= layer->inputs; ++i) {
-        const double input = i < layer->inputs ? activations_[layer->first_input + i] : 1;
-        column(&by_weights[layer->first_weight + i * layer->outputs], layer->outputs) +=
-            input * above;
+      for (std::size_t i = 0; i <= layer.inputs; ++i) {
+        const double input = i < layer.inputs ? activations_[layer.first_input + i] : 1;
+        column(&by_weights[layer.first_weight + i * layer.outputs], layer.outputs) += input * above;
       }
     }
     below.noalias() =
-        matrix(&weights[layer->first_weight], layer->outputs, layer->inputs).transpose() * above;
+        matrix(&weights[layer.first_weight], layer.outputs, layer.inputs).transpose() * above;
     // The rectifier's derivative, in terms of its output.
-    if (layer->first_input > 0)
-      below.array() *= inputs.array().square() / (inputs.array().square() + kCorner);
+    if (index > 0) below.array() *= inputs.array().square() / (inputs.array().square() + kCorner);
   }
 
   const std::size_t size = by_error.size();

@@ -69,11 +69,13 @@ void Imagination::start_with_best_held_action() {
   trial_ = plan_;
   Vector action(system_.actions());
   for (int guess = 0; guess < kGuesses; ++guess) {
-    // Guesses come in opposite pairs. Some actions are held throughout, and others only at first.
+    // Guesses come in opposite pairs, every other pair a gentle one. Some actions are held
+    // throughout, and others only at first.
+    const bool opposite = guess % 2 == 1;
+    const bool gentle = guess % 4 == 2;
     for (std::size_t a = 0; a < action.size(); ++a) {
-      action[a] = guess % 2 == 1 ? -action[a]
-                                 : std::clamp(random_.uniform(-2, 2), -1.0, 1.0) *
-                                       (guess % 4 == 2 ? random_.uniform() : 1);
+      action[a] = opposite ? -action[a] : std::clamp(random_.uniform(-2, 2), -1.0, 1.0);
+      if (gentle) action[a] *= random_.uniform();
       const std::size_t held = random_.uniform() < 0.5 ? trial_.stages() : 1 + random_.index(3);
       for (std::size_t stage = 0; stage < trial_.stages(); ++stage) {
         trial_.action(stage)[a] = system_.action_at(a, stage < held ? action[a] : 0);

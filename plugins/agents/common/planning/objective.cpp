@@ -56,7 +56,8 @@ double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
   }
   if (terminal_) total += terminal_weight_ * weight * terminal_->value(plan.state(plan.stages()));
   total += change_weight_ * squared_distance(plan.action(0), last_action_);
-  return plan.cost = std::isnan(total) ? kInfinity : total;
+  plan.cost = std::fmin(total, kInfinity);  // NaN too counts as infinite.
+  return plan.cost;
 }
 
 double Objective::roll_out(Plan& plan) const {
