@@ -5,6 +5,7 @@
 
 #include <cstdlib>
 
+#include "app/report/progress_text.hpp"
 #include "app/report/wording.hpp"
 #include "core/text/words.hpp"
 
@@ -13,26 +14,12 @@ namespace {
 
 using report::counted;
 using report::figure_text;
+using report::progress_text;
 using Row = std::vector<std::string>;
 
 constexpr std::size_t kMostAgents = 20;
 constexpr std::size_t kMostFailures = 5;
 constexpr std::string_view kClearLine = "\r\033[K";
-
-std::string duration_text(double seconds) {
-  const auto whole = static_cast<std::int64_t>(std::min(std::ceil(seconds), 1e9));
-  if (whole < 60) return std::to_string(whole) + " s";
-  if (whole < 3600) return std::to_string(whole / 60) + " min " + std::to_string(whole % 60) + " s";
-  return std::to_string(whole / 3600) + " h " + std::to_string(whole / 60 % 60) + " min";
-}
-
-std::string progress_text(const StudyProgress& progress) {
-  std::string text = std::to_string(static_cast<int>(100 * progress.fraction())) + "%, " +
-                     std::to_string(progress.finished) + " of " + counted(progress.total, "run");
-  if (progress.failed > 0) text += ", " + std::to_string(progress.failed) + " failed";
-  const double left = progress.seconds_left();
-  return std::isfinite(left) ? text + ", " + duration_text(left) + " left" : text;
-}
 
 void print_aligned(std::ostream& out, const std::vector<Row>& rows) {
   std::vector<std::size_t> widths(rows.front().size());

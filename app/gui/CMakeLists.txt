@@ -29,13 +29,17 @@ add_library(calf_gui STATIC
   scene/heat_map.cpp
   scene/scene.cpp
   scene/scene_panel.cpp
-  scene/scene_view.cpp)
+  scene/scene_view.cpp
+  studies/box_plots.cpp
+  studies/results_view.cpp
+  studies/study_dock.cpp
+  studies/study_job.cpp)
 set_target_properties(calf_gui PROPERTIES AUTOMOC ON)
 set_source_files_properties(run_window.cpp PROPERTIES
   COMPILE_DEFINITIONS CALF_VERSION="${PROJECT_VERSION}")
 target_link_libraries(calf_gui
   PUBLIC calf_core Qt6::Widgets
-  PRIVATE Qt6::Svg QCustomPlotQt6::QCustomPlotQt6)
+  PRIVATE calf_report Qt6::Svg QCustomPlotQt6::QCustomPlotQt6)
 
 # The examples and the icon are compiled in, so that they are there wherever the program is.
 file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenarios/examples/*.yaml)

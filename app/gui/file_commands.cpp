@@ -131,9 +131,7 @@ bool FileCommands::open(const std::optional<std::filesystem::path>& file,
 }
 
 void FileCommands::open_dropped(const std::filesystem::path& path) {
-  if (is_there(path / kScenarioFile)) {
-    replay_run(path, 0);
-  } else if (path.extension() == ".csv") {
+  if (path.extension() == ".csv") {
     replay_trace(path);
   } else {
     open(path);

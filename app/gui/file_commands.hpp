@@ -27,7 +27,7 @@ class FileCommands : public QObject {
   /// Without a file, the overrides go to the open scenario.
   bool open(const std::optional<std::filesystem::path>& file, const Overrides& overrides = {});
 
-  /// Opens a scenario, replays a CSV file, or replays a results folder's first run.
+  /// Opens a scenario, or replays a CSV file.
   void open_dropped(const std::filesystem::path& path);
 
   /// Plays a run of a results folder from its trace. Without a trace it is simulated again.

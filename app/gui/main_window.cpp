@@ -13,6 +13,7 @@
 #include "app/gui/scene/scene_panel.hpp"
 #include "app/gui/scene/scene_view.hpp"
 #include "app/gui/scoreboard.hpp"
+#include "app/gui/studies/study_dock.hpp"
 #include "app/gui/transport.hpp"
 #include "core/scenario/problem.hpp"
 
@@ -126,6 +127,7 @@ void MainWindow::reset_layout() {
     addDockWidget(area, dock);
     dock->show();
   }
+  studies_->reset_layout();
   const int line = fontMetrics().height();
   resizeDocks({form_dock_, plots_dock_}, {21 * line, width() * 34 / 100}, Qt::Horizontal);
   resizeDocks({table_dock_}, {std::max(8 * line, height() / 6)}, Qt::Vertical);
@@ -222,13 +224,14 @@ void MainWindow::tell_refusal(const QString& refusal) {
 
 void MainWindow::shut_down() {
   session_.shut_down();
+  studies_->shut_down();
   QSettings settings;
   settings.setValue(kGeometrySetting, saveGeometry());
   settings.setValue(kDocksSetting, saveState());
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {
-  event->setAccepted(files_->may_discard());
+  event->setAccepted(studies_->may_stop() && files_->may_discard());
   if (event->isAccepted()) shut_down();
 }
 
@@ -247,7 +250,10 @@ void MainWindow::dropEvent(QDropEvent* event) {
   if (!path) return;
   event->acceptProposedAction();
   // The program that the file came from waits for the drop to end, so no dialog opens within it.
-  QTimer::singleShot(0, this, [this, path] { files_->open_dropped(*path); });
+  QTimer::singleShot(0, this, [this, path] {
+    std::error_code ignored;
+    is_directory(*path, ignored) ? studies_->open_results(*path) : files_->open_dropped(*path);
+  });
 }
 
 }  // namespace calf::gui

@@ -13,6 +13,7 @@ class Note;
 class PlotPanel;
 class ScenarioForm;
 class ScenePanel;
+class StudyDock;
 class Transport;
 
 /// The workbench. An edit goes from the editor to the session, and from there to every view.
@@ -71,6 +72,7 @@ class MainWindow : public QMainWindow {
   QDockWidget* form_dock_ = nullptr;
   QDockWidget* plots_dock_ = nullptr;
   QDockWidget* table_dock_ = nullptr;
+  StudyDock* studies_ = nullptr;
   Note* standing_ = nullptr;
   Note* message_ = nullptr;
   QTimer message_timer_;

@@ -11,6 +11,7 @@
 #include "app/gui/plots/plot_panel.hpp"
 #include "app/gui/scene/scene_panel.hpp"
 #include "app/gui/scene/scene_view.hpp"
+#include "app/gui/studies/study_dock.hpp"
 #include "app/gui/text.hpp"
 #include "app/gui/transport.hpp"
 #include "core/scenario/keys.hpp"
@@ -34,6 +35,7 @@ void MainWindow::make_menus() {
 
   make_edit_menu(*menuBar()->addMenu("&Edit"));
   make_run_menu(*menuBar()->addMenu("&Run"));
+  studies_ = new StudyDock(*this, *plots_dock_, *menuBar()->addMenu("&Study"));
   make_view_menu(*menuBar()->addMenu("&View"));
 
   QMenu& help = *menuBar()->addMenu("&Help");

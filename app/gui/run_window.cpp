@@ -9,6 +9,7 @@
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/main_window.hpp"
+#include "app/gui/studies/study_job.hpp"
 
 namespace calf::gui {
 namespace {
@@ -68,7 +69,9 @@ int run_window(int& argc, char** argv, const PluginRegistry& plugins,
   }
   const int status = QApplication::exec();
   window.reset();
-  if (!Worker::wait_for_retired(kPatience)) std::quick_exit(status);
+  if (!Worker::wait_for_retired(kPatience) || !StudyJob::wait_for_retired(kPatience)) {
+    std::quick_exit(status);
+  }
   return status;
 }
 

@@ -3,10 +3,13 @@
 
 #include <map>
 
-#include "app/report/figure.hpp"
+#include "app/report/plot.hpp"
 #include "core/study/results.hpp"
 
 namespace calf::report {
+
+/// Logarithmic where a few large values would squeeze all the others together.
+Axis cost_axis(const std::string& label, const Numbers& values);
 
 /// Box plots of the cost by agent, for each setting, and then the learning curves if there are any.
 std::vector<Figure> cost_figures(const Results& results);

@@ -32,17 +32,6 @@ std::vector<Item> at_most(std::size_t count, const std::vector<Item>& items) {
   return kept;
 }
 
-/// Logarithmic where a few large values would squeeze all the others together.
-Axis cost_axis(const std::string& label, const Numbers& values) {
-  const bool logarithmic = !values.empty() && std::ranges::min(values) > 0 &&
-                           std::ranges::max(values) > 12 * median(values);
-  Axis axis{logarithmic ? label + " (logarithmic)" : label, Scale(logarithmic)};
-  axis.scale.include(0);
-  for (const double value : values) axis.scale.include(value);
-  axis.scale.settle();
-  return axis;
-}
-
 class BoxPlots {
  public:
   explicit BoxPlots(const Results& results)
@@ -204,6 +193,16 @@ std::optional<Figure> learning_figure(const Results& results) {
 }
 
 }  // namespace
+
+Axis cost_axis(const std::string& label, const Numbers& values) {
+  const bool logarithmic = !values.empty() && std::ranges::min(values) > 0 &&
+                           std::ranges::max(values) > 12 * median(values);
+  Axis axis{logarithmic ? label + " (logarithmic)" : label, Scale(logarithmic)};
+  axis.scale.include(0);
+  for (const double value : values) axis.scale.include(value);
+  axis.scale.settle();
+  return axis;
+}
 
 std::vector<Figure> cost_figures(const Results& results) {
   std::vector<Figure> figures = BoxPlots(results).figures();

@@ -1,0 +1,55 @@
+// A study's runs in words.
+#pragma once
+
+#include <QRegularExpression>
+
+#include "app/gui/text.hpp"
+#include "app/report/wording.hpp"
+
+namespace calf::gui {
+
+/// As `400 runs: 5 agents on 16 cases, under 5 settings`.
+inline QString outline_of(const Study& study) {
+  using report::counted;
+  const Design design(study);
+  std::string text = counted(study.run_count(), "run") + ": " +
+                     counted(design.agents.size(), "agent") + " on " +
+                     counted(design.cases.size(), "case");
+  if (design.settings.size() > 1) text += ", under " + counted(design.settings.size(), "setting");
+  return qt(text);
+}
+
+/// A target that was drawn at random has all of a double's digits, which are rounded here.
+inline QString case_text(const Design& design, std::size_t run) {
+  static const QRegularExpression long_number(R"(\d+\.\d{9,})");
+  const QString exact = qt(design.cases.name(design.cases.level(run)));
+  QString text;
+  qsizetype copied = 0;
+  for (const QRegularExpressionMatch& match : long_number.globalMatch(exact)) {
+    text +=
+        exact.mid(copied, match.capturedStart() - copied) + rounded(match.captured().toDouble());
+    copied = match.capturedEnd();
+  }
+  return text + exact.mid(copied);
+}
+
+inline QString status_text(const Results& results, std::size_t run) {
+  if (results.failures().contains(run)) return qt(results.failures().at(run));
+  return results.outcome(run).failed() ? "failed: see summary.csv" : "ok";
+}
+
+/// Which run it is, and what it cost or why it failed.
+inline QString run_text(const Results& results, std::size_t run) {
+  const Design& design = results.design();
+  QStringList parts{qt(design.agent_name(design.agents.level(run))),
+                    qt(design.settings.name(design.settings.level(run))), case_text(design, run)};
+  parts.removeAll(QString());
+  const RunOutcome& outcome = results.outcome(run);
+  const QString name = parts.join(", ").simplified();
+  if (outcome.failed())
+    return QString("Run %1: ").arg(run) + name + "\n" + status_text(results, run);
+  return QString("Run %1, cost %2: ").arg(run).arg(qt(report::figure_text(outcome.total_cost))) +
+         name;
+}
+
+}  // namespace calf::gui
