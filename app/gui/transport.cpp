@@ -39,8 +39,7 @@ QString time_text(const Session& session) {
     return run.history.empty() ? 0 : run.history.at(column, run.history.row_at(session.clock()));
   };
   const double t = run.scenario.episodes > 1 ? at(Columns::t) : session.clock();
-  const QString text =
-      QString("%1 of %2 s").arg(t, 0, 'f', 2).arg(rounded(run.scenario.duration, 9));
+  QString text = QString("%1 of %2 s").arg(t, 0, 'f', 2).arg(rounded(run.scenario.duration, 9));
   if (run.scenario.episodes == 1) return text;
   return QString("episode %1 of %2,  %3")
       .arg(rounded(at(Columns::episode) + 1, 9))

@@ -10,7 +10,7 @@ namespace calf::gui {
 namespace {
 
 /// A long text must not crowd out the scene. The tool tip has more of it.
-void say_briefly(Note& note, const QString& text, int letters) {
+void say_briefly(Note& note, const QString& text, qsizetype letters) {
   const QString line = text.simplified();
   note.say(line.size() > letters ? line.left(letters) + "…" : line);
   note.setToolTip(line.size() > letters ? tip_text(text.left(10 * letters)) : QString());
