@@ -129,7 +129,8 @@ void MainWindow::reset_layout() {
   }
   studies_->reset_layout();
   const int line = fontMetrics().height();
-  resizeDocks({form_dock_, plots_dock_}, {21 * line, width() * 34 / 100}, Qt::Horizontal);
+  resizeDocks({form_dock_, plots_dock_}, {21 * line, std::max(33 * line, width() / 3)},
+              Qt::Horizontal);
   resizeDocks({table_dock_}, {std::max(8 * line, height() / 6)}, Qt::Vertical);
 }
 
@@ -176,7 +177,11 @@ void MainWindow::take_scenario(bool opened) {
   const std::vector<Racer>& racers = editor_.racers();
   if (opened) {
     session_.start(racers);
-    session_.select(0);
+    // The status bar has most to say about an agent with a certificate.
+    const std::vector<Run>& runs = session_.runs();
+    const auto certified =
+        std::ranges::find_if(runs, [](const Run& run) { return run.certificate.has_value(); });
+    session_.select(certified == runs.end() ? 0 : certified - runs.begin());
     session_.clear_ghosts();
     scene_->view().fit();
     scene_->view().setFocus();

@@ -194,7 +194,7 @@ void Chart::lay_out() {
   const QMargins around(0, legend_height(figure_, metrics, width()), 0, 2 * line + 12);
   const auto count = static_cast<int>(figure_.panels.size());
   const int least = around.top() + around.bottom() + count * (heading + kLeastPanelHeight);
-  const int ticks = std::clamp((height() - least) / std::max(1, count) / (3 * line) + 2, 2, 8);
+  const int ticks = std::clamp((height() - least) / std::max(1, count) / (3 * line) + 2, 3, 8);
   setMinimumHeight(least);
   const int left = metrics.horizontalAdvance("-0.00025") + 4;
   const auto ticker = QSharedPointer<AbscissaTicker>::create(

@@ -116,6 +116,9 @@ class PageMaker {
       if (violations[first + count - 1] <= before) return;
       figure_.marks.push_back({Mark::Kind::violation, rows.clock(first)});
     });
+    if (std::ranges::count(figure_.marks, Mark::Kind::violation, &Mark::kind) == 0) return;
+    figure_.legend.push_back(
+        {view_.theme.danger, session_.racing() ? "violation by " + run.label : "violation"});
   }
 
   Curve empty_curve(const Run& run) const {
@@ -184,14 +187,15 @@ class PageMaker {
   void add_noise() {
     runs_ = {&session_.selected()};
     figure_.legend = {{session_.selected().colour(view_.theme), "Z′, before the amplitude"}};
+    std::erase_if(figure_.marks, [](const Mark& mark) { return mark.kind != Mark::Kind::episode; });
     for (std::size_t i = 0; i < model_.states.size(); ++i) {
       add_panel("noise on " + qt(model_.states[i].name), columns_.noise(i)).levels = {-1, 1};
     }
   }
 
   void add_margins() {
-    constexpr std::array kTitles{"C1: the critic hardly rises", "C2: it stays above L",
-                                 "C3: the step lowers it", "C4: it keeps its bounds"};
+    constexpr std::array kTitles{"C1 margin: Ĵ hardly rises", "C2 margin: Ĵ stays above L",
+                                 "C3 margin: the step lowers Ĵ", "C4 margin: Ĵ keeps its bounds"};
     const auto has = [&](Certificate::Kind kind) {
       return std::ranges::any_of(runs_, [&](const Run* run) { return run->certificate == kind; });
     };

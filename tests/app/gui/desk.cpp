@@ -212,6 +212,8 @@ void Desk::expect_dialog(std::function<void(QWidget&)> answer) {
 
 void Desk::expect_file_dialog(const QString& file) {
   expect_dialog([this, file](QWidget& dialog) {
+    // A selected file would count for more than the typed name.
+    find<QAbstractItemView>("listView", &dialog).clearSelection();
     auto& name = find<QLineEdit>("fileNameEdit", &dialog);
     name.setText(file);
     QTest::keyClick(&name, Qt::Key_Return);
