@@ -76,9 +76,10 @@ class Annotator {
     // Slots of one width keep the readings from jittering.
     const int slot = panel.keys.empty() ? key_width({{}, "00.000"}, metrics_) : 0;
     QPoint corner(frame.right() + kGap, frame.top() - metrics_.height() - 3);
-    for (auto key = keys.rbegin(); key != keys.rend(); ++key) {
-      corner.rx() -= std::max(slot, key_width(*key, metrics_));
-      paint_key(*key, corner);
+    std::ranges::reverse(keys);
+    for (const Key& key : keys) {
+      corner.rx() -= std::max(slot, key_width(key, metrics_));
+      paint_key(key, corner);
     }
     const QFont plain = painter_.font();
     QFont bold = plain;
