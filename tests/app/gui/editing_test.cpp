@@ -20,8 +20,6 @@
 namespace calf::test {
 namespace {
 
-using gui::Scoreboard;
-
 double max_speed(Desk& desk) {
   return desk.scenario().environment.settings.real("max_speed");
 }
