@@ -7,5 +7,5 @@ set(on_own_display xvfb-run --auto-servernum "--server-args=-screen 0 1600x1000x
 foreach(name hands_on_test editing_test running_test studies_test)
   calf_add_test(${name} LIBRARIES gui_test_support LAUNCHER ${on_own_display})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "QT_QPA_PLATFORM=xcb;QT_SCALE_FACTOR=1;TSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp'")
+    "QT_QPA_PLATFORM=xcb;QT_SCALE_FACTOR=1;TSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp';LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/lsan.supp'")
 endforeach()
