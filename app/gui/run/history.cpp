@@ -6,6 +6,7 @@ namespace calf::gui {
 namespace {
 
 constexpr std::size_t kMaxSnapshots = 4096;
+constexpr std::size_t kShortRun = 4096;
 
 bool is_margin(std::size_t column) {
   return column >= Columns::first_margin && column < Columns::fixed_count;
@@ -36,6 +37,10 @@ void History::append(Progress progress) {
 }
 
 void History::append_row(In row) {
+  // Moving the long columns of a whole race to grow them would stall the interface.
+  if (size() == kShortRun) {
+    for (Numbers& values : data_) values.reserve(kCapacity);
+  }
   // Between strides, the last row only stands in for the latest sample.
   const bool replaces_last = samples_ > 0 && (samples_ - 1) % stride_ != 0;
   for (std::size_t i = 0; i < data_.size(); ++i) {
