@@ -75,7 +75,7 @@ class Annotator {
     }
     // Slots of one width keep the readings from jittering.
     const int slot = panel.keys.empty() ? key_width({{}, "00.000"}, metrics_) : 0;
-    QPoint corner(frame.right() + kGap, frame.top() - metrics_.height() - 3);
+    QPoint corner(frame.right() + kGap, frame.top() - metrics_.height() - 6);
     std::ranges::reverse(keys);
     for (const Key& key : keys) {
       corner.rx() -= std::max(slot, key_width(key, metrics_));

@@ -190,7 +190,7 @@ void Chart::show_figure(Figure figure, const Theme& theme) {
 void Chart::lay_out() {
   const QFontMetrics metrics(plot_->font());
   const int line = metrics.height();
-  const int heading = line + 9;
+  const int heading = line + 12;
   const QMargins around(0, legend_height(figure_, metrics, width()), 0, 2 * line + 12);
   const auto count = static_cast<int>(figure_.panels.size());
   const int least = around.top() + around.bottom() + count * (heading + kLeastPanelHeight);
