@@ -137,7 +137,7 @@ double variance_of_mean(const Law& law, double span) {
 /// Stands still, and lets the second noise component into the first state, times 2 + u.
 class CrossedPlugin : public EnvironmentPlugin {
   struct Crossed : Model {
-    Crossed() : Model({{{"a"}, {"b"}}, {{"u", "", 1, 1}}, {0, 0}, {0, 0}, {1, 1, 0}}) {}
+    Crossed() : Model({{{"a"}, {"b"}}, {{"u", "", -1, 1}}, {0, 0}, {0, 0}, {1, 1, 0}}) {}
     void dynamics(In /*x*/, In /*u*/, Out rate) const override { std::ranges::fill(rate, 0); }
     void nominal_action(In /*error*/, In /*target*/, Out u) const override { u[0] = 1; }
     bool arrived(In /*error*/) const override { return true; }
