@@ -18,4 +18,4 @@ start: [0, 0, 0]
 target: [1, 1, pi/2]
 duration: 40
 sweep:
-  agent.type: [nominal, calf-sarsa]
+  agent.type: [calf-sarsa, nominal]

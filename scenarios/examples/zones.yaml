@@ -11,4 +11,4 @@ cost:
   zones: [{center: [-0.75, -0.4], sigma: 0.1, peak: 160}]
 duration: 40
 sweep:
-  agent.type: [nominal, calf-sarsa]
+  agent.type: [calf-sarsa, nominal]
