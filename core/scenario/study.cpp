@@ -136,6 +136,11 @@ std::string Study::resolved_text() const {
   return content_->resolved_text;
 }
 
+bool Study::is_written_in(const ScenarioDocument& document) const {
+  const Study other(document, *content_->plan->plugins, Validation::without_agents);
+  return other.content_->resolved_text == content_->resolved_text;
+}
+
 std::string scenario_text(const Scenario& scenario) {
   return yaml_file(scenario_node(scenario, nullptr));
 }

@@ -73,6 +73,9 @@ class Study {
   /// YAML with every override and default written out. Reading it gives the same study.
   std::string resolved_text() const;
 
+  /// Whether `document` comes to this very study. Throws InputError if it is not valid.
+  bool is_written_in(const ScenarioDocument& document) const;
+
  private:
   struct Content;
   std::shared_ptr<const Content> content_;

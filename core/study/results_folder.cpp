@@ -80,12 +80,24 @@ std::set<fs::path> saved_agents_in(const Study& study) {
 }
 
 /// An agent that was trained further since makes it another study, under the same file name too.
-std::uint64_t fingerprint_of(const Study& study) {
-  std::uint64_t hash = fingerprint(study.resolved_text());
+std::uint64_t fingerprint_of(std::string_view scenario, const Study& study) {
+  std::uint64_t hash = fingerprint(scenario);
   for (const fs::path& file : saved_agents_in(study)) {
     hash = fingerprint(read_bytes(file, limits::kAgentFileBytes), hash);
   }
   return hash;
+}
+
+/// Whether `file` is unchanged since it got this fingerprint, and still reads as `study`. Its text
+/// differs from today's where a plugin has gained a parameter since.
+bool is_earlier_form(const fs::path& file, std::uint64_t recorded, const Study& study) {
+  try {
+    const std::string text = read_bytes(file, limits::kFileBytes);
+    return fingerprint_of(text, study) == recorded &&
+           study.is_written_in(ScenarioDocument::read_text(text, file));
+  } catch (const std::runtime_error&) {
+    return false;
+  }
 }
 
 std::string writer_name(const Shard& shard) {
@@ -106,7 +118,7 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
     : path_(options.folder),
       state_(path_ / kStateFolder),
       writer_(writer_name(options.shard.value_or(Shard{}))),
-      manifest_{.study = fingerprint_of(study),
+      manifest_{.study = fingerprint_of(study.resolved_text(), study),
                 .runs = study.run_count(),
                 .traces = options.traces,
                 .agents = options.save_agents},
@@ -114,14 +126,15 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
   lock(options);
   const std::optional<Manifest> older = read_manifest();
   const bool joins = options.occupied == Occupied::resume || options.shard;
+  const std::uint64_t as_written_now = manifest_.study;
   if (older && older->study != 0 && joins) {
-    resume(*older, options);
+    resume(study, *older, options);
   } else {
     if (options.occupied != Occupied::overwrite && !(older && joins)) require_empty(older);
     start(study, older);
   }
   traces_ = manifest_.traces && options.traces;
-  if (!options.shard || !is_there(path_ / kScenarioFile))
+  if (manifest_.study == as_written_now && (!options.shard || !is_there(path_ / kScenarioFile)))
     publish(kScenarioFile, study.resolved_text());
   if (traces_) make_folder(trace_file(path_, 0).parent_path());
   set_lock(lock_, kSetUpByte, F_UNLCK);
@@ -173,8 +186,9 @@ void ResultsFolder::require_empty(const std::optional<Manifest>& older) const {
   }
 }
 
-void ResultsFolder::resume(const Manifest& older, const StudyOptions& options) {
-  if (older.study != manifest_.study) {
+void ResultsFolder::resume(const Study& study, const Manifest& older, const StudyOptions& options) {
+  if (older.study != manifest_.study &&
+      !is_earlier_form(path_ / kScenarioFile, older.study, study)) {
     refuse(
         "the folder came from another scenario; to go on with that one, run its scenario.yaml "
         "with --resume, or else choose another folder or --overwrite");

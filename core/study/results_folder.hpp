@@ -88,7 +88,7 @@ class ResultsFolder {
   Descriptor open_lock(const StudyOptions& options) const;
   void lock(const StudyOptions& options) const;
   void require_empty(const std::optional<Manifest>& older) const;
-  void resume(const Manifest& older, const StudyOptions& options);
+  void resume(const Study& study, const Manifest& older, const StudyOptions& options);
   void start(const Study& study, const std::optional<Manifest>& older);
   void require_no_foreign_files(const std::optional<Manifest>& older) const;
   void require_no_inputs(const Study& study, const Manifest& older) const;

@@ -10,9 +10,8 @@
 
 #include "core/scenario/agent_file.hpp"
 #include "core/scenario/problem.hpp"
-#include "core/study/journal.hpp"
 #include "core/study/results.hpp"
-#include "core/study/results_folder.hpp"
+#include "core/study/study_runner.hpp"
 #include "core/study/trace.hpp"
 #include "core/text/decoding.hpp"
 #include "tests/support/lab.hpp"
@@ -102,13 +101,16 @@ class FormatsTest : public QObject {
     QVERIFY(trace.back().total_cost == results.outcome(1).total_cost);
   }
 
-  void the_record_of_finished_runs_opens() {
+  void the_results_resume_with_their_finished_runs() {
     const QTemporaryDir temporary;
     const std::filesystem::path copy = temporary.path().toStdString();
-    std::filesystem::copy(sample("results/.calflab"), copy);
-    const std::optional<RunRecord> record = Journal(copy, "test", 2).find(1);
-    QVERIFY(record && record->summary.starts_with("1,0,robot,"));
-    QCOMPARE(record->trace_size, std::filesystem::file_size(trace_file(sample("results"), 1)));
+    std::filesystem::copy(sample("results"), copy, std::filesystem::copy_options::recursive);
+    std::filesystem::remove(copy / kSummaryFile);
+    const Study study(ScenarioDocument::read_file(copy / kScenarioFile), plugins());
+    const std::atomic<bool> cancelled = false;
+    StudyRunner runner(study, plugins(), {.folder = copy, .occupied = Occupied::resume});
+    QCOMPARE(runner.run(cancelled).earlier, 2U);
+    QVERIFY(Results::open(copy, plugins()).outcome(0).total_cost == 0.45736800395284294);
   }
 
   void any_knowledge_reads_back_exactly() {

@@ -101,6 +101,33 @@ class StudyRunnerTest : public QObject {
     QCOMPARE(column_of(out / "timing.csv", "wall_time")[5], timing);
   }
 
+  void a_study_resumes_after_its_plugin_has_gained_a_parameter() {
+    struct Upgraded : ProbeAgentPlugin {
+      PluginInfo info() const override {
+        PluginInfo more = ProbeAgentPlugin::info();
+        more.parameters.push_back({.name = "extra", .help = "New in this version."});
+        return more;
+      }
+    };
+    static const Upgraded agent;
+    PluginRegistry upgraded = plugins();
+    upgraded.add(agent);
+    const Scratch out;
+    const auto resume_upgraded = [&](const std::string& yaml) {
+      const StudyOptions options{.folder = out.path(), .occupied = Occupied::resume};
+      return StudyRunner(study_of(yaml, upgraded), upgraded, options).run(probe().cancelled);
+    };
+    run_study(kSix, {.folder = out.path(), .shard = Shard{0, 2}});
+    QCOMPARE(resume_upgraded(kSix).earlier, 3U);
+    QCOMPARE(resume_upgraded(kSix).earlier, 6U);
+
+    std::string other = contents(out / "scenario.yaml");
+    other.replace(other.find("duration: 1"), 11, "duration: 2");
+    QVERIFY(contains(refusal_of([&] { resume_upgraded(other); }), "another scenario"));
+    write_file_atomically(out / "scenario.yaml", other);
+    QVERIFY(contains(refusal_of([&] { resume_upgraded(other); }), "another scenario"));
+  }
+
   void a_study_without_traces_resumes_without_them() {
     const Scratch out;
     run_study(kSix, {.folder = out.path(), .traces = false, .shard = Shard{0, 2}});
