@@ -6,8 +6,8 @@
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/text.hpp"
+#include "core/scenario/agent_file.hpp"
 #include "core/scenario/problem.hpp"
-
 #include "core/study/results_folder.hpp"
 
 namespace calf::gui {
@@ -141,15 +141,22 @@ void FileCommands::open_dropped(const std::filesystem::path& path) {
 bool FileCommands::replay_run(const std::filesystem::path& folder, std::size_t run) {
   const std::filesystem::path trace = trace_file(folder, run);
   const QString name = QString("run %1 of ").arg(run) + path_text(folder);
+  bool untrained = false;
   const bool loaded = load(name, [&] {
-    const Study study(ScenarioDocument::read_file(folder / kScenarioFile), editor_.plugins());
-    const Scenario scenario = study.scenario(run);
+    const Study study(ScenarioDocument::read_file(folder / kScenarioFile), editor_.plugins(),
+                      Validation::without_agents);
+    Scenario scenario = study.scenario(run);
     if (is_there(trace)) {
       open_recording(trace, std::make_shared<ScenarioTask>(scenario, editor_.plugins()));
+      // A trace outlives the saved agent that its run started from.
+      untrained = !start_file(scenario).empty() && !is_there(start_file(scenario));
+      if (untrained) scenario.agent.settings.set("start_from", std::string());
     }
     return ScenarioDocument::read_text(scenario_text(scenario), folder / kScenarioFile);
   });
   if (!loaded) return false;
+  if (untrained)
+    emit editor_.notice("This run's saved agent is gone, so a new run starts untrained.");
   if (is_there(trace)) {
     return attempt(window_, "CALF Lab cannot replay " + name + ".",
                    [&] { session_.replay(editor_.racers().front(), trace); });

@@ -143,6 +143,13 @@ Knowledge read_knowledge(const QJsonObject& arrays) {
 
 }  // namespace
 
+std::filesystem::path start_file(const Scenario& scenario) {
+  const Settings::Map& settings = scenario.agent.settings.all();
+  const auto found = settings.find("start_from");
+  const auto* file = found == settings.end() ? nullptr : std::get_if<std::string>(&found->second);
+  return file ? *file : std::string();
+}
+
 std::string agent_file_text(const Scenario& scenario, const ModelInfo& model,
                             const Knowledge& knowledge) {
   Members arrays;

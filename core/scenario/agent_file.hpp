@@ -11,6 +11,9 @@
 
 namespace calf {
 
+/// The saved agent that this scenario's starts from, or an empty path.
+std::filesystem::path start_file(const Scenario& scenario);
+
 /// What the agent of `scenario` has learned, exactly, with a record of what it was trained on.
 /// Throws std::runtime_error if a number is not finite.
 std::string agent_file_text(const Scenario& scenario, const ModelInfo& model,

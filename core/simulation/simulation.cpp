@@ -21,11 +21,9 @@ void require_finite(In numbers, const char* what) {
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
 }
 
-void restore(Trainable& agent, const Scenario& scenario, const Model& model) {
-  const Settings::Map& settings = scenario.agent.settings.all();
-  const auto found = settings.find("start_from");
-  const auto* file = found == settings.end() ? nullptr : std::get_if<std::string>(&found->second);
-  if (file && !file->empty()) agent.restore(read_agent_file(*file, scenario, model.info()));
+void restore(Trainable& agent, const Scenario& scenario, const ModelInfo& model) {
+  const std::filesystem::path file = start_file(scenario);
+  if (!file.empty()) agent.restore(read_agent_file(file, scenario, model));
 }
 
 template <class Work>
@@ -54,7 +52,7 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
                                              (2 * task_.model().info().integration_step)))),
       scratch_(kMaxDimension),
       disturbance_(task_.model().state_size()) {
-  if (auto* trainable = agent_as<Trainable>()) restore(*trainable, scenario_, task_.model());
+  if (auto* trainable = agent_as<Trainable>()) restore(*trainable, scenario_, task_.model().info());
   if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
 }
 

@@ -8,6 +8,7 @@
 #include <charconv>
 #include <fstream>
 
+#include "core/scenario/agent_file.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/scenario/problem.hpp"
 #include "core/study/design.hpp"
@@ -71,11 +72,9 @@ std::set<fs::path> saved_agents_in(const Study& study) {
   });
   std::set<fs::path> files;
   for (std::size_t level = 0; level < agents.size(); ++level) {
-    const Settings::Map settings = study.scenario(agents.offset(level)).agent.settings.all();
-    const auto found = settings.find("start_from");
-    const auto* file = found == settings.end() ? nullptr : std::get_if<std::string>(&found->second);
-    if (file && !file->empty()) files.insert(*file);
+    files.insert(start_file(study.scenario(agents.offset(level))));
   }
+  files.erase(fs::path());
   return files;
 }
 

@@ -254,6 +254,20 @@ class StudiesTest : public QObject {
     QCOMPARE(desk.history().column(gui::Columns::total_cost).back(), results.outcome(2).total_cost);
   }
 
+  void replays_a_run_whose_saved_agent_is_gone() {
+    StudyDesk desk;
+    const QString saved = desk.path("trained.agent.json");
+    QVERIFY(QFile::copy(source_path("tests/formats/v1/linear.agent.json"), to_path(saved)));
+    desk.write_results("out",
+                       qUtf8Printable("{duration: 1, agent: {start_from: '" + saved + "'}}"));
+    QVERIFY(QFile::remove(saved));
+    desk.drop(desk.path("out"));
+    QVERIFY(desk.shows_results());
+    desk.click_row(0);
+    QVERIFY(desk.replays("calf-sarsa", {1, 1, 1.5708}));
+    QVERIFY(desk.label("message").contains("saved agent is gone"));
+  }
+
   void cancels_without_waiting_and_resumes() {
     StudyDesk desk;
     desk.write_results("batch", kTwelveRuns);
