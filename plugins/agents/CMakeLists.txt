@@ -1,5 +1,5 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Ceres 2.1 REQUIRED)
+find_package(Ceres 2.1 REQUIRED QUIET)
 
 add_library(calf_agent_parts STATIC
   common/actor.cpp
