@@ -20,6 +20,7 @@ add_library(calf_gui STATIC
   plots/chart.cpp
   plots/pages.cpp
   plots/plot_panel.cpp
+  plots/value_axis.cpp
   run/history.cpp
   run/lane.cpp
   run/recording.cpp

@@ -25,6 +25,27 @@ class Dropdown : public QComboBox {
 
  protected:
   void wheelEvent(QWheelEvent* event) override { event->ignore(); }
+
+  void focusInEvent(QFocusEvent* event) override {
+    if (event->reason() == Qt::TabFocusReason || event->reason() == Qt::BacktabFocusReason) {
+      clicked_ = false;
+    }
+    QComboBox::focusInEvent(event);
+  }
+
+  void mousePressEvent(QMouseEvent* event) override {
+    clicked_ = true;
+    QComboBox::mousePressEvent(event);
+  }
+
+  /// Whoever has chosen with the mouse means Space to run, and not to open the list again.
+  void keyPressEvent(QKeyEvent* event) override {
+    if (clicked_ && event->key() == Qt::Key_Space) return event->ignore();
+    QComboBox::keyPressEvent(event);
+  }
+
+ private:
+  bool clicked_ = false;
 };
 
 /// Leaves undo and redo to the window unless it is being typed in.

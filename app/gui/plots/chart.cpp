@@ -3,6 +3,7 @@
 #include <qcustomplot.h>
 
 #include "app/gui/plots/annotations.hpp"
+#include "app/gui/plots/value_axis.hpp"
 
 namespace calf::gui {
 namespace {
@@ -27,7 +28,8 @@ class AnnotationLayer : public QCPLayerable {
       frames.push_back(axes.rect());
       painter->setPen(QPen(theme_.soft_ink, 0, Qt::DashLine));
       for (const double level : figure_.panels[i].levels) {
-        const double y = axes.axis(QCPAxis::atLeft)->coordToPixel(level);
+        const double y =
+            axes.axis(QCPAxis::atLeft)->coordToPixel(height_of(level, figure_.panels[i].scale));
         if (!figure_.panels[i].excuse.isEmpty()) continue;
         painter->drawLine(QLineF(axes.left(), y, axes.right(), y));
       }
@@ -39,20 +41,6 @@ class AnnotationLayer : public QCPLayerable {
  private:
   const Figure& figure_;
   const Theme& theme_;
-};
-
-/// Ticks at powers of ten, so few that their numbers do not collide.
-class DecadeTicker : public QCPAxisTicker {
- protected:
-  double getTickStep(const QCPRange& range) override {
-    return std::ceil(std::log10(range.upper / range.lower) / mTickCount);
-  }
-  QVector<double> createTickVector(double step, const QCPRange& range) override {
-    QVector<double> ticks;
-    const double first = std::floor(std::log10(range.lower) / step);
-    for (int i = 0; i <= mTickCount + 1; ++i) ticks << std::pow(10.0, (first + i) * step);
-    return ticks;
-  }
 };
 
 /// Keeps to whole numbers where the axis counts, and leaves room for the cursor's tag.
@@ -83,29 +71,6 @@ class AbscissaTicker : public QCPAxisTicker {
   double last_tag_;  ///< The tag stops short of the right edge.
 };
 
-QCPRange value_range(const Panel& panel) {
-  constexpr double kLargest = 1e200;  // QCustomPlot ignores ranges far beyond this.
-  double low = kLargest;
-  double high = -kLargest;
-  const auto include = [&](double value) {
-    low = std::fmin(low, value);
-    high = std::fmax(high, value);
-  };
-  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
-  std::ranges::for_each(panel.levels, include);
-  if (low > high) return panel.logarithmic ? QCPRange(0.07, 14) : QCPRange(0, 1.1);
-  low = std::max(low, -kLargest);
-  high = std::min(high, kLargest);
-  if (panel.logarithmic) {
-    // What lies twelve decades down is rounding, and would flatten the rest.
-    low = std::clamp(low, high * 1e-12, high / 10);
-    const double slack = std::pow(high / low, 0.07);
-    return {low / slack, high * slack};
-  }
-  const double slack = high - low > 1e-9 * std::abs(high) ? 0.07 * (high - low) : 0.5;
-  return {low - slack, high + slack};
-}
-
 void style_axis(QCPAxis& axis, const Theme& theme, const QFont& font) {
   axis.setBasePen(QPen(theme.tint(theme.soft_ink, 0.6), 0));
   axis.setTickPen(axis.basePen());
@@ -119,20 +84,6 @@ void style_axis(QCPAxis& axis, const Theme& theme, const QFont& font) {
   axis.setLabelFont(font);
   axis.grid()->setPen(QPen(theme.grid, 0));
   axis.grid()->setZeroLinePen(Qt::NoPen);
-}
-
-void show_values(QCPAxis& axis, const Panel& panel, int ticks) {
-  if (panel.logarithmic != (axis.scaleType() == QCPAxis::stLogarithmic)) {
-    axis.setScaleType(panel.logarithmic ? QCPAxis::stLogarithmic : QCPAxis::stLinear);
-    axis.setTicker(
-        QSharedPointer<QCPAxisTicker>(panel.logarithmic ? new DecadeTicker : new QCPAxisTicker));
-  }
-  axis.setNumberFormat(panel.logarithmic ? "eb" : "g");
-  axis.setNumberPrecision(panel.logarithmic ? 0 : 5);
-  axis.ticker()->setTickCount(ticks);
-  axis.setTicks(panel.bands.empty() && panel.excuse.isEmpty());
-  axis.setVisible(panel.bands.empty());
-  axis.setRange(value_range(panel));
 }
 
 void show_curves(QCustomPlot& plot, QCPAxisRect& axes, const Panel& panel) {
@@ -149,7 +100,9 @@ void show_curves(QCustomPlot& plot, QCPAxisRect& axes, const Panel& panel) {
     graphs[i]->setAdaptiveSampling(false);
     graphs[i]->setScatterStyle(curve.dotted ? QCPScatterStyle(QCPScatterStyle::ssDisc, 6)
                                             : QCPScatterStyle());
-    graphs[i]->setData(curve.x, curve.y, true);
+    QList<double> heights = curve.y;
+    for (double& value : heights) value = height_of(value, panel.scale);
+    graphs[i]->setData(curve.x, heights, true);
   }
 }
 

@@ -37,10 +37,16 @@ struct Key {
   QString text;
 };
 
+enum class Scale {
+  linear,
+  logarithmic,
+  signed_logarithmic,  ///< Decades on both sides of zero, so that a tiny negative value shows.
+};
+
 /// One plot. It has either curves or bands.
 struct Panel {
   QString title;
-  bool logarithmic = false;
+  Scale scale = Scale::linear;
   std::vector<Curve> curves{};
   std::vector<Band> bands{};
   std::vector<Key> keys{};       ///< Explain the bands.

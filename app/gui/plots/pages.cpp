@@ -127,12 +127,12 @@ class PageMaker {
   }
 
   /// Keeps each bucket's least and greatest value, so that no spike is lost.
-  Curve curve_of(const Run& run, std::size_t column, bool logarithmic) const {
+  Curve curve_of(const Run& run, std::size_t column, Scale scale) const {
     Curve curve = empty_curve(run);
     const In values = run.history.column(column);
     const Buckets rows = buckets(run);
     const auto add = [&](std::size_t row, double value) {
-      const bool shown = std::isfinite(value) && (!logarithmic || value > 0);
+      const bool shown = std::isfinite(value) && (scale != Scale::logarithmic || value > 0);
       curve.x.push_back(rows.clock(row));
       curve.y.push_back(shown ? value : kAbsent);
     };
@@ -149,18 +149,19 @@ class PageMaker {
     return curve;
   }
 
-  Panel& add_panel(const QString& title, std::size_t column, bool logarithmic = false) {
-    Panel& panel = figure_.panels.emplace_back(Panel{title, logarithmic});
-    for (const Run* run : runs_) panel.curves.push_back(curve_of(*run, column, logarithmic));
+  Panel& add_panel(const QString& title, std::size_t column, Scale scale = Scale::linear) {
+    Panel& panel = figure_.panels.emplace_back(Panel{title, scale});
+    for (const Run* run : runs_) panel.curves.push_back(curve_of(*run, column, scale));
     return panel;
   }
 
   void add_overview() {
-    Panel& critic = add_panel("critic Ĵ", Columns::critic, view_.logarithmic);
+    const Scale scale = view_.logarithmic ? Scale::logarithmic : Scale::linear;
+    Panel& critic = add_panel("critic Ĵ", Columns::critic, scale);
     if (!session_.replaying() && std::ranges::none_of(runs_, &Run::has_critic)) {
       critic.excuse = "This agent has no critic.";
     }
-    Panel& lyapunov = add_panel("Lyapunov value L", Columns::lyapunov, view_.logarithmic);
+    Panel& lyapunov = add_panel("Lyapunov value L", Columns::lyapunov, scale);
     if (!session_.selected().task->lyapunov_function()) {
       lyapunov.excuse = "This model has no Lyapunov function.";
     }
@@ -199,8 +200,9 @@ class PageMaker {
     const auto has = [&](Certificate::Kind kind) {
       return std::ranges::any_of(runs_, [&](const Run* run) { return run->certificate == kind; });
     };
+    const Scale scale = view_.logarithmic ? Scale::signed_logarithmic : Scale::linear;
     for (std::size_t i = 0; i < kTitles.size(); ++i) {
-      Panel& panel = add_panel(kTitles[i], Columns::margin(i));
+      Panel& panel = add_panel(kTitles[i], Columns::margin(i), scale);
       panel.levels = {0};
       if (has(Certificate::Kind::lyapunov)) continue;
       if (!has(Certificate::Kind::fallback)) {
@@ -268,10 +270,13 @@ class PageMaker {
       figure_.cursor_text = rounded(*figure_.cursor, 9);
     }
     Panel& panel = figure_.panels.emplace_back(Panel{"total cost of each episode"});
+    if (std::ranges::all_of(runs_, [](const Run* run) { return run->scenario.episodes == 1; })) {
+      panel.excuse = "Set more episodes to see the agent learn.";
+      return;
+    }
     for (const Run* run : runs_) panel.curves.push_back(learning_curve(*run));
     if (std::ranges::all_of(panel.curves, [](const Curve& curve) { return curve.x.empty(); })) {
-      panel.excuse = episodes > 1 ? "Each episode adds a point when it ends."
-                                  : "Set more episodes to see the agent learn.";
+      panel.excuse = "Each episode adds a point when it ends.";
     }
   }
 

@@ -14,7 +14,7 @@ inline constexpr std::array kPageNames{"Overview", "States",  "Actions",
 struct PageView {
   Page page = Page::overview;
   Theme theme;
-  bool logarithmic = true;       ///< For the critic and the Lyapunov value.
+  bool logarithmic = true;       ///< For the critic, the Lyapunov value and the margins.
   std::optional<Interval> zoom;  ///< Of the x axis. Without one, it shows all that has happened.
   std::optional<double> cursor;  ///< Where values are read.
   int resolution = 500;          ///< Into how many steps the x axis is thinned.

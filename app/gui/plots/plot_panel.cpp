@@ -16,7 +16,7 @@ PlotPanel::PlotPanel(Session& session, QWidget* parent)
       session_(session),
       tabs_(new QTabBar),
       chart_(new Chart),
-      logarithmic_(new QAction("&Logarithmic Critic and L", this)) {
+      logarithmic_(new QAction("&Logarithmic Critic, L and Margins", this)) {
   tabs_->setAccessibleName("Pages of plots");
   tabs_->setDrawBase(false);
   tabs_->setExpanding(false);
@@ -27,7 +27,7 @@ PlotPanel::PlotPanel(Session& session, QWidget* parent)
   scroller->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
   scroller->setAccessibleName("Plots");
   logarithmic_->setIconText("log");
-  logarithmic_->setToolTip("A logarithmic scale for the critic and the Lyapunov value (Ctrl+L)");
+  logarithmic_->setToolTip("A logarithmic scale for the critic, L and the margins (Ctrl+L)");
   logarithmic_->setShortcut(QKeySequence("Ctrl+L"));
   logarithmic_->setCheckable(true);
   logarithmic_->setChecked(view_.logarithmic);

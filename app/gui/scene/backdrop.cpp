@@ -207,7 +207,9 @@ void paint_heat_scale(QPainter& painter, const Scene& scene, const HeatMap::Pict
     title += QString(" at %1 = %2").arg(qt(states[i].name)).arg(picture.slice.state[i], 0, 'f', 2);
   }
   const double line = painter.fontMetrics().height();
-  const double width = std::max(190, painter.fontMetrics().horizontalAdvance(title) + 2);
+  const double width =
+      std::max(painter.fontMetrics().horizontalAdvance("0.0e+00  log scale  0.0e+00"),
+               painter.fontMetrics().horizontalAdvance(title) + 2);
   QRectF card(0, 0, width + 2 * kPadding, 2 * line + 10 + kPadding);
   card.moveTopLeft(scene.camera.area.topLeft() + QPointF(52, kPadding));
   paint_card(painter, scene, card);
@@ -222,7 +224,7 @@ void paint_heat_scale(QPainter& painter, const Scene& scene, const HeatMap::Pict
   painter.setPen(scene.theme.soft_ink);
   painter.drawText(inner, Qt::AlignBottom | Qt::AlignLeft, rounded(picture.low, 2));
   painter.drawText(inner, Qt::AlignBottom | Qt::AlignHCenter, "log scale");
-  painter.drawText(inner, Qt::AlignBottom | Qt::AlignRight, rounded(picture.high));
+  painter.drawText(inner, Qt::AlignBottom | Qt::AlignRight, rounded(picture.high, 2));
 }
 
 }  // namespace

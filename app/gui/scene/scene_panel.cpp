@@ -68,6 +68,8 @@ QLayout* ScenePanel::make_controls() {
     view_->prefer_drawing(index == 0);
     take_new_runs();
   });
+  // A click leaves the keys with the scene, so that Space still runs and the arrows still drive.
+  for (QComboBox* list : {heat_, space_}) list->setFocusPolicy(Qt::TabFocus);
   auto* fit = new QToolButton;
   fit->setObjectName("fit");
   fit->setText("Fit");

@@ -105,7 +105,6 @@ void ResultsView::set_up_table() {
   table_->setSelectionMode(QAbstractItemView::SingleSelection);
   table_->setHorizontalScrollMode(QAbstractItemView::ScrollPerPixel);
   table_->setTextElideMode(Qt::ElideMiddle);
-  table_->setShowGrid(false);
   table_->setWordWrap(false);
   table_->setTabKeyNavigation(false);
   table_->horizontalHeader()->setHighlightSections(false);

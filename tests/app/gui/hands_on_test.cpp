@@ -1,10 +1,12 @@
 // The scene, the plots and the controls of time, worked with the mouse and the keys.
+#include <QApplication>
 #include <QComboBox>
 #include <QSlider>
 #include <QTabBar>
 #include <QToolBar>
 
 #include "app/gui/plots/chart.hpp"
+#include "app/gui/plots/value_axis.hpp"
 #include "app/gui/scene/scene_view.hpp"
 #include "app/gui/scoreboard.hpp"
 #include "tests/app/gui/desk.hpp"
@@ -263,9 +265,9 @@ class HandsOnTest : public QObject {
     QCOMPARE(titles(desk), QStringList({"critic Ĵ", "Lyapunov value L", "running cost (1/s)",
                                         "total cost", "who acted"}));
     QCOMPARE(figure.legend.size(), 2U);
-    QVERIFY(figure.panels[0].logarithmic);
+    QCOMPARE(figure.panels[0].scale, gui::Scale::logarithmic);
     desk.press(QKeySequence("Ctrl+L"));
-    QVERIFY(!figure.panels[0].logarithmic);
+    QCOMPARE(figure.panels[0].scale, gui::Scale::linear);
 
     desk.point(desk.chart(), {desk.chart().pixel_of(2.025), 100});
     QVERIFY(desk.wait_until([&] { return figure.cursor == 2.0; }));
@@ -286,6 +288,33 @@ class HandsOnTest : public QObject {
     desk.press(QKeySequence("Ctrl+5"));
     QVERIFY(titles(desk)[3].startsWith("C4"));
     QVERIFY(figure.panels[2].curves[0].y.front() >= 0);
+  }
+
+  void shows_a_tiny_broken_margin_beside_a_large_one() {
+    Desk desk;
+    desk.press(QKeySequence("Ctrl+5"));
+    const gui::Scale scale = desk.chart().figure().panels[2].scale;
+    const double decade = gui::height_of(1e4, scale) - gui::height_of(1e3, scale);
+    VERIFY_NEAR(gui::height_of(-1e-6, scale) - gui::height_of(-1e-5, scale), decade, 1e-4);
+    QVERIFY(gui::height_of(-1e-6, scale) < -0.25 * gui::height_of(1e4, scale));
+    VERIFY_NEAR(gui::height_of(0, scale), 0, 1e-12);
+  }
+
+  void space_runs_after_a_choice_with_the_mouse() {
+    Desk desk;
+    for (const auto& [list, entry] : {std::pair("heat", "Map L"), std::pair("space", "States"),
+                                      std::pair("speed", "0.1×"), std::pair("noise.type", "dcl")}) {
+      desk.select(list, entry);
+      desk.press(Qt::Key_Space);
+      QVERIFY2(desk.session().playing(), list);
+      desk.press(Qt::Key_Space);
+    }
+    // Whoever comes by the keyboard still opens the list with it.
+    desk.press(Qt::Key_Tab);
+    desk.press(Qt::Key_Backtab);
+    desk.press(Qt::Key_Space);
+    QVERIFY(!desk.session().playing() && QApplication::activePopupWidget());
+    QTest::keyClick(QApplication::activePopupWidget(), Qt::Key_Escape);
   }
 
   void keeps_a_spike_in_a_thinned_curve() {
