@@ -1,5 +1,7 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(Ceres 2.1 REQUIRED QUIET)
+# Ceres reports at length on optional parts, such as METIS, which read as if they were missing.
+set(CMAKE_MESSAGE_LOG_LEVEL NOTICE)
+find_package(Ceres 2.1 REQUIRED)
 
 add_library(calf_agent_parts STATIC
   common/actor.cpp
