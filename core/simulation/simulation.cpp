@@ -64,23 +64,32 @@ void Simulation::halt() noexcept {
   if (plant_) plant_->halt();
 }
 
-const Sample& Simulation::step() {
+template <class Work>
+void Simulation::attempt(const Work& work) {
   const auto failure = [&](const std::string& cause) {
     halt();
     return std::runtime_error("at t = " + number_text(time_of(step_), 9) + " s: " + cause);
   };
   try {
-    advance();
+    work();
   } catch (const std::exception& error) {
     throw failure(error.what());
   } catch (...) {
     throw failure("a plugin threw something that is no std::exception");
   }
+}
+
+void Simulation::prepare() {
+  if (!begun_) attempt([this] { begin_episode(); });
+}
+
+const Sample& Simulation::step() {
+  prepare();
+  attempt([this] { advance(); });
   return sample_;
 }
 
 void Simulation::advance() {
-  if (step_ == 0) begin_episode();
   record_instant();
   if (step_ == steps_) return end_episode();
 
@@ -109,6 +118,7 @@ void Simulation::begin_episode() {
   plant_->reset(scenario_.start, seeds.bits());
   summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
   restart_agent(Renewal::episode);
+  begun_ = true;
 }
 
 bool Simulation::push(In state) {
@@ -248,6 +258,7 @@ void Simulation::end_episode() {
   halt();
   sample_.action.clear();
   step_ = 0;
+  begun_ = false;
   ++episode_;
 }
 

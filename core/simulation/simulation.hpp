@@ -13,7 +13,7 @@ namespace calf {
 /// drives it. An exception from any function fails the run, and its text says when and why.
 class Simulation {
  public:
-  /// Touches no plant until the first step, so it also serves to try a scenario's plugins.
+  /// Touches no plant until it prepares or steps, so it also serves to try a scenario's plugins.
   /// Throws Refusal if a plugin declines. `plugins` must outlive the simulation.
   Simulation(Scenario scenario, const PluginRegistry& plugins);
   ~Simulation();
@@ -21,6 +21,10 @@ class Simulation {
   Simulation& operator=(const Simulation&) = delete;
 
   bool finished() const { return episode_ == scenario_.episodes; }
+
+  /// Begins the next episode, if one is due, and moves nothing. A step does so itself, but a real
+  /// plant takes seconds to connect, and by then the user may have asked to stop.
+  void prepare();
 
   /// Gives the next sample, which is valid until the next call.
   const Sample& step();
@@ -50,6 +54,8 @@ class Simulation {
   }
 
  private:
+  template <class Work>
+  void attempt(const Work& work);
   double time_of(std::int64_t step) const;
   void advance();
   void begin_episode();
@@ -79,6 +85,7 @@ class Simulation {
 
   int episode_ = 0;
   std::int64_t step_ = 0;
+  bool begun_ = false;
   bool pushed_ = false;
   double state_cost_ = 0;  ///< At the plant's present state.
   Observation now_;

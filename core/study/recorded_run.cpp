@@ -23,10 +23,7 @@ std::string failure_status(std::string cause) {
 class Recorder {
  public:
   Recorder(const RunContext& context, std::size_t run, std::size_t slot)
-      : context_(context),
-
-        slot_(std::to_string(slot)),
-        record_{.run = run} {}
+      : context_(context), slot_(std::to_string(slot)), record_{.run = run} {}
 
   std::optional<RunRecord> run(std::atomic<double>& fraction) {
     const Clock::time_point start = Clock::now();
@@ -63,6 +60,7 @@ class Recorder {
   bool simulate(std::atomic<double>& fraction) {
     const double duration = simulation_->scenario().duration;
     const double per_second = 1 / (duration * planned_episodes_);
+    simulation_->prepare();
     while (!simulation_->finished()) {
       if (context_.cancelled || context_.abandoned) return false;
       const Sample& sample = simulation_->step();
@@ -130,7 +128,6 @@ class Recorder {
   }
 
   const RunContext& context_;
-
   std::string slot_;
   RunRecord record_;
   int planned_episodes_ = 1;

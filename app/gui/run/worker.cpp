@@ -65,6 +65,7 @@ class Worker::Loop {
     const bool may_step = !harvest.finished && buffered < kBufferedSamples;
     const bool paced = !real_time_ && std::isfinite(speed);
     if (may_step && (single_steps > 0 || (speed > 0 && (!paced || Clock::now() >= due)))) {
+      if (real_time_ && !std::exchange(connected_, true)) return connect(lock);
       single_steps = std::max(0, single_steps - 1);
       if (paced && speed > 0) schedule_next_step();
       step(lock);
@@ -81,6 +82,15 @@ class Worker::Loop {
     const std::chrono::duration<double> period(std::min(sampling_time_ / speed, 1e6));
     due = std::max(due, Clock::now() - kLongestLag) +
           std::chrono::duration_cast<Clock::duration>(period);
+  }
+
+  /// In a turn of its own, so that a pause in the meantime comes before the first action.
+  void connect(std::unique_lock<std::mutex>& lock) {
+    jobs.emplace_back(0, [](Lane& lane) {
+      if (lane.simulation()) lane.simulation()->prepare();
+      return Reply();
+    });
+    do_jobs(lock);
   }
 
   void step(std::unique_lock<std::mutex>& lock) {
@@ -132,6 +142,7 @@ class Worker::Loop {
   std::vector<Lane> lanes_;
   double sampling_time_;
   bool real_time_;
+  bool connected_ = false;
   bool moving_ = false;  ///< A real-time plant still holds its last action.
 };
 

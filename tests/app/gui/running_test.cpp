@@ -222,6 +222,25 @@ sweep: {agent.type: [calf-sarsa, nominal, calf-fallback]})");
     QVERIFY(desk.wait_until(gone));
   }
 
+  void a_pause_while_a_real_plant_connects_comes_before_any_action() {
+    Desk desk(plugins_with_stand_ins());
+    desk.open(kRealRobot);
+    RealRobotPlugin::silent = true;
+    desk.press(Qt::Key_F5);
+    const bool connecting = desk.wait_until([] { return RealRobotPlugin::plants == 1; });
+    desk.press(Qt::Key_F5);
+    RealRobotPlugin::silent = false;
+    RealRobotPlugin::silent.notify_all();
+    QVERIFY(connecting);
+
+    bool connected = false;
+    desk.session().ask(0, [&](gui::Lane& /*lane*/) { return [&] { connected = true; }; });
+    QVERIFY(desk.wait_until([&] { return connected; }));
+    QVERIFY(desk.history().empty());
+    desk.step(1);
+    QCOMPARE(desk.history().size(), 1U);
+  }
+
   void stops_a_real_plant_on_a_signal() {
     const QTemporaryDir folder;
     write_file_atomically(gui::to_path(folder.filePath("real.yaml")), kRealRobot);

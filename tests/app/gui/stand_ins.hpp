@@ -75,6 +75,7 @@ class RealRobotPlugin : public EnvironmentPlugin {
   static inline std::atomic<int> plants = 0;
   static inline std::atomic<bool> moving = false;
   static inline std::atomic<bool> aloud = false;
+  static inline std::atomic<bool> silent = false;  ///< Connecting waits until this is cleared.
 
   PluginInfo info() const override { return {"real", "Stands in for hardware."}; }
   PlantInfo plant_info() const override { return {true, {"missed_deadlines"}}; }
@@ -98,6 +99,7 @@ class RealRobotPlugin : public EnvironmentPlugin {
       --plants;
     }
     void reset(In start, std::uint64_t /*seed*/) override {
+      silent.wait(true);
       state_.assign(start.begin(), start.end());
     }
     void hold(In /*action*/) override {

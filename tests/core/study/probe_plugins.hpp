@@ -12,6 +12,7 @@ struct Probe {
   std::atomic<bool> cancelled = false;
   std::atomic<int> actions = 0;
   std::atomic<int> cancel_at = 0;  ///< The count of actions at which `cancelled` is set.
+  std::atomic<bool> cancel_on_reset = false;
   std::atomic<bool> moving = false;
 };
 
@@ -64,6 +65,7 @@ class ProbePlant : public Plant {
   void reset(In start, std::uint64_t /*seed*/) override {
     state_.assign(start.begin(), start.end());
     samples_ = 0;
+    if (probe().cancel_on_reset) probe().cancelled = true;
   }
   void hold(In /*action*/) override {
     probe().moving = true;

@@ -31,7 +31,7 @@ class StudyRunnerTest : public QObject {
 
  private slots:
   void init() {
-    probe().cancelled = false;
+    probe().cancelled = probe().cancel_on_reset = false;
     probe().actions = probe().cancel_at = 0;
   }
 
@@ -249,6 +249,13 @@ class StudyRunnerTest : public QObject {
     probe().cancel_at = 7;
     QVERIFY(!run_study(yaml, {.folder = out / "a"}).complete());
     QVERIFY(probe().actions == 7 && !probe().moving);
+  }
+
+  void a_real_robot_never_moves_if_cancelled_while_it_connects() {
+    const Scratch out;
+    probe().cancel_on_reset = true;
+    QVERIFY(!run_study("{environment: real, agent: probe}", {.folder = out.path()}).complete());
+    QCOMPARE(probe().actions, 0);
   }
 
   /// At rest the cost is weight × distance² × duration, and at speed v it has a closed form too.
