@@ -97,6 +97,12 @@ ScenarioForm::ScenarioForm(ScenarioEditor& editor, Session& session, QAction* ad
           [this](QWidget* /*old*/, QWidget* focused) { show_help(focused); });
 }
 
+/// QWidget's destructor would take the focus away too, and call back into a form that is gone.
+ScenarioForm::~ScenarioForm() {
+  disconnect(qApp, &QApplication::focusChanged, help_, nullptr);
+  if (QWidget* focused = focusWidget()) focused->clearFocus();
+}
+
 Section* ScenarioForm::add_section(const QString& title) {
   auto* section = new Section(
       title, [this](const std::string& key, const auto& value) { return commit(key, value); });

@@ -18,6 +18,7 @@ class ScenarioForm : public QWidget {
 
  public:
   ScenarioForm(ScenarioEditor& editor, Session& session, QAction* add_racer, QAction* remove_racer);
+  ~ScenarioForm() override;
 
   /// Shows the editor's scenario, which the session has taken by now.
   void refresh();

@@ -6,6 +6,5 @@ target_compile_options(gui_test_support PRIVATE $<$<CONFIG:Release>:-O1>)
 set(on_own_display xvfb-run --auto-servernum "--server-args=-screen 0 1600x1000x24")
 foreach(name hands_on_test editing_test running_test studies_test)
   calf_add_test(${name} LIBRARIES gui_test_support LAUNCHER ${on_own_display})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT
-    "QT_QPA_PLATFORM=xcb;QT_SCALE_FACTOR=1;TSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/tsan.supp';LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/lsan.supp'")
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT QT_QPA_PLATFORM=xcb QT_SCALE_FACTOR=1)
 endforeach()
