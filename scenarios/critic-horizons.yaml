@@ -2,7 +2,7 @@ version: 1
 name: What the critic earns at each horizon
 description: >-
   Two CALF agents beside the same agents with a frozen critic, and beside the planner alone, on
-  random targets. Horizon 0 is the default, 12 s.
+  random targets. The automatic horizon is 12 s, or 240 samples.
 sweep:
   agent:
     - calf-sarsa
@@ -10,7 +10,7 @@ sweep:
     - calf-fallback
     - {type: calf-fallback, learning: false, label: "calf-fallback, frozen"}
     - mpc
-  agent.horizon: [1, 5, 20, 80, 0]
+  agent.horizon: [1, 5, 20, 80, auto]
   cost.weights:
     - [10, 10, 10, 0, 0]
     - [10, 10, 10, 1, 1]

@@ -84,11 +84,16 @@ std::string escaped(const std::string& text) {
   return result;
 }
 
+std::string default_text(const Parameter& parameter) {
+  if (parameter.zero_is_auto && parameter.default_value == Value(0.0)) return "`auto`";
+  return "`" + std::visit(ValueText(), parameter.default_value) + "`" +
+         (parameter.unit.empty() ? "" : " " + parameter.unit);
+}
+
 std::string row_of(const Parameter& parameter) {
-  return "| `" + parameter.name + (parameter.advanced ? "` † | `" : "` | `") +
-         std::visit(ValueText(), parameter.default_value) + "`" +
-         (parameter.unit.empty() ? "" : " " + parameter.unit) + " | " + allowed_text(parameter) +
-         " | " + escaped(parameter.help) + " |\n";
+  return "| `" + parameter.name + (parameter.advanced ? "` † | " : "` | ") +
+         default_text(parameter) + " | " + allowed_text(parameter) +
+         (parameter.zero_is_auto ? ", or `auto`" : "") + " | " + escaped(parameter.help) + " |\n";
 }
 
 std::string table_of(const std::string& rows) {

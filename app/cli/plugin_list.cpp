@@ -65,13 +65,15 @@ QJsonObject describe(const Parameter& parameter) {
   const Range& range = parameter.range;
   if (std::isfinite(range.low)) object[range.low_excluded ? "above" : "minimum"] = range.low;
   if (std::isfinite(range.high)) object[range.high_excluded ? "below" : "maximum"] = range.high;
+  if (parameter.zero_is_auto) object["zero_is_auto"] = true;
   if (!parameter.choices.empty()) object["choices"] = json(parameter.choices);
   if (!parameter.columns.empty()) object["columns"] = json(parameter.columns);
   return object;
 }
 
 std::string parameter_text(const Parameter& parameter) {
-  std::string text = "    " + parameter.name + ": " + value_yaml(parameter.default_value);
+  std::string text =
+      "    " + parameter.name + ": " + value_yaml(parameter.default_value, parameter);
   if (!parameter.unit.empty()) text += "  (" + parameter.unit + ")";
   if (!parameter.choices.empty()) text += "  (" + joined(parameter.choices) + ")";
   return text + "\n" + (parameter.help.empty() ? "" : "        " + parameter.help + "\n");

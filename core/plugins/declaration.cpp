@@ -95,6 +95,10 @@ std::string parameter_fault(const Parameter& parameter) {
   if (!is_name(parameter.name, "_")) {
     return "a name is a letter a–z, and then up to 63 such letters, digits or '_'";
   }
+  const bool is_number = parameter.type == Type::real || parameter.type == Type::integer;
+  if (parameter.zero_is_auto && !(is_number && parameter.range.contains(0))) {
+    return "zero_is_auto is for one number whose range includes 0";
+  }
   return default_fault(parameter);
 }
 

@@ -22,7 +22,8 @@ Plugins owners_of(std::string_view name, Plugins plugins) {
 }
 
 /// Unlabelled entries of one type get labels that say how they differ.
-void label_alike_entries(std::vector<PluginChoice>& choices) {
+void label_alike_entries(std::vector<PluginChoice>& choices, const PluginRegistry& plugins,
+                         PluginKind kind) {
   std::map<std::string, std::vector<PluginChoice*>> by_type;
   for (PluginChoice& choice : choices) {
     if (choice.label.empty()) by_type[choice.type].push_back(&choice);
@@ -33,9 +34,10 @@ void label_alike_entries(std::vector<PluginChoice>& choices) {
         return choice->settings.at(key) != alike[0]->settings.at(key);
       };
       if (std::ranges::none_of(alike, differs)) continue;
+      const Parameter& parameter = *find_parameter(*plugins.find(kind, type), name);
       for (PluginChoice* choice : alike) {
         choice->label += choice->label.empty() ? type + " " : ", ";
-        choice->label += name + "=" + yaml_line(value_node(choice->settings.at(name)));
+        choice->label += name + "=" + yaml_line(value_node(choice->settings.at(name), parameter));
       }
     }
   }
@@ -135,7 +137,7 @@ class KindReader {
       if (plugin)
         refuse_strangers(maps[i], maps[i].find("type") ? Plugins{plugin} : named_, reader);
     }
-    label_alike_entries(axis.choices);
+    label_alike_entries(axis.choices, *plan_.plugins, kind_);
     write_entries(axis);
   }
 

@@ -53,7 +53,7 @@ bool admits_degrees(std::string_view unit);
 
 Node value_node(const Value& value);
 
-/// Likewise, but a `per_state` value for all components is a bare number.
+/// Likewise, but a `per_state` value for all components is a bare number, and 0 may be `auto`.
 Node value_node(const Value& value, const Parameter& parameter);
 
 }  // namespace calf

@@ -12,6 +12,8 @@
 namespace calf {
 namespace {
 
+constexpr const char* kAuto = "auto";
+
 bool is_whole(Type type) {
   return type == Type::integer || type == Type::integers;
 }
@@ -172,8 +174,11 @@ std::optional<std::string> ValueReader::text(const Node& node) const {
 
 std::optional<double> ValueReader::number(const Node& node, const Parameter& parameter) const {
   if (!expect(node, Node::Kind::scalar, "one number")) return std::nullopt;
+  if (parameter.zero_is_auto && lower_case(trimmed(node.text)) == kAuto) return 0;
   const TypedNumber number = read_typed_number(node.text);
-  if (!number.problem.empty()) return refuse(node, number.problem);
+  if (!number.problem.empty()) {
+    return refuse(node, number.problem + (parameter.zero_is_auto ? "; or write auto" : ""));
+  }
   if (number.in_degrees && parameter.columns.empty() && !admits_degrees(parameter.unit)) {
     return refuse(node, in_quotes(node.text) + " is an angle; write a number of " + parameter.unit);
   }
@@ -279,6 +284,7 @@ Node value_node(const Value& value) {
 }
 
 Node value_node(const Value& value, const Parameter& parameter) {
+  if (parameter.zero_is_auto && value == Value(0.0)) return Node::scalar(kAuto);
   const Numbers* numbers = std::get_if<Numbers>(&value);
   const bool for_all = parameter.type == Type::per_state && numbers && numbers->size() == 1;
   return for_all ? number_node(numbers->front()) : value_node(value);
@@ -298,6 +304,10 @@ ParsedValue parse_value(std::string_view typed, const Parameter& parameter) {
 
 std::string value_yaml(const Value& value) {
   return yaml_line(value_node(value));
+}
+
+std::string value_yaml(const Value& value, const Parameter& parameter) {
+  return yaml_line(value_node(value, parameter));
 }
 
 std::string quoted_yaml(std::string_view text) {

@@ -21,6 +21,9 @@ ParsedValue parse_value(std::string_view typed, const Parameter& parameter);
 /// One line of YAML that reads back as exactly this value.
 std::string value_yaml(const Value& value);
 
+/// Likewise, in the words that this parameter allows, such as `auto`.
+std::string value_yaml(const Value& value, const Parameter& parameter);
+
 /// Any text as one line of YAML, in quotes where it needs them.
 std::string quoted_yaml(std::string_view text);
 

@@ -12,10 +12,11 @@ namespace {
 
 constexpr int kCellsInALine = 5;
 
-QString value_text(const Value& value) {
+QString value_text(const Value& value, const Parameter& parameter) {
   if (const auto* text = std::get_if<std::string>(&value)) return qt(*text);
-  const QString yaml = qt(value_yaml(value));
-  return std::holds_alternative<Numbers>(value) ? yaml.mid(1).chopped(1) : yaml;
+  const QString yaml = qt(value_yaml(value, parameter));
+  return std::holds_alternative<Numbers>(value) && yaml.startsWith('[') ? yaml.mid(1).chopped(1)
+                                                                        : yaml;
 }
 
 QString range_text(const Range& range) {
@@ -51,8 +52,9 @@ void collect_inputs(QWidget& widget, QWidgetList& inputs) {
 }  // namespace
 
 QString parameter_help(const Parameter& parameter) {
-  const QString unit = parameter.unit.empty() ? QString() : " " + qt(parameter.unit);
-  const QString fallback = value_text(parameter.default_value);
+  const QString fallback = value_text(parameter.default_value, parameter);
+  const QString unit =
+      parameter.unit.empty() || fallback == "auto" ? QString() : " " + qt(parameter.unit);
   const QString range = range_text(parameter.range);
   QString help = qt(parameter.help);
   if (!fallback.isEmpty() && fallback != "[]") {
@@ -208,7 +210,7 @@ void Field::show_cells() {
       for (const double number : row) texts << qt(number_text(number));
     }
   } else {
-    texts << value_text(value_);
+    texts << value_text(value_, spec_.parameter);
   }
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     const QString text = texts.value(static_cast<int>(i));
@@ -223,7 +225,7 @@ void Field::show_value(const Value& value) {
   value_ = value;
   mark({});
   if (flag_) flag_->setChecked(std::get<bool>(value_));
-  if (choice_) choice_->setCurrentText(value_text(value_));
+  if (choice_) choice_->setCurrentText(value_text(value_, spec_.parameter));
   is_table() ? arrange_cells(as_rows(value_).size()) : show_cells();
 }
 

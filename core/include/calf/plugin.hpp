@@ -74,6 +74,7 @@ struct Parameter {
   std::vector<std::string> columns{};  ///< Names the entries of a row, or fixes those of `reals`.
   std::size_t max_length = 1000;       ///< Of a list.
   bool advanced = false;               ///< Folded away in the form.
+  bool zero_is_auto = false;           ///< Users read and write 0 as `auto`: the plugin decides.
 };
 
 /// A valid value for each declared parameter.

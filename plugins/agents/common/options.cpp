@@ -13,6 +13,11 @@ Parameter whole(const char* name, double value, Range range, const char* unit, c
   return parameter;
 }
 
+Parameter or_auto(Parameter parameter) {
+  parameter.zero_is_auto = true;
+  return parameter;
+}
+
 /// The first choice is the default.
 Parameter choice(const char* name, const std::vector<std::string>& choices, const char* help) {
   return {.name = name,
@@ -38,9 +43,10 @@ struct Group {
 
 Group planner_group() {
   return {
-      {whole("horizon", 0, {0, 10000}, "samples",
-             "How far the actor looks ahead. 1 is the paper's actor. 0 stands for 12 s, or less "
-             "for a model with fast dynamics.")},
+      {or_auto(whole(
+          "horizon", 0, {0, 10000}, "samples",
+          "How many samples the actor looks ahead. 1 is the paper's actor. Auto, or 0, is 12 s, "
+          "or less for a model with fast dynamics."))},
       {choice("predictor", {"rk4", "euler"},
               "How the next sample is predicted. Euler, as in the paper, can cause violations."),
        whole("iterations", 3, {1, 1000}, "",

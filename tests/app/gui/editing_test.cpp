@@ -50,6 +50,16 @@ class EditingTest : public QObject {
     }
   }
 
+  void shows_and_takes_an_automatic_horizon() {
+    Desk desk;
+    desk.open("agent: calf-sarsa");
+    QCOMPARE(desk.find<QLineEdit>({}, &desk.find<QWidget>("agent.horizon")).text(), "auto");
+    desk.type("agent.horizon", "5");
+    QCOMPARE(desk.scenario().agent.settings.integer("horizon"), 5);
+    desk.type("agent.horizon", "auto");
+    QCOMPARE(desk.scenario().agent.settings.integer("horizon"), 0);
+  }
+
   void edits_resets_undoes_and_redoes() {
     Desk desk;
     desk.open("agent: calf-sarsa");

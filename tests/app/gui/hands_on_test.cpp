@@ -352,6 +352,7 @@ class HandsOnTest : public QObject {
     desk.run_to_end();
     const std::vector<gui::Run>& runs = desk.session().runs();
     QCOMPARE(runs.size(), 3U);
+    QCOMPARE(desk.score(0, Scoreboard::agent), "mpc horizon=auto");
     QCOMPARE(desk.score(1, Scoreboard::agent), "mpc horizon=3");
     QCOMPARE(runs[0].history.sample(30).noise, runs[2].history.sample(30).noise);
     auto& table = desk.find<Scoreboard>();

@@ -152,6 +152,10 @@ class RegistryTest : public QObject {
   void a_default_must_be_valid() {
     const std::vector<std::pair<Parameter, QString>> cases{
         {{"p", Type::real, 0.0, kPositive}, "outside its range"},
+        {{.name = "p", .default_value = 1.0, .range = kPositive, .zero_is_auto = true},
+         "includes 0"},
+        {{.name = "p", .type = Type::flag, .default_value = true, .zero_is_auto = true},
+         "one number"},
         {{"p", Type::real, kInfinity}, "not finite"},
         {{"p", Type::integer, 1.5}, "not a whole number"},
         {{"p", Type::integers, Numbers{1, 1.5}}, "not a whole number"},

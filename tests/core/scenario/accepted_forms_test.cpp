@@ -59,6 +59,16 @@ class AcceptedFormsTest : public QObject {
     QVERIFY(study_of("{}").scenario(0) == scenario);
   }
 
+  void auto_is_zero_only_where_a_plugin_says_so() {
+    const Study study = study_of("agent: {type: mpc, horizon: Auto}");
+    QCOMPARE(study.scenario(0).agent.settings.integer("horizon"), 0);
+    QCOMPARE(study.resolved_text(), study_of("agent: {type: mpc, horizon: 0}").resolved_text());
+    QVERIFY(study.resolved_text().find("horizon: auto") != std::string::npos);
+    QVERIFY(repeats_itself(study_of("sweep: {agent.horizon: [1, auto]}")));
+    QVERIFY(!parse_value("auto", {}).value);
+    QVERIFY(parse_value("automatic", {.zero_is_auto = true}).problem.ends_with("or write auto"));
+  }
+
   void bundled_scenarios_read_the_same_however_they_are_saved() {
     int files = 0;
     for (const auto& entry :
