@@ -183,7 +183,7 @@ void Axis::standardize(const Check& check, Problems& problems) {
   for (const std::size_t index : values.probes()) {
     if (problems.full() || (values.generate && problems.count() > before)) return;
     std::optional<Node> standard = check(values.at(index), reader);
-    if (standard && values.generate && is_text(*standard)) {
+    if (standard && values.generate && is_text(*standard) && standard->text != kAuto) {
       reader.refuse(
           written,
           "a range or a draw gives numbers, which this key does not take; list its values");

@@ -12,8 +12,6 @@
 namespace calf {
 namespace {
 
-constexpr const char* kAuto = "auto";
-
 bool is_whole(Type type) {
   return type == Type::integer || type == Type::integers;
 }

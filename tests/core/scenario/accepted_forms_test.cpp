@@ -65,6 +65,10 @@ class AcceptedFormsTest : public QObject {
     QCOMPARE(study.resolved_text(), study_of("agent: {type: mpc, horizon: 0}").resolved_text());
     QVERIFY(study.resolved_text().find("horizon: auto") != std::string::npos);
     QVERIFY(repeats_itself(study_of("sweep: {agent.horizon: [1, auto]}")));
+    const Study range = study_of("sweep: {agent.horizon: {from: 0, to: 2}}");
+    QCOMPARE(range.scenario(0).agent.settings.integer("horizon"), 0);
+    QCOMPARE(range.scenario(2).agent.settings.integer("horizon"), 2);
+    QVERIFY(repeats_itself(range));
     QVERIFY(!parse_value("auto", {}).value);
     QVERIFY(parse_value("automatic", {.zero_is_auto = true}).problem.ends_with("or write auto"));
   }
