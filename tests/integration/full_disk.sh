@@ -5,7 +5,9 @@ set -euo pipefail
 
 if [[ ${1-} != --inside ]]; then
   lab=$(readlink -f -- "${1:?usage: full_disk.sh CALFLAB}")
-  exec unshare --map-root-user --mount bash "$0" --inside "$lab"
+  as_root=() # A chroot forbids user namespaces, and root needs none.
+  ((EUID == 0)) || as_root=(--map-root-user)
+  exec unshare "${as_root[@]}" --mount bash "$0" --inside "$lab"
 fi
 
 lab=$2

@@ -6,7 +6,9 @@ set -euo pipefail
 
 # roscpp listens on every interface, so the test gets a network that has loopback alone.
 if [[ -z ${CALF_PRIVATE_NETWORK-} ]]; then
-  CALF_PRIVATE_NETWORK=1 exec unshare --map-root-user --net bash "$0" "$@"
+  as_root=() # A chroot forbids user namespaces, and root needs none.
+  ((EUID == 0)) || as_root=(--map-root-user)
+  CALF_PRIVATE_NETWORK=1 exec unshare "${as_root[@]}" --net bash "$0" "$@"
 fi
 ip link set lo up
 
