@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "core/plugins/registry.hpp"
+#include "core/scenario/values.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/words.hpp"
 
@@ -85,7 +86,7 @@ std::string escaped(const std::string& text) {
 }
 
 std::string default_text(const Parameter& parameter) {
-  if (parameter.zero_is_auto && parameter.default_value == Value(0.0)) return "`auto`";
+  if (is_auto(parameter.default_value, parameter)) return "`auto`";
   return "`" + std::visit(ValueText(), parameter.default_value) + "`" +
          (parameter.unit.empty() ? "" : " " + parameter.unit);
 }

@@ -4,6 +4,7 @@
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plugin_reader.hpp"
+#include "core/scenario/values.hpp"
 #include "core/scenario/yaml.hpp"
 #include "core/text/words.hpp"
 

@@ -2,6 +2,7 @@
 
 #include "core/scenario/hints.hpp"
 #include "core/scenario/limits.hpp"
+#include "core/scenario/values.hpp"
 #include "core/scenario/yaml.hpp"
 #include "core/text/words.hpp"
 
@@ -37,7 +38,7 @@ void label_alike_entries(std::vector<PluginChoice>& choices, const PluginRegistr
       const Parameter& parameter = *find_parameter(*plugins.find(kind, type), name);
       for (PluginChoice* choice : alike) {
         choice->label += choice->label.empty() ? type + " " : ", ";
-        choice->label += name + "=" + yaml_line(value_node(choice->settings.at(name), parameter));
+        choice->label += name + "=" + value_yaml(choice->settings.at(name), parameter);
       }
     }
   }

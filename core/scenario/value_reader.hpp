@@ -10,9 +10,6 @@
 
 namespace calf {
 
-/// Stands for 0 in a parameter that has `zero_is_auto`.
-inline constexpr const char* kAuto = "auto";
-
 /// Reads the values under one dotted key. Whatever gives nothing has reported why.
 class ValueReader {
  public:

@@ -282,7 +282,7 @@ Node value_node(const Value& value) {
 }
 
 Node value_node(const Value& value, const Parameter& parameter) {
-  if (parameter.zero_is_auto && value == Value(0.0)) return Node::scalar(kAuto);
+  if (is_auto(value, parameter)) return Node::scalar(kAuto);
   const Numbers* numbers = std::get_if<Numbers>(&value);
   const bool for_all = parameter.type == Type::per_state && numbers && numbers->size() == 1;
   return for_all ? number_node(numbers->front()) : value_node(value);

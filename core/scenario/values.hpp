@@ -9,6 +9,13 @@
 
 namespace calf {
 
+/// Stands for 0 in a parameter that has `zero_is_auto`.
+inline constexpr const char* kAuto = "auto";
+
+inline bool is_auto(const Value& value, const Parameter& parameter) {
+  return parameter.zero_is_auto && value == Value(0.0);
+}
+
 struct ParsedValue {
   std::optional<Value> value;
   std::string problem;  ///< The cause and the remedy, if there is no value.

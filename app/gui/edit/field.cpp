@@ -14,9 +14,9 @@ constexpr int kCellsInALine = 5;
 
 QString value_text(const Value& value, const Parameter& parameter) {
   if (const auto* text = std::get_if<std::string>(&value)) return qt(*text);
-  const QString yaml = qt(value_yaml(value, parameter));
-  return std::holds_alternative<Numbers>(value) && yaml.startsWith('[') ? yaml.mid(1).chopped(1)
-                                                                        : yaml;
+  if (is_auto(value, parameter)) return kAuto;
+  const QString yaml = qt(value_yaml(value));
+  return std::holds_alternative<Numbers>(value) ? yaml.mid(1).chopped(1) : yaml;
 }
 
 QString range_text(const Range& range) {
@@ -53,8 +53,8 @@ void collect_inputs(QWidget& widget, QWidgetList& inputs) {
 
 QString parameter_help(const Parameter& parameter) {
   const QString fallback = value_text(parameter.default_value, parameter);
-  const QString unit =
-      parameter.unit.empty() || fallback == "auto" ? QString() : " " + qt(parameter.unit);
+  const bool has_unit = !parameter.unit.empty() && !is_auto(parameter.default_value, parameter);
+  const QString unit = has_unit ? " " + qt(parameter.unit) : QString();
   const QString range = range_text(parameter.range);
   QString help = qt(parameter.help);
   if (!fallback.isEmpty() && fallback != "[]") {
