@@ -7,8 +7,8 @@
 #include "app/cli/slurm.hpp"
 #include "app/gui/run_window.hpp"
 #include "app/report/wording.hpp"
-#include "core/plugins/conformance.hpp"
-#include "core/simulation/guarantee.hpp"
+#include "core/checks/conformance.hpp"
+#include "core/checks/guarantee.hpp"
 
 namespace calf::cli {
 namespace {

@@ -29,6 +29,7 @@ function(calf_add_test name)
     "LSAN_OPTIONS=suppressions='${PROJECT_SOURCE_DIR}/tests/support/lsan.supp'")
 endfunction()
 
+add_subdirectory(core/checks)
 add_subdirectory(core/plugins)
 add_subdirectory(core/scenario)
 add_subdirectory(core/simulation)

@@ -5,9 +5,9 @@
 #include <sstream>
 
 #include "core/plugins/registry.hpp"
-#include "core/scenario/values.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/words.hpp"
+#include "core/yaml/values.hpp"
 
 namespace calf {
 namespace {

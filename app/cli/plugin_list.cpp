@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/scenario/values.hpp"
 #include "core/text/words.hpp"
+#include "core/yaml/values.hpp"
 
 namespace calf::cli {
 namespace {

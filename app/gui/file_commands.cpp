@@ -7,8 +7,8 @@
 #include "app/gui/dialogs.hpp"
 #include "app/gui/text.hpp"
 #include "core/scenario/agent_file.hpp"
-#include "core/scenario/problem.hpp"
 #include "core/study/results_folder.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf::gui {
 namespace {

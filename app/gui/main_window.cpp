@@ -15,7 +15,7 @@
 #include "app/gui/scoreboard.hpp"
 #include "app/gui/studies/study_dock.hpp"
 #include "app/gui/transport.hpp"
-#include "core/scenario/problem.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf::gui {
 namespace {

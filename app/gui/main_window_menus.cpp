@@ -14,8 +14,8 @@
 #include "app/gui/studies/study_dock.hpp"
 #include "app/gui/text.hpp"
 #include "app/gui/transport.hpp"
+#include "core/checks/guarantee.hpp"
 #include "core/scenario/keys.hpp"
-#include "core/simulation/guarantee.hpp"
 
 namespace calf::gui {
 namespace {

@@ -1,7 +1,3 @@
-find_package(yaml-cpp 0.7 REQUIRED)
 target_sources(calf_core PRIVATE
-  agent_file.cpp document.cpp hints.cpp keys.cpp plan.cpp plugin_reader.cpp problem.cpp study.cpp
-  sweep_values.cpp trial.cpp values.cpp yaml_reader.cpp yaml_repair.cpp yaml_writer.cpp)
-# The target gained its namespace in yaml-cpp 0.8.
-target_link_libraries(calf_core PRIVATE
-  $<IF:$<TARGET_EXISTS:yaml-cpp::yaml-cpp>,yaml-cpp::yaml-cpp,yaml-cpp>)
+  agent_file.cpp document.cpp hints.cpp keys.cpp
+  sweep/plugin_reader.cpp sweep/sweep.cpp sweep/sweep_values.cpp)

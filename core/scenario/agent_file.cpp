@@ -4,11 +4,11 @@
 #include <QJsonDocument>
 #include <QJsonObject>
 
-#include "core/scenario/limits.hpp"
-#include "core/scenario/variable_names.hpp"
+#include "core/plugins/variable_names.hpp"
 #include "core/text/decoding.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/words.hpp"
+#include "core/yaml/input_caps.hpp"
 
 namespace calf {
 namespace {
@@ -190,7 +190,7 @@ Knowledge read_agent_file(const std::filesystem::path& file, const Scenario& sce
     // Every run reads it again, which a pipe or a device would not bear.
     std::error_code ignored;
     if (std::filesystem::is_other(file, ignored)) refuse("this is no ordinary file; name one");
-    return read_agent_text(read_bytes(file, limits::kAgentFileBytes), scenario, model);
+    return read_agent_text(read_bytes(file, caps::kAgentFileBytes), scenario, model);
   } catch (const std::runtime_error& error) {
     refuse(file.string() + ": " + error.what());
   }

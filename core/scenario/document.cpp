@@ -1,9 +1,9 @@
 #include "core/scenario/document_content.hpp"
 #include "core/scenario/keys.hpp"
-#include "core/scenario/plugin_reader.hpp"
-#include "core/scenario/yaml.hpp"
+#include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/text/decoding.hpp"
 #include "core/text/words.hpp"
+#include "core/yaml/yaml.hpp"
 
 namespace calf {
 namespace {
@@ -190,7 +190,7 @@ ScenarioDocument::ScenarioDocument() {
 ScenarioDocument ScenarioDocument::read_file(const std::filesystem::path& file) {
   std::string bytes;
   try {
-    bytes = read_bytes(file, limits::kFileBytes);
+    bytes = read_bytes(file, caps::kFileBytes);
   } catch (const std::runtime_error& error) {
     throw InputError({{file.string(), 0, "", error.what()}});
   }

@@ -5,7 +5,7 @@
 
 #include "core/plugins/registry.hpp"
 #include "core/scenario/document.hpp"
-#include "core/scenario/node.hpp"
+#include "core/yaml/node.hpp"
 
 namespace calf {
 

@@ -1,7 +1,7 @@
 #include "core/scenario/hints.hpp"
 
 #include "core/scenario/own_keys.hpp"
-#include "core/scenario/plugin_reader.hpp"
+#include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/text/words.hpp"
 
 namespace calf {
@@ -15,16 +15,6 @@ std::string searched_folders(const PluginRegistry& registry) {
 }
 
 }  // namespace
-
-std::string key_suggestion(std::string_view key, const std::vector<std::string>& known) {
-  const std::size_t end = key.find_first_of(":= .");
-  const std::string start(key.substr(0, end));
-  if (end == std::string_view::npos || std::ranges::find(known, start) == known.end()) {
-    return suggestion(key, known);
-  }
-  return key[end] == '.' ? "`" + start + "` has no parts; give its whole value"
-                         : "write `" + start + ": value`, with a colon and a space";
-}
 
 std::string top_key_suggestion(std::string_view key, const std::vector<std::string>& known,
                                const PluginRegistry& plugins) {

@@ -5,10 +5,7 @@
 
 namespace calf {
 
-/// The remedy for a key that is not among `known`.
-std::string key_suggestion(std::string_view key, const std::vector<std::string>& known);
-
-/// Likewise at the top of a file or a sweep, where it may be a key that belongs inside a map.
+/// The remedy for an unknown key at the top of a file or a sweep, which may belong inside a map.
 std::string top_key_suggestion(std::string_view key, const std::vector<std::string>& known,
                                const PluginRegistry& plugins);
 

@@ -1,9 +1,9 @@
 #include "core/scenario/keys.hpp"
 
-#include "core/scenario/limits.hpp"
+#include "core/plugins/variable_names.hpp"
 #include "core/scenario/own_keys.hpp"
-#include "core/scenario/variable_names.hpp"
-#include "core/scenario/yaml.hpp"
+#include "core/yaml/input_caps.hpp"
+#include "core/yaml/yaml.hpp"
 
 namespace calf {
 namespace {
@@ -72,11 +72,11 @@ const std::vector<Field>& fields() {
       frame_field(),
       member<&Scenario::sampling_time>(
           {.name = "sampling_time",
-           .range = {limits::kShortestSample, limits::kLongestSample},
+           .range = {caps::kShortestSample, caps::kLongestSample},
            .unit = "s",
            .help = "δ: the time between observations, for which each action is held."}),
       member<&Scenario::duration>({.name = "duration",
-                                   .range = {0, limits::kDuration, true},
+                                   .range = {0, caps::kDuration, true},
                                    .unit = "s",
                                    .help = "The length of an episode."}),
       member<&Scenario::seed>({.name = "seed",
@@ -86,7 +86,7 @@ const std::vector<Field>& fields() {
       member<&Scenario::episodes>(
           {.name = "episodes",
            .type = Type::integer,
-           .range = {1, limits::kEpisodes},
+           .range = {1, caps::kEpisodes},
            .help =
                "Each begins at the start, with fresh noise. The agent keeps what it learned."})};
   return all;
@@ -119,8 +119,8 @@ bool read_zones(Scenario& scenario, const Node& node, const ValueReader& reader)
   if (!reader.expect(node, Node::Kind::list, "[{center: [x, y], sigma: 0.1, peak: 160}], or []")) {
     return false;
   }
-  if (node.children.size() > limits::kZones) {
-    reader.refuse(node, "there are too many zones; the limit is " + std::to_string(limits::kZones));
+  if (node.children.size() > caps::kZones) {
+    reader.refuse(node, "there are too many zones; the limit is " + std::to_string(caps::kZones));
     return false;
   }
   std::vector<CostZone> zones;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/scenario/keys.hpp"
-#include "core/scenario/value_reader.hpp"
+#include "core/yaml/value_reader.hpp"
 
 namespace calf {
 

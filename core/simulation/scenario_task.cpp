@@ -30,12 +30,6 @@ double row_times(const Numbers& matrix, std::size_t row, In vector) {
 
 }  // namespace
 
-std::optional<std::size_t> state_with_role(const ModelInfo& model, Role role) {
-  const auto found = std::ranges::find(model.states, role, &StateVariable::role);
-  if (found == model.states.end()) return std::nullopt;
-  return found - model.states.begin();
-}
-
 ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugins)
     : model_(factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario.environment)
                  .make_model(scenario.environment.settings)),

@@ -6,6 +6,7 @@
 #include <calf/agent.hpp>
 
 #include "core/plugins/registry.hpp"
+#include "core/plugins/variable_names.hpp"
 #include "core/scenario/scenario.hpp"
 
 namespace calf {
@@ -62,8 +63,5 @@ class ScenarioTask final : public Task {
   std::size_t x_ = 0;
   std::size_t y_ = 0;
 };
-
-/// Which state has that role, if any.
-std::optional<std::size_t> state_with_role(const ModelInfo& model, Role role);
 
 }  // namespace calf

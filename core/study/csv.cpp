@@ -6,7 +6,7 @@
 #include <cmath>
 #include <limits>
 
-#include "core/scenario/problem.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 namespace {

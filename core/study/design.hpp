@@ -7,7 +7,7 @@
 
 #include <calf/environment.hpp>
 
-#include "core/scenario/study.hpp"
+#include "core/study/study.hpp"
 
 namespace calf {
 

@@ -2,8 +2,8 @@
 
 #include <fstream>
 
-#include "core/scenario/problem.hpp"
 #include "core/study/results_folder.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 namespace {

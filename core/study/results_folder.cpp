@@ -9,11 +9,11 @@
 #include <fstream>
 
 #include "core/scenario/agent_file.hpp"
-#include "core/scenario/limits.hpp"
-#include "core/scenario/problem.hpp"
 #include "core/study/design.hpp"
 #include "core/study/journal.hpp"
 #include "core/text/decoding.hpp"
+#include "core/yaml/input_caps.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 namespace {
@@ -82,7 +82,7 @@ std::set<fs::path> saved_agents_in(const Study& study) {
 std::uint64_t fingerprint_of(std::string_view scenario, const Study& study) {
   std::uint64_t hash = fingerprint(scenario);
   for (const fs::path& file : saved_agents_in(study)) {
-    hash = fingerprint(read_bytes(file, limits::kAgentFileBytes), hash);
+    hash = fingerprint(read_bytes(file, caps::kAgentFileBytes), hash);
   }
   return hash;
 }
@@ -91,7 +91,7 @@ std::uint64_t fingerprint_of(std::string_view scenario, const Study& study) {
 /// differs from today's where a plugin has gained a parameter since.
 bool is_earlier_form(const fs::path& file, std::uint64_t recorded, const Study& study) {
   try {
-    const std::string text = read_bytes(file, limits::kFileBytes);
+    const std::string text = read_bytes(file, caps::kFileBytes);
     return fingerprint_of(text, study) == recorded &&
            study.is_written_in(ScenarioDocument::read_text(text, file));
   } catch (const std::runtime_error&) {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/scenario/study.hpp"
 #include "core/study/files.hpp"
+#include "core/study/study.hpp"
 
 namespace calf {
 

@@ -4,11 +4,11 @@
 #include <functional>
 #include <map>
 
-#include "core/scenario/problem.hpp"
 #include "core/study/design.hpp"
 #include "core/study/journal.hpp"
 #include "core/study/results_folder.hpp"
 #include "core/study/summary.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 

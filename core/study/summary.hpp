@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "core/scenario/study.hpp"
 #include "core/simulation/sample.hpp"
+#include "core/study/study.hpp"
 
 namespace calf {
 

@@ -4,16 +4,16 @@ set(CMAKE_MESSAGE_LOG_LEVEL NOTICE)
 find_package(Ceres 2.1 REQUIRED)
 
 add_library(calf_agent_parts STATIC
-  common/actor.cpp
-  common/ceres_solvers.cpp
+  common/actor/actor.cpp
+  common/certificate/lyapunov_constraints.cpp
   common/critic/approximator.cpp
   common/critic/imagination.cpp
   common/critic/linear_approximator.cpp
   common/critic/neural_approximator.cpp
-  common/critic/nonnegative_solver.cpp
   common/known_system.cpp
-  common/lyapunov_constraints.cpp
-  common/network.cpp
+  common/numerics/ceres_solvers.cpp
+  common/numerics/network.cpp
+  common/numerics/nonnegative_solver.cpp
   common/options.cpp
   common/planning/objective.cpp
   common/planning/plan_solver.cpp

@@ -1,8 +1,8 @@
 // Reading and validating scenarios, and refusing the worst of them.
 #include <benchmark/benchmark.h>
 
-#include "core/scenario/problem.hpp"
-#include "core/scenario/study.hpp"
+#include "core/study/study.hpp"
+#include "core/yaml/problem.hpp"
 #include "tests/support/lab.hpp"
 
 namespace calf::test {

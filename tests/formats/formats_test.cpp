@@ -9,11 +9,11 @@
 #include <calf/random.hpp>
 
 #include "core/scenario/agent_file.hpp"
-#include "core/scenario/problem.hpp"
 #include "core/study/results.hpp"
 #include "core/study/study_runner.hpp"
 #include "core/study/trace.hpp"
 #include "core/text/decoding.hpp"
+#include "core/yaml/problem.hpp"
 #include "tests/support/lab.hpp"
 
 namespace calf::test {

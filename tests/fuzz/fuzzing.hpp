@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "core/scenario/problem.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf::test {
 

@@ -1,5 +1,5 @@
 // The input is a scenario file. A last line such as `#seed=3` is also an override.
-#include "core/scenario/values.hpp"
+#include "core/yaml/values.hpp"
 #include "tests/core/scenario/reading.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 

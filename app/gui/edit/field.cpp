@@ -5,7 +5,7 @@
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/inputs.hpp"
-#include "core/scenario/values.hpp"
+#include "core/yaml/values.hpp"
 
 namespace calf::gui {
 namespace {

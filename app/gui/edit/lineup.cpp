@@ -1,7 +1,7 @@
 #include "app/gui/edit/lineup.hpp"
 
 #include "app/gui/text.hpp"
-#include "core/scenario/problem.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf::gui {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "app/gui/run/run.hpp"
-#include "core/scenario/study.hpp"
+#include "core/study/study.hpp"
 
 namespace calf::gui {
 

@@ -2,9 +2,9 @@
 
 #include "app/gui/text.hpp"
 #include "core/scenario/keys.hpp"
-#include "core/scenario/problem.hpp"
-#include "core/scenario/values.hpp"
 #include "core/study/files.hpp"
+#include "core/yaml/problem.hpp"
+#include "core/yaml/values.hpp"
 
 namespace calf::gui {
 namespace {

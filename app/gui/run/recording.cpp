@@ -1,8 +1,8 @@
 #include <fstream>
 
 #include "app/gui/run/source.hpp"
-#include "core/scenario/problem.hpp"
 #include "core/study/trace.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf::gui {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plugins/agents/common/fallback_constraints.hpp"
+#include "plugins/agents/common/certificate/fallback_constraints.hpp"
 #include "plugins/agents/common/learning_agent.hpp"
 
 namespace calf::agents {

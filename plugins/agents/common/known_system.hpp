@@ -3,9 +3,9 @@
 #include <calf/agent.hpp>
 #include <calf/random.hpp>
 
-#include "plugins/agents/common/lag_estimate.hpp"
+#include "core/control/vector.hpp"
+#include "plugins/agents/common/actor/lag_estimate.hpp"
 #include "plugins/agents/common/options.hpp"
-#include "plugins/agents/common/vector.hpp"
 
 namespace calf::agents {
 

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "plugins/agents/common/actor.hpp"
+#include "plugins/agents/common/actor/actor.hpp"
 #include "plugins/agents/common/critic/learner.hpp"
 
 namespace calf::agents {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "plugins/agents/common/certificate/lyapunov_constraints.hpp"
 #include "plugins/agents/common/learning_agent.hpp"
-#include "plugins/agents/common/lyapunov_constraints.hpp"
 
 namespace calf::agents {
 

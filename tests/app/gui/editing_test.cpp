@@ -13,7 +13,7 @@
 #include "app/gui/scene/scene_view.hpp"
 #include "app/gui/scoreboard.hpp"
 #include "app/gui/text.hpp"
-#include "core/simulation/guarantee.hpp"
+#include "core/checks/guarantee.hpp"
 #include "tests/app/gui/desk.hpp"
 #include "tests/support/near.hpp"
 

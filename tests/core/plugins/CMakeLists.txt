@@ -1,4 +1,3 @@
-calf_add_test(conformance_test)
 calf_add_test(examples_test)
 calf_add_test(registry_test)
 

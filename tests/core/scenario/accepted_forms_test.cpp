@@ -8,8 +8,8 @@
 #include <fstream>
 #include <numbers>
 
-#include "core/scenario/values.hpp"
 #include "core/text/decoding.hpp"
+#include "core/yaml/values.hpp"
 #include "tests/core/scenario/reading.hpp"
 
 namespace calf::test {

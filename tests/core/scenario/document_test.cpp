@@ -6,7 +6,7 @@
 #include <calf/random.hpp>
 
 #include "core/scenario/keys.hpp"
-#include "core/scenario/values.hpp"
+#include "core/yaml/values.hpp"
 #include "tests/core/scenario/reading.hpp"
 
 namespace calf::test {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/scenario/problem.hpp"
-#include "core/scenario/study.hpp"
+#include "core/study/study.hpp"
+#include "core/yaml/problem.hpp"
 #include "tests/support/lab.hpp"
 
 namespace calf::test {

@@ -1,6 +1,6 @@
 #include <QTest>
 
-#include "core/simulation/guarantee.hpp"
+#include "core/checks/guarantee.hpp"
 #include "tests/support/near.hpp"
 #include "tests/support/stand_ins.hpp"
 

@@ -3,7 +3,7 @@
 #include <QTest>
 
 #include "core/scenario/agent_file.hpp"
-#include "core/scenario/study.hpp"
+#include "core/study/study.hpp"
 #include "tests/support/allocation_count.hpp"
 #include "tests/support/near.hpp"
 #include "tests/support/stand_ins.hpp"

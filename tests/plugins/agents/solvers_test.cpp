@@ -3,7 +3,7 @@
 #include <QTest>
 
 #include "plugins/agents/common/critic/learner.hpp"
-#include "plugins/agents/common/network.hpp"
+#include "plugins/agents/common/numerics/network.hpp"
 #include "tests/support/near.hpp"
 #include "tests/support/stand_ins.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "plugins/agents/common/critic/nonnegative_solver.hpp"
 #include "plugins/agents/common/known_system.hpp"
+#include "plugins/agents/common/numerics/nonnegative_solver.hpp"
 
 namespace calf::agents {
 

@@ -1,9 +1,9 @@
 // The neural critic w₀·φ + w₁·L, where φ = (weighted squared error)·exp(network) is positive
 // definite whatever the network's weights.
-#include "plugins/agents/common/ceres_solvers.hpp"
 #include "plugins/agents/common/critic/approximator.hpp"
-#include "plugins/agents/common/network.hpp"
-#include "plugins/agents/common/ring.hpp"
+#include "plugins/agents/common/critic/ring.hpp"
+#include "plugins/agents/common/numerics/ceres_solvers.hpp"
+#include "plugins/agents/common/numerics/network.hpp"
 
 namespace calf::agents {
 namespace {

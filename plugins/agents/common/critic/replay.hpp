@@ -1,7 +1,7 @@
 #pragma once
 
 #include "plugins/agents/common/critic/estimate.hpp"
-#include "plugins/agents/common/ring.hpp"
+#include "plugins/agents/common/critic/ring.hpp"
 
 namespace calf::agents {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plugins/agents/common/vector.hpp"
+#include "core/control/vector.hpp"
 
 namespace calf::agents {
 

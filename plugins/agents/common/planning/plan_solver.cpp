@@ -1,6 +1,6 @@
 #include "plugins/agents/common/planning/plan_solver.hpp"
 
-#include "plugins/agents/common/ceres_solvers.hpp"
+#include "plugins/agents/common/numerics/ceres_solvers.hpp"
 #include "plugins/agents/common/planning/riccati.hpp"
 
 namespace calf::agents {

@@ -1,0 +1,106 @@
+#include "core/checks/checks.hpp"
+
+#include "core/plugins/declaration.hpp"
+#include "core/plugins/exception_text.hpp"
+#include "core/text/number_text.hpp"
+
+namespace calf::checks {
+namespace {
+
+/// The checks depend on no plugin but the ones they are given.
+class Quiet : public Noise, public NoisePlugin {
+ public:
+  explicit Quiet(std::size_t size = 0) : zeros_(size) {}
+  In value() const override { return zeros_; }
+  In amplitude() const override { return zeros_; }
+  void advance(double /*seconds*/, Out mean) override { std::ranges::fill(mean, 0); }
+
+  PluginInfo info() const override { return {"quiet", ""}; }
+  std::unique_ptr<Noise> make_noise(const Settings& /*settings*/, std::size_t size,
+                                    std::uint64_t /*seed*/) const override {
+    return std::make_unique<Quiet>(size);
+  }
+
+ private:
+  Numbers zeros_;
+};
+
+}  // namespace
+
+bool run(ConformanceReport& report, const std::string& name, const std::function<void()>& check) {
+  Finding finding{name};
+  try {
+    check();
+  } catch (const NotApplicable& reason) {
+    finding = {name, Finding::Result::skipped, reason.what()};
+  } catch (...) {
+    finding = {name, Finding::Result::failed, current_exception_text()};
+  }
+  report.findings.push_back(finding);
+  return finding.result != Finding::Result::failed;
+}
+
+Numbers filled_by(const std::string& function, std::size_t size,
+                  const std::function<void(Out)>& fill) {
+  Numbers numbers(size + kMaxDimension * kMaxDimension, std::nan(""));
+  fill({numbers.data(), size});
+  const auto untouched = [](double number) { return std::isnan(number); };
+  if (!std::ranges::all_of(In(numbers).subspan(size), untouched)) {
+    throw std::runtime_error(function + " writes past the end of its output");
+  }
+  numbers.resize(size);
+  if (!all_finite(numbers)) {
+    throw std::runtime_error(function +
+                             " leaves a number unset or not finite: " + rounded_text(numbers));
+  }
+  return numbers;
+}
+
+void require_within_limits(const Model& model, In action, In state) {
+  for (std::size_t i = 0; i < action.size(); ++i) {
+    const ActionVariable& limits = model.info().actions[i];
+    const double rounding = 1e-9 * (limits.high - limits.low);
+    if (action[i] < limits.low - rounding || action[i] > limits.high + rounding) {
+      throw std::runtime_error(limits.name + " = " + number_text(action[i], 6) + " is outside " +
+                               rounded_text(Numbers{limits.low, limits.high}) + " at the state " +
+                               rounded_text(state));
+    }
+  }
+}
+
+std::string rounded_text(In numbers) {
+  std::string text;
+  for (const double number : numbers) text += (text.empty() ? "" : ", ") + number_text(number, 4);
+  return "[" + text + "]";
+}
+
+Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
+  const auto choose = [&](const Plugin& factory) {
+    const PluginInfo& info = plugins_.add(factory)->info;
+    return PluginChoice{info.name, Settings(info.parameters)};
+  };
+  static const Quiet quiet;
+  scenario_.environment = choose(*environment.factory);
+  scenario_.noise = choose(quiet);
+  if (agent) scenario_.agent = choose(*agent->factory);
+
+  const auto model = static_cast<const EnvironmentPlugin&>(*environment.factory)
+                         .make_model(scenario_.environment.settings);
+  require(model != nullptr, "make_model returns null");
+  require_consistent(model->info());
+  scenario_.start = model->info().default_start;
+  scenario_.target = model->info().default_target;
+  scenario_.cost.weights = model->info().default_weights;
+  // A model that asks for short steps is a fast system, and needs short samples too.
+  scenario_.sampling_time = std::min(scenario_.sampling_time, 4 * model->info().integration_step);
+  task_.emplace(scenario_, plugins_);
+}
+
+void Trial::step(Plant& plant, In action) const {
+  constexpr int kSubsteps = 4;
+  const Numbers calm(scenario_.start.size());
+  plant.hold(action);
+  for (int i = 0; i < kSubsteps; ++i) plant.advance(scenario_.sampling_time / kSubsteps, calm);
+}
+
+}  // namespace calf::checks

@@ -1,0 +1,59 @@
+#include "core/checks/conformance.hpp"
+
+#include "core/checks/checks.hpp"
+
+namespace calf {
+namespace {
+
+using checks::require;
+
+void check_name_is_free(const LoadedPlugin& plugin, const PluginRegistry& lab) {
+  const LoadedPlugin* holder = lab.find(plugin.kind, plugin.info.name);
+  if (!holder || holder->factory == plugin.factory) return;
+  throw std::runtime_error("'" + plugin.info.name + "' is taken by " + holder->file.string());
+}
+
+void check_help(const PluginInfo& plugin) {
+  require(!plugin.description.empty(), "the plugin has no description");
+  for (const Parameter& parameter : plugin.parameters) {
+    require(!parameter.help.empty(), "the parameter '" + parameter.name + "' has no help");
+  }
+}
+
+std::string_view label_of(Finding::Result result) {
+  if (result == Finding::Result::passed) return "  ok       ";
+  return result == Finding::Result::failed ? "  FAILED   " : "  skipped  ";
+}
+
+}  // namespace
+
+bool ConformanceReport::passed() const {
+  return std::ranges::count(findings, Finding::Result::failed, &Finding::result) == 0;
+}
+
+std::string ConformanceReport::text() const {
+  std::string text = subject + "\n";
+  for (const Finding& finding : findings) {
+    text.append(label_of(finding.result)).append(finding.check);
+    text += finding.detail.empty() ? "\n" : ": " + finding.detail + "\n";
+  }
+  return text + (passed() ? "The plugin conforms.\n" : "The plugin does not conform.\n");
+}
+
+ConformanceReport check_plugin(const LoadedPlugin& plugin, const PluginRegistry& lab) {
+  ConformanceReport report{std::string(kind_name(plugin.kind)) + " " + plugin.info.name};
+  checks::run(report, "name", [&] { check_name_is_free(plugin, lab); });
+  checks::run(report, "help", [&] { check_help(plugin.info); });
+  if (plugin.kind == PluginKind::environment) checks::check_environment(plugin, report);
+  if (plugin.kind == PluginKind::agent) checks::check_agent(plugin, lab, report);
+  if (plugin.kind == PluginKind::noise) checks::check_noise(plugin, report);
+  return report;
+}
+
+ConformanceReport check_plugin_file(const std::filesystem::path& file, const PluginRegistry& lab) {
+  PluginRegistry alone;
+  if (const LoadedPlugin* plugin = alone.load_file(file)) return check_plugin(*plugin, lab);
+  return {file.string(), {{"loading", Finding::Result::failed, alone.failures().front().reason}}};
+}
+
+}  // namespace calf

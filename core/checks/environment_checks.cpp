@@ -1,0 +1,241 @@
+#include <calf/random.hpp>
+
+#include "core/checks/checks.hpp"
+#include "core/simulation/model_plant.hpp"
+#include "core/text/number_text.hpp"
+
+namespace calf::checks {
+namespace {
+
+constexpr std::size_t kProbes = 200;
+constexpr std::size_t kRuns = 10;
+constexpr int kLongestRun = 12'000;  ///< Samples: ten minutes at the default sampling time.
+constexpr int kStay = 100;           ///< Samples within tolerance that count as arrival.
+
+struct Probe {
+  Numbers state;
+  Numbers action;
+};
+
+/// The default start, the target, and then random states as far from the target as the start is.
+std::vector<Probe> make_probes(const Trial& trial) {
+  const Numbers& start = trial.scenario().start;
+  const In target = trial.task().target();
+  double farthest = 0;
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    farthest = std::max(farthest, std::abs(start[i] - target[i]));
+  }
+  Random random(1);
+  std::vector<Probe> probes(kProbes);
+  for (Probe& probe : probes) {
+    for (std::size_t i = 0; i < start.size(); ++i) {
+      const double reach = std::max({std::abs(start[i] - target[i]), farthest / 10, 0.01});
+      probe.state.push_back(target[i] + random.uniform(-reach, reach));
+    }
+    for (const ActionVariable& limits : trial.task().model().info().actions) {
+      probe.action.push_back(random.uniform(limits.low, limits.high));
+    }
+  }
+  probes[0].state = start;
+  probes[1].state.assign(target.begin(), target.end());
+  return probes;
+}
+
+void require_close(const std::string& what, In given, In expected, const Probe& at) {
+  const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-4 * (1 + std::abs(b)); };
+  if (std::ranges::equal(given, expected, close)) return;
+  throw std::runtime_error(what + " is " + rounded_text(given) + " and should be " +
+                           rounded_text(expected) + ", at the state " + rounded_text(at.state) +
+                           " and the action " + rounded_text(at.action));
+}
+
+class FiniteCanvas : public Canvas {
+ public:
+  void line(Point from, Point to, Ink /*ink*/) override { polygon(std::array{from, to}, {}); }
+  void circle(Point center, double radius, Ink /*ink*/) override { line(center, {radius, 0}, {}); }
+  void polygon(std::span<const Point> corners, Ink /*ink*/) override {
+    for (const Point& corner : corners) {
+      require(all_finite(std::array{corner.x, corner.y}), "a shape is not finite");
+    }
+  }
+};
+
+class EnvironmentChecks {
+ public:
+  explicit EnvironmentChecks(const LoadedPlugin& plugin)
+      : factory_(static_cast<const EnvironmentPlugin&>(*plugin.factory)),
+        trial_(plugin, nullptr),
+        model_(trial_.task().model()),
+        size_(model_.state_size()),
+        probes_(make_probes(trial_)) {
+    for (const Probe& probe : probes_) rate_at(probe);
+  }
+
+  void target() const {
+    require(model_.arrived(Numbers(size_)), "arrived is false at the target itself");
+    Numbers restored(size_);
+    trial_.task().state_at(error_at(probes_.back().state), restored);
+    require(all_finite(restored), "error_frame gives a matrix that cannot be inverted");
+  }
+
+  void limits() const {
+    for (const Probe& probe : probes_) {
+      require_within_limits(model_, nominal_at(probe.state), probe.state);
+    }
+  }
+
+  void derivatives() const {
+    // The start and the target are left out, as a kink is likely to lie just there.
+    for (const Probe& at : std::span(probes_).subspan(2)) {
+      Numbers rate(size_);
+      Numbers by_state(size_ * size_);
+      Numbers by_action(size_ * model_.action_size());
+      model_.Model::linearize(at.state, at.action, rate, by_state, by_action);
+      expect("linearize's rate", rate, at, [&](Out f) {
+        expect("∂f/∂x", by_state, at, [&](Out a) {
+          expect("∂f/∂u", by_action, at,
+                 [&](Out b) { model_.linearize(at.state, at.action, f, a, b); });
+        });
+      });
+    }
+  }
+
+  void noise_mixing() const {
+    const Numbers zeros(size_);
+    for (const Probe& at : probes_) {
+      filled_by("mix_noise", size_,
+                [&](Out out) { model_.mix_noise(at.state, at.action, Numbers(size_, 1), out); });
+      expect("mix_noise of no noise", zeros, at,
+             [&](Out out) { model_.mix_noise(at.state, at.action, zeros, out); });
+    }
+  }
+
+  void repeatability() const {
+    for (const Probe& probe : probes_) {
+      const Rows first{rate_at(probe), nominal_at(probe.state)};
+      require(first[0] == rate_at(probe), "dynamics gives two answers to the same question");
+      require(first[1] == nominal_at(probe.state), "nominal_action gives two answers likewise");
+    }
+  }
+
+  void arrival() const {
+    for (const Probe& probe : std::span(probes_).first(kRuns)) {
+      ModelPlant plant(model_);
+      plant.reset(probe.state, 0);
+      int stay = 0;
+      for (int sample = 0; sample < kLongestRun && stay < kStay; ++sample) {
+        trial_.step(plant, nominal_at(plant.state()));
+        stay = model_.arrived(error_at(plant.state())) ? stay + 1 : 0;
+      }
+      require(stay == kStay, "from " + rounded_text(probe.state) + " the nominal policy is at " +
+                                 rounded_text(plant.state()) + " after " +
+                                 number_text(kLongestRun * trial_.scenario().sampling_time, 6) +
+                                 " s, and has not settled at the target");
+    }
+  }
+
+  void lyapunov() const {
+    const LyapunovFunction* known = trial_.task().lyapunov_function();
+    if (!known) throw NotApplicable("the model has none");
+    require(std::abs(known->lyapunov(Numbers(size_))) < 1e-12, "L is not 0 at the target");
+    for (const Probe& probe : probes_) {
+      ModelPlant plant(model_);
+      plant.reset(probe.state, 0);
+      for (int sample = 0; sample < kStay && !model_.arrived(error_at(plant.state())); ++sample) {
+        const Numbers from(plant.state().begin(), plant.state().end());
+        trial_.step(plant, nominal_at(from));
+        const double before = known->lyapunov(error_at(from));
+        const double after = known->lyapunov(error_at(plant.state()));
+        if (std::isfinite(before) && before > 0 && after < before) continue;
+        throw std::runtime_error(
+            "L must be positive and fall under the nominal policy, but goes from " +
+            number_text(before, 9) + " to " + number_text(after, 9) +
+            " in a sample from the state " + rounded_text(from));
+      }
+    }
+  }
+
+  void drawing() const {
+    const auto* picture = dynamic_cast<const Drawing*>(&model_);
+    if (!picture) throw NotApplicable("the model has none");
+    FiniteCanvas canvas;
+    for (const Probe& probe : probes_) {
+      canvas.circle(picture->position(probe.state), 0, {});
+      picture->draw_body(canvas, probe.state);
+      picture->draw_surroundings(canvas, probe.state);
+    }
+  }
+
+  void plant() const {
+    if (factory_.plant_info().real_time) throw NotApplicable("it may be a real machine");
+    const auto first = factory_.make_plant(trial_.scenario().environment.settings);
+    if (!first) throw NotApplicable("the lab follows the model");
+    const auto second = factory_.make_plant(trial_.scenario().environment.settings);
+    const Rows path = drive(*first);
+    require(second && path == drive(*second), "two plants with one seed move differently");
+    require(path == drive(*first), "reset does not begin afresh");
+  }
+
+ private:
+  Numbers error_at(In state) const {
+    Numbers error(size_);
+    trial_.task().error(state, error);
+    return error;
+  }
+
+  Numbers rate_at(const Probe& at) const {
+    return filled_by("dynamics", size_,
+                     [&](Out out) { model_.dynamics(at.state, at.action, out); });
+  }
+
+  Numbers nominal_at(In state) const {
+    return filled_by("nominal_action", model_.action_size(), [&](Out out) {
+      model_.nominal_action(error_at(state), trial_.task().target(), out);
+    });
+  }
+
+  static void expect(const std::string& what, In expected, const Probe& at,
+                     const std::function<void(Out)>& fill) {
+    require_close(what, filled_by(what, expected.size(), fill), expected, at);
+  }
+
+  /// Gives what the plant shows under random actions.
+  Rows drive(Plant& plant) const {
+    plant.reset(probes_[0].state, 1);
+    require_close("the state after reset", plant.state(), probes_[0].state, probes_[0]);
+    Rows path;
+    for (const Probe& probe : probes_) {
+      const In observed = plant.observe();
+      require(observed.size() == size_ && all_finite(observed), "observe gives no valid state");
+      path.emplace_back(observed.begin(), observed.end());
+      trial_.step(plant, probe.action);
+    }
+    path.push_back(filled_by("count", factory_.plant_info().counters.size(),
+                             [&](Out out) { plant.count(out); }));
+    return path;
+  }
+
+  const EnvironmentPlugin& factory_;
+  Trial trial_;
+  const Model& model_;
+  std::size_t size_;
+  std::vector<Probe> probes_;
+};
+
+}  // namespace
+
+void check_environment(const LoadedPlugin& environment, ConformanceReport& report) {
+  std::optional<EnvironmentChecks> checks;
+  if (!run(report, "sizes", [&] { checks.emplace(environment); })) return;
+  run(report, "target", [&] { checks->target(); });
+  run(report, "limits", [&] { checks->limits(); });
+  run(report, "derivatives", [&] { checks->derivatives(); });
+  run(report, "noise mixing", [&] { checks->noise_mixing(); });
+  run(report, "repeatability", [&] { checks->repeatability(); });
+  run(report, "arrival", [&] { checks->arrival(); });
+  run(report, "Lyapunov function", [&] { checks->lyapunov(); });
+  run(report, "drawing", [&] { checks->drawing(); });
+  run(report, "plant", [&] { checks->plant(); });
+}
+
+}  // namespace calf::checks

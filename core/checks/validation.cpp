@@ -1,0 +1,270 @@
+#include "core/checks/validation.hpp"
+
+#include <calf/random.hpp>
+
+#include "core/plugins/declaration.hpp"
+#include "core/plugins/variable_names.hpp"
+#include "core/scenario/own_keys.hpp"
+#include "core/scenario/sweep/plugin_reader.hpp"
+#include "core/simulation/simulation.hpp"
+#include "core/text/number_text.hpp"
+#include "core/text/typed_number.hpp"
+#include "core/text/words.hpp"
+#include "core/yaml/input_caps.hpp"
+
+namespace calf {
+namespace {
+
+/// How many combinations are tried with a model, and how many with an agent, which costs more.
+constexpr std::size_t kModelTrials = 20'000;
+constexpr std::size_t kAgentTrials = 1000;
+constexpr std::size_t kAgentTrialsAfterProblem = 16;
+
+/// One combination of a sweep's axes. It blames each problem on the line that gave the value.
+class Combination {
+ public:
+  Combination(const Sweep& sweep, const Coordinates& coordinates, Problems& problems)
+      : sweep_(sweep),
+        coordinates_(coordinates),
+        problems_(problems),
+        scenario_(sweep.combine(coordinates)) {}
+
+  Scenario& scenario() { return scenario_; }
+  const ModelInfo& model() const { return model_->info(); }
+
+  /// Fills in the model's defaults, and says whether the scenario fits the model.
+  bool fit_model() {
+    const std::size_t before = problems_.count();
+    const bool made = attempt(PluginKind::environment, [&] {
+      model_ = environment().make_model(scenario_.environment.settings);
+      if (!model_) throw std::runtime_error("it made no model");
+      require_consistent(model());
+    });
+    check_work(made ? model().integration_step : ModelInfo().integration_step);
+    if (!made) return false;
+    check_real_time();
+    const ModelInfo& info = model();
+    fit_vector("start", scenario_.start, info.default_start, info);
+    fit_vector("target", scenario_.target, info.default_target, info);
+    fit_vector("cost.weights", scenario_.cost.weights, info.default_weights, info);
+    for (const PluginKind kind : kPluginKinds) check_per_state(kind, info);
+    if (!scenario_.cost.zones.empty() &&
+        !(state_with_role(info, Role::x) && state_with_role(info, Role::y))) {
+      refuse("cost.zones", scenario_.environment.type +
+                               " has no position in a plane, which zones need; remove them");
+    }
+    return problems_.count() == before;
+  }
+
+  /// Makes the noise and the agent, and touches no plant.
+  void try_plugins() {
+    std::optional<ScenarioTask> task;
+    // Any noise will do for trying the agent, if the scenario's own is unknown.
+    if (scenario_.noise.type.empty()) scenario_.noise.type = default_plugin(PluginKind::noise);
+    if (!sweep_.plugins->find(PluginKind::noise, scenario_.noise.type)) return;
+    if (!attempt(PluginKind::environment, [&] { task.emplace(scenario_, *sweep_.plugins); }))
+      return;
+    if (!attempt(PluginKind::noise, [&] { task->make_noise(scenario_.seed); })) return;
+    attempt(PluginKind::agent, [&] { const Simulation simulation(scenario_, *sweep_.plugins); });
+  }
+
+ private:
+  const EnvironmentPlugin& environment() const {
+    return factory_of<EnvironmentPlugin>(*sweep_.plugins, PluginKind::environment,
+                                         scenario_.environment);
+  }
+
+  /// This combination's value on an axis, as it was written.
+  const Node* swept(std::string_view key) const {
+    const Axis* axis = sweep_.axis(key);
+    if (!axis || !axis->written.is_list()) return axis ? &axis->written : nullptr;
+    return &axis->written.children[coordinates_[axis - sweep_.axes.data()]];
+  }
+
+  /// Null if the key has its default.
+  const Node* written(std::string_view key) const {
+    if (const Node* value = swept(key)) return value;
+    const std::size_t dot = key.find('.');
+    if (dot == std::string_view::npos) return sweep_.root.find(key);
+    for (const Node* map : {swept(key.substr(0, dot)), sweep_.root.find(key.substr(0, dot))}) {
+      if (const Node* value = map ? map->find(key.substr(dot + 1)) : nullptr) return value;
+    }
+    return nullptr;
+  }
+
+  void refuse(std::string_view key, std::string message) {
+    const Node* node = written(key);
+    if (!node) node = written(key.substr(0, key.find('.')));
+    problems_.add(node && node->place.source ? node->place : sweep_.root.place, key,
+                  std::move(message));
+  }
+
+  template <class Work>
+  bool attempt(PluginKind kind, const Work& work) {
+    const std::string& type = choice_of(scenario_, kind).type;
+    if (type.empty()) return false;
+    const std::string group(kind_name(kind));
+    try {
+      work();
+      return true;
+    } catch (const Refusal& refusal) {
+      const std::string name = lower_case(refusal.parameter());
+      const bool is_own =
+          is_own_key(name) && !find_parameter(*sweep_.plugins->find(kind, type), name);
+      refuse(is_own ? name : dotted(group, name.empty() ? "type" : name),
+             type + ": " + refusal.what());
+    } catch (const std::exception& error) {
+      refuse(group + ".type", type + " cannot be set up: " + error.what());
+    } catch (...) {
+      refuse(group + ".type", type + " cannot be set up, and gives no reason");
+    }
+    return false;
+  }
+
+  void fit_vector(std::string_view key, Numbers& numbers, const Numbers& fallback,
+                  const ModelInfo& model) {
+    if (numbers.empty()) numbers = fallback;
+    const bool is_state = key != "cost.weights";
+    if (numbers.size() != model.states.size() + (is_state ? 0 : model.actions.size())) {
+      return refuse(key, "for " + scenario_.environment.type + ", " +
+                             wrong_length(numbers.size(),
+                                          is_state ? names_of(model.states) : weight_names(model)));
+    }
+    const Node* list = is_state ? written(key) : nullptr;
+    if (!list || !list->is_list() || list->children.size() != numbers.size()) return;
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+      const StateVariable& state = model.states[i];
+      const std::string& typed = list->children[i].text;
+      if (admits_degrees(state.unit) || !read_typed_number(typed).in_degrees) continue;
+      refuse(key, in_quotes(typed) + " is an angle, but " + state.name + " is in " + state.unit +
+                      "; write [" + joined(names_of(model.states)) + "]");
+    }
+  }
+
+  void check_per_state(PluginKind kind, const ModelInfo& model) {
+    const PluginChoice& choice = choice_of(scenario_, kind);
+    const LoadedPlugin* plugin = sweep_.plugins->find(kind, choice.type);
+    if (!plugin) return;
+    for (const Parameter& parameter : plugin->info.parameters) {
+      if (parameter.type != Type::per_state) continue;
+      const std::size_t length = choice.settings.numbers(parameter.name).size();
+      if (length == 1 || length == model.states.size()) continue;
+      refuse(dotted(kind_name(kind), parameter.name),
+             wrong_length(length, names_of(model.states)) + ", or one number for all");
+    }
+  }
+
+  /// Nothing carries a real system back to its start, so repeats would walk it away unattended.
+  void check_real_time() {
+    if (!environment().plant_info().real_time) return;
+    const std::string cause = scenario_.environment.type +
+                              " drives a real system, which nothing carries back to its start; ";
+    if (scenario_.episodes > 1) refuse("episodes", cause + "run one episode at a time");
+    if (std::ranges::any_of(sweep_.axes, [](const Axis& axis) { return axis.values.size > 1; })) {
+      refuse("sweep", cause + "remove the sweep, and make one run at a time");
+    }
+  }
+
+  void check_work(double integration_step) {
+    const double seconds = scenario_.duration * scenario_.episodes;
+    const auto too_many = [&](const char* what, double count, double limit) {
+      const char* key = written("duration")   ? "duration"
+                        : written("episodes") ? "episodes"
+                                              : "sampling_time";
+      refuse(key, "a run would take " + number_text(count, 3) + " " + what + ", and the limit is " +
+                      number_text(limit) + "; lower duration or episodes" +
+                      (limit == caps::kSteps ? ", or raise sampling_time" : ""));
+    };
+    if (const double steps = seconds / scenario_.sampling_time; steps > caps::kSteps) {
+      too_many("steps", steps, caps::kSteps);
+    } else if (const double parts = seconds / integration_step; !(parts <= caps::kPlantSteps)) {
+      too_many("integration steps", parts, caps::kPlantSteps);
+    } else if (scenario_.sampling_time / integration_step > caps::kPlantStepsPerSample) {
+      refuse("sampling_time", "a sample would take too many integration steps; write at most " +
+                                  number_text(integration_step * caps::kPlantStepsPerSample, 3));
+    }
+  }
+
+  const Sweep& sweep_;
+  const Coordinates& coordinates_;
+  Problems& problems_;
+  Scenario scenario_;
+  std::unique_ptr<Model> model_;
+};
+
+/// Visits every combination of the chosen axes, with the others at their first value. If there
+/// are more than `budget`, it visits that many, among which each axis goes through its values.
+template <class Chosen, class Visit>
+void for_combinations(const Sweep& sweep, const Chosen& chosen, std::size_t budget,
+                      const Problems& problems, const Visit& visit) {
+  std::vector<std::vector<std::size_t>> probes;
+  std::size_t total = 1;
+  std::size_t longest = 1;
+  for (const Axis& axis : sweep.axes) {
+    probes.push_back(chosen(axis) ? axis.values.probes() : std::vector<std::size_t>{0});
+    total *= probes.back().size();
+    longest = std::max(longest, probes.back().size());
+  }
+  Random random(1);
+  Coordinates coordinates(probes.size());
+  for (std::size_t trial = 0; trial < std::min(total, budget) && !problems.full(); ++trial) {
+    std::size_t rest = trial;
+    for (std::size_t i = 0; i < probes.size(); ++i) {
+      const std::size_t size = probes[i].size();
+      const std::size_t sampled = trial < longest ? trial : random.index(size);
+      coordinates[i] = probes[i][(total <= budget ? rest : sampled) % size];
+      rest /= size;
+    }
+    visit(coordinates);
+  }
+}
+
+bool shapes_work(const Axis& axis) {
+  return axis.group() == "environment" || axis.key == "duration" || axis.key == "sampling_time" ||
+         axis.key == "episodes";
+}
+
+bool matters_to_agents(const Axis& axis) {
+  return kind_named(axis.group()) || axis.group() == "cost" || axis.key == "sampling_time";
+}
+
+}  // namespace
+
+Scenario complete_run(const Sweep& sweep, const Coordinates& coordinates, Problems& problems) {
+  Combination combination(sweep, coordinates, problems);
+  combination.fit_model();
+  return std::move(combination.scenario());
+}
+
+ModelInfo try_models(const Sweep& sweep, Problems& problems) {
+  std::optional<ModelInfo> shared;
+  const auto fit = [&](const Coordinates& coordinates) {
+    Combination combination(sweep, coordinates, problems);
+    if (!combination.fit_model()) return;
+    if (!shared) shared = combination.model();
+    for (const auto vector :
+         {&ModelInfo::default_start, &ModelInfo::default_target, &ModelInfo::default_weights}) {
+      if ((*shared).*vector != combination.model().*vector) ((*shared).*vector).clear();
+    }
+  };
+  for_combinations(sweep, shapes_work, kModelTrials, problems, fit);
+  for (const Axis& one : sweep.axes) {
+    if (shapes_work(one)) continue;
+    const auto matters = [&](const Axis& axis) {
+      return &axis == &one || axis.key == one.group() || axis.key == "environment";
+    };
+    for_combinations(sweep, matters, std::max(kModelTrials, one.values.size), problems, fit);
+  }
+  return shared.value_or(ModelInfo());
+}
+
+void try_agents(const Sweep& sweep, Problems& problems) {
+  // A file that is already refused must not keep its user waiting for large networks.
+  const std::size_t budget = problems.count() > 0 ? kAgentTrialsAfterProblem : kAgentTrials;
+  for_combinations(sweep, matters_to_agents, budget, problems, [&](const Coordinates& coordinates) {
+    Combination combination(sweep, coordinates, problems);
+    if (combination.fit_model()) combination.try_plugins();
+  });
+}
+
+}  // namespace calf

@@ -1,0 +1,18 @@
+// The checks that need a model, an agent or a noise to be made.
+#pragma once
+
+#include "core/scenario/sweep/sweep.hpp"
+
+namespace calf {
+
+/// One run, with its model's defaults, checked against that model and the limits on work.
+Scenario complete_run(const Sweep& sweep, const Coordinates& coordinates, Problems& problems);
+
+/// Fits the values of each axis to each model. Gives the default start, target and weights that all
+/// the models share, and leaves empty those that differ.
+ModelInfo try_models(const Sweep& sweep, Problems& problems);
+
+/// Makes the agent and the noise of each combination that could matter to them.
+void try_agents(const Sweep& sweep, Problems& problems);
+
+}  // namespace calf

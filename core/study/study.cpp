@@ -1,0 +1,148 @@
+#include "core/study/study.hpp"
+
+#include "core/checks/validation.hpp"
+#include "core/scenario/own_keys.hpp"
+#include "core/scenario/sweep/plugin_reader.hpp"
+#include "core/yaml/yaml.hpp"
+
+namespace calf {
+namespace {
+
+/// Every key of a run. An empty start, target or list of weights is left to the model.
+Node scenario_node(const Scenario& scenario, const PluginRegistry* plugins) {
+  Node root = Node::map();
+  root.put("version", number_node(kScenarioVersion));
+  for (const std::string& key : own_keys()) {
+    if (key == "start") {
+      for (const PluginKind kind : kPluginKinds) {
+        const PluginChoice& choice = choice_of(scenario, kind);
+        const bool complete = plugins && !choice.settings.all().empty();
+        root.put(std::string(kind_name(kind)),
+                 choice_node(choice, complete ? plugins->find(kind, choice.type) : nullptr));
+      }
+    }
+    Node value = own_key_node(scenario, key);
+    if (value.is_list() && value.children.empty() && key != "cost.zones") continue;
+    if (!key.starts_with("cost.")) {
+      root.put(key, std::move(value));
+      continue;
+    }
+    if (!root.find("cost")) root.put("cost", Node::map());
+    root.find("cost")->put(key.substr(key.find('.') + 1), std::move(value));
+  }
+  return root;
+}
+
+void forget_comments(Node& node) {
+  node.lines_above.clear();
+  node.comment.clear();
+  for (Node& child : node.children) forget_comments(child);
+}
+
+/// Takes a swept key out of the rest of the file, where its value would never be used.
+void erase_swept(Node& root, const Axis& axis, const Scenario& base) {
+  if (const std::optional<PluginKind> kind = kind_named(axis.key)) {
+    if (choice_of(base, *kind).type.empty()) root.erase(axis.key);
+  } else if (axis.member().empty()) {
+    if (axis.key != "cost") root.erase(axis.key);
+  } else {
+    if (Node* map = root.find(axis.group())) map->erase(axis.member());
+    if (Node* maps = root.find("sweep")->find(axis.group())) {
+      for (Node& map : maps->children) map.erase(axis.member());
+    }
+  }
+}
+
+Node resolved_node(const Sweep& sweep, const ModelInfo& defaults) {
+  Scenario base = sweep.base;
+  if (base.start.empty()) base.start = defaults.default_start;
+  if (base.target.empty()) base.target = defaults.default_target;
+  if (base.cost.weights.empty()) base.cost.weights = defaults.default_weights;
+  Node root = scenario_node(base, sweep.plugins);
+  if (sweep.axes.empty()) return root;
+
+  Node& swept = root.put("sweep", Node::map());
+  for (const Axis& axis : sweep.axes) {
+    Node& values = swept.put(axis.key, axis.values.definition);
+    values.on_one_line = true;
+    forget_comments(values);
+  }
+  for (const Axis& axis : sweep.axes) erase_swept(root, axis, base);
+  return root;
+}
+
+}  // namespace
+
+struct Study::Content {
+  std::shared_ptr<const Sweep> sweep;
+  std::vector<SweepAxis> axes{};
+  std::size_t run_count = 1;
+  std::string resolved_text{};
+};
+
+Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
+             Validation validation) {
+  const ScenarioDocument::Content& written = *document.content_;
+  Problems problems = written.problems;
+  const auto sweep =
+      std::make_shared<Sweep>(Sweep::read(written.root, written.former_types, plugins, problems));
+  const ModelInfo defaults = try_models(*sweep, problems);
+  if (validation == Validation::full) try_agents(*sweep, problems);
+  problems.raise_if_any();
+
+  const Node resolved = resolved_node(*sweep, defaults);
+  Content content{.sweep = sweep, .resolved_text = yaml_file(resolved)};
+  if (resolved.count() > caps::kValues || content.resolved_text.size() > caps::kFileBytes) {
+    problems.add(written.root.place, "",
+                 "with its defaults written out, the scenario is past the limit on a file's size, "
+                 "so its results could not be opened; shorten its lists");
+    problems.raise();
+  }
+  for (const Axis& axis : sweep->axes) {
+    const std::shared_ptr<const Axis> kept(sweep, &axis);
+    content.axes.push_back(
+        {axis.key, {axis.values.size, [kept](std::size_t index) { return kept->title(index); }}});
+    content.run_count *= axis.values.size;
+  }
+  content_ = std::make_shared<Content>(std::move(content));
+}
+
+std::size_t Study::run_count() const {
+  return content_->run_count;
+}
+
+Scenario Study::scenario(std::size_t run) const {
+  Problems problems;
+  Scenario scenario = complete_run(*content_->sweep, coordinates(run), problems);
+  problems.raise_if_any();
+  return scenario;
+}
+
+const std::vector<SweepAxis>& Study::axes() const {
+  return content_->axes;
+}
+
+std::vector<std::size_t> Study::coordinates(std::size_t run) const {
+  if (run >= run_count()) throw std::out_of_range("the study has no run " + std::to_string(run));
+  Coordinates coordinates(axes().size());
+  for (std::size_t i = coordinates.size(); i-- > 0;) {
+    coordinates[i] = run % axes()[i].values.size();
+    run /= axes()[i].values.size();
+  }
+  return coordinates;
+}
+
+std::string Study::resolved_text() const {
+  return content_->resolved_text;
+}
+
+bool Study::is_written_in(const ScenarioDocument& document) const {
+  const Study other(document, *content_->sweep->plugins, Validation::without_agents);
+  return other.content_->resolved_text == content_->resolved_text;
+}
+
+std::string scenario_text(const Scenario& scenario) {
+  return yaml_file(scenario_node(scenario, nullptr));
+}
+
+}  // namespace calf

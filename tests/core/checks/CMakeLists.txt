@@ -1,0 +1,1 @@
+calf_add_test(conformance_test)
