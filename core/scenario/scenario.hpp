@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include <calf/drawing.hpp>
-#include <calf/plugin.hpp>
+#include <calf/environment.hpp>
 
 namespace calf {
 
@@ -29,10 +30,24 @@ struct CostZone {
 
 enum class CostFrame { target, world };
 
+/// What the action's cost is measured from.
+struct ActionTarget {
+  enum class Kind { automatic, zero, equilibrium, numbers };
+  Kind kind = Kind::automatic;  ///< Automatic is the environment's choice.
+  Numbers numbers{};
+  bool operator==(const ActionTarget&) const = default;
+};
+
+/// By the state's name.
+using NamedLimits = std::map<std::string, Limit>;
+
+enum class Shielding { automatic, on, off };
+
 struct CostSettings {
   Numbers weights;  ///< The diagonal of H: error states, then actions.
   CostFrame frame = CostFrame::target;
   std::vector<CostZone> zones{};
+  ActionTarget action_target{};
   bool operator==(const CostSettings&) const = default;
 };
 
@@ -50,6 +65,10 @@ struct Scenario {
   double duration = 120;
   std::uint64_t seed = 1;
   int episodes = 1;
+  Shielding shield = Shielding::automatic;
+  double deadline = 0;  ///< 0 stands for the duration.
+  double cost_cap = 1.1;
+  std::optional<NamedLimits> limits{};  ///< Absent for the environment's own.
   bool operator==(const Scenario&) const = default;
 };
 

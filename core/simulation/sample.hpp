@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <limits>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -20,6 +21,7 @@ inline constexpr Margins kNoMargins{kAbsent, kAbsent, kAbsent, kAbsent};
 
 constexpr std::string_view mode_name(Mode mode) {
   if (mode == Mode::own) return "own";
+  if (mode == Mode::shield) return "shield";
   return mode == Mode::nominal ? "nominal" : "core";
 }
 
@@ -39,6 +41,9 @@ struct Sample {
   bool violation = false;
   bool pushed = false;  ///< The state was displaced just before `t`.
   std::vector<Point> contacts;
+  double budget = kAbsent;         ///< What is left of the cap at `t`.
+  double way_home_cost = kAbsent;  ///< From `t` to the episode's end.
+  bool breach = false;             ///< The true state broke a limit during the step.
 
   bool ends_episode() const { return action.empty(); }
 };
@@ -53,6 +58,15 @@ struct EpisodeSummary {
   std::int64_t own_steps = 0;
   std::int64_t violations = 0;
   Numbers counts;  ///< In the order of PlantInfo::counters.
+  std::int64_t steps = 0;
+  std::int64_t shield_steps = 0;
+  std::int64_t breaches = 0;
+  double promised_cost = kAbsent;  ///< Fixed at the start, and anew after a push.
+  std::optional<bool> kept{};      ///< So far. Absent where nothing was promised.
+
+  double shield_share() const {
+    return steps == 0 ? 0 : static_cast<double>(shield_steps) / static_cast<double>(steps);
+  }
 
   double own_share() const {
     if (steps_outside_core == 0) return 0;

@@ -28,6 +28,18 @@ double row_times(const Numbers& matrix, std::size_t row, In vector) {
   return sum;
 }
 
+std::vector<Limit> limits_of(const Scenario& scenario, const Model& model) {
+  const auto* defaults = dynamic_cast<const ScenarioDefaults*>(&model);
+  std::vector<Limit> limits;
+  if (defaults && !scenario.limits) limits = defaults->default_limits();
+  limits.resize(model.state_size());
+  for (std::size_t i = 0; scenario.limits && i < limits.size(); ++i) {
+    const auto found = scenario.limits->find(model.info().states[i].name);
+    if (found != scenario.limits->end()) limits[i] = found->second;
+  }
+  return limits;
+}
+
 }  // namespace
 
 ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugins)
@@ -40,7 +52,11 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
       sampling_time_(scenario.sampling_time),
       seed_(scenario.seed),
       cost_(scenario.cost),
-      target_(scenario.target) {
+      target_(scenario.target),
+      start_(scenario.start),
+      duration_(scenario.duration),
+      limits_(limits_of(scenario, *model_)),
+      action_target_(model_->action_size()) {
   require_consistent(model_->info());
   for (std::size_t i = 0; i < size_; ++i) {
     const Role role = model_->info().states[i].role;
@@ -80,7 +96,8 @@ void ScenarioTask::state_at(In error, Out state) const {
 double ScenarioTask::action_cost(In action) const {
   double cost = 0;
   for (std::size_t i = 0; i < action.size(); ++i) {
-    cost += cost_.weights[size_ + i] * action[i] * action[i];
+    cost += cost_.weights[size_ + i] * (action[i] - action_target_[i]) *
+            (action[i] - action_target_[i]);
   }
   return cost;
 }

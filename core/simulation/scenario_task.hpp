@@ -37,6 +37,10 @@ class ScenarioTask final : public Task {
   double state_cost(In state) const override;
   double expand_state_cost(In state, Out gradient, Out hessian) const override;
   std::unique_ptr<Noise> make_noise(std::uint64_t seed) const override;
+  In start() const override { return start_; }
+  double duration() const override { return duration_; }
+  std::span<const Limit> limits() const override { return limits_; }
+  In action_target() const override { return action_target_; }
 
   double action_cost(In action) const;
 
@@ -56,6 +60,10 @@ class ScenarioTask final : public Task {
   std::uint64_t seed_;
   CostSettings cost_;
   Numbers target_;
+  Numbers start_;
+  double duration_;
+  std::vector<Limit> limits_;
+  Numbers action_target_;
   Numbers to_error_;
   Numbers from_error_;
   Numbers state_weights_;  ///< Q, in the state's cost (x − target)ᵀQ(x − target).

@@ -60,6 +60,18 @@ Simulation::~Simulation() {
   halt();
 }
 
+const Promise* Simulation::promise() const {
+  return nullptr;
+}
+
+std::optional<Promise> Simulation::foresee_promise() {
+  return std::nullopt;
+}
+
+In Simulation::way_home() const {
+  return {};
+}
+
 void Simulation::halt() noexcept {
   if (plant_) plant_->halt();
 }

@@ -3,11 +3,14 @@
 #include <memory>
 #include <optional>
 
+#include "core/control/promise.hpp"
 #include "core/simulation/monitor.hpp"
 #include "core/simulation/sample.hpp"
 #include "core/simulation/scenario_task.hpp"
 
 namespace calf {
+
+class Shield;
 
 /// The sample-and-hold loop of one run, for the window, batch mode and tests alike. One thread
 /// drives it. An exception from any function fails the run, and its text says when and why.
@@ -35,6 +38,17 @@ class Simulation {
   /// Displaces the true state and begins a new certificate. False if no episode is under way, or
   /// if the plant cannot be displaced.
   bool push(In state);
+
+  bool shielded() const { return shielded_; }
+
+  /// The latest one, once an episode has been prepared. Null without a shield.
+  const Promise* promise() const;
+
+  /// What the shield would promise at the start. It searches, and touches no plant.
+  std::optional<Promise> foresee_promise();
+
+  /// States along the way home, one after another. Empty without a shield.
+  In way_home() const;
 
   /// Stops a physical plant until the next step.
   void halt() noexcept;
@@ -77,6 +91,7 @@ class Simulation {
   const Critic* critic_;
   Certified* certified_;
   std::optional<Monitor> monitor_;
+  bool shielded_ = false;
   std::unique_ptr<Plant> plant_;
   std::unique_ptr<Noise> noise_;
   bool noisy_ = false;

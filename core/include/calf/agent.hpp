@@ -27,7 +27,8 @@ class Task {
   /// The diagonal of H: error states, then actions.
   virtual In cost_weights() const = 0;
 
-  /// r(x, u): the state's cost, zones included, plus the weighted squares of the action.
+  /// r(x, u): the state's cost, zones included, plus the weighted squares of the action's
+  /// difference from `action_target`.
   virtual double running_cost(In state, In action) const = 0;
   virtual double state_cost(In state) const = 0;
 
@@ -36,10 +37,16 @@ class Task {
 
   /// Artificial noise with the scenario's law. It tells nothing of the true noise path.
   virtual std::unique_ptr<Noise> make_noise(std::uint64_t seed) const = 0;
+
+  virtual In start() const = 0;
+  virtual double duration() const = 0;
+  virtual std::span<const Limit> limits() const = 0;  ///< One for each state.
+  virtual In action_target() const = 0;               ///< The action that costs nothing.
 };
 
-/// Who chose an action. `core` is the nominal policy, inside the core ball.
-enum class Mode { own, nominal, core };
+/// Who chose an action. `core` is the nominal policy, inside the core ball. An agent never
+/// claims `shield`.
+enum class Mode { own, nominal, core, shield };
 
 /// An episode is `begin_episode`, and then `act` and `observe` in turn.
 class Agent {
@@ -87,7 +94,7 @@ struct Certificate {
   double core_radius = 0;
 };
 
-/// Why a new certificate begins.
+/// Why a new certificate begins. A step of the shield counts as a push.
 enum class Renewal { episode, left_core, push, violation };
 
 /// Optional, for an Agent: a promise about its critic, which the lab checks at every step.
@@ -97,6 +104,38 @@ class Certified : public Critic {
 
   /// C1 is waived once, so that the critic can be rescaled to be admissible at `state`.
   virtual void renew_certificate(In state, Renewal reason) = 0;
+};
+
+/// Optional, for a Certified agent: its certificate divides each error by a unit before it takes
+/// the norm.
+class ErrorUnits {
+ public:
+  virtual ~ErrorUnits() = default;
+  virtual In error_units() const = 0;
+};
+
+/// Optional, for an Agent: it hears when the shield replaces its action, before `observe`.
+class Overrulable {
+ public:
+  virtual ~Overrulable() = default;
+  virtual void overrule(In applied) = 0;
+};
+
+/// Stages of whole samples. Each holds action + gain·(x − state), within the action's limits, x
+/// being the true state at which it begins. Each table has a row for each stage.
+struct Route {
+  std::span<const int> lengths;
+  In states;
+  In actions;
+  In gains;
+};
+
+/// Optional, for an Agent: what it means to do, starting with the action that `act` has just given.
+/// The shield tries it as a way home.
+class Routed {
+ public:
+  virtual ~Routed() = default;
+  virtual Route route() const = 0;
 };
 
 /// Optional, for an Agent: the states that it expects to pass through, one after another.
@@ -130,6 +169,12 @@ class Trainable {
 class AgentPlugin : public Plugin {
  public:
   virtual std::unique_ptr<Agent> make_agent(const Settings& settings, const Task& task) const = 0;
+};
+
+/// Optional, for an AgentPlugin: `shield: auto` means `true` for its agents.
+class ShieldedByDefault {
+ public:
+  virtual ~ShieldedByDefault() = default;
 };
 
 }  // namespace calf

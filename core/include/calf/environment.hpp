@@ -105,6 +105,77 @@ class LyapunovFunction {
   virtual double lyapunov(In error) const = 0;
 };
 
+/// Optional, for a Model that moves from sample to sample. The lab then steps it exactly, and
+/// charges a sample δ·r(x, u). Its `dynamics` must be (next − state) / period.
+class DiscreteTime {
+ public:
+  virtual ~DiscreteTime() = default;
+  virtual double period() const = 0;  ///< The only sampling time that it allows.
+  virtual void next(In state, In action, Out next) const = 0;
+};
+
+/// Bounds on one state, in the world's frame. They belong to the allowed set.
+struct Limit {
+  double low = -kInfinity;
+  double high = kInfinity;
+  bool operator==(const Limit&) const = default;
+};
+
+/// Optional, for a Model: the defaults of a scenario's keys that ModelInfo lacks.
+class ScenarioDefaults {
+ public:
+  virtual ~ScenarioDefaults() = default;
+  virtual std::vector<Limit> default_limits() const { return {}; }  ///< For each state, or empty.
+  virtual double default_sampling_time() const { return 0; }        ///< 0 leaves it to the lab.
+  virtual double default_duration() const { return 0; }             ///< Likewise.
+
+  /// Whether `cost.action_target` is `equilibrium` rather than `zero`.
+  virtual bool charges_actions_from_equilibrium() const { return false; }
+};
+
+/// The policy u = hold − gain·error, and the quadratic form errorᵀ·value·error that falls under it.
+struct LinearPolicy {
+  Numbers hold;
+  Numbers gain;  ///< A row for each action.
+  Numbers value;
+};
+
+/// A Model that leaves its nominal policy and L to the lab, which derives them by LQR for each
+/// scenario's target, weights and sampling time.
+class ModelWithDerivedPolicy : public Model, public LyapunovFunction {
+ public:
+  using Model::Model;
+
+  /// The lab calls this before anything uses the policy.
+  void adopt(LinearPolicy policy) { policy_ = std::move(policy); }
+
+  void nominal_action(In error, In /*target*/, Out action) const override {
+    for (std::size_t a = 0; a < action.size(); ++a) {
+      action[a] = std::clamp(policy_.hold[a] - row_times(policy_.gain, a, error),
+                             info().actions[a].low, info().actions[a].high);
+    }
+  }
+
+  double lyapunov(In error) const override {
+    double sum = 0;
+    for (std::size_t i = 0; i < error.size(); ++i) {
+      sum += error[i] * row_times(policy_.value, i, error);
+    }
+    return sum;
+  }
+
+ private:
+  static double row_times(const Numbers& matrix, std::size_t row, In vector) {
+    double sum = 0;
+    for (std::size_t i = 0; i < vector.size(); ++i) {
+      sum += matrix[row * vector.size() + i] * vector[i];
+    }
+    return sum;
+  }
+
+  LinearPolicy policy_;
+};
+
 /// The true system. Only the simulation touches it.
 class Plant {
  public:

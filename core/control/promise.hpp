@@ -1,0 +1,28 @@
+#pragma once
+
+#include <calf/plugin.hpp>
+
+namespace calf {
+
+/// What the shield undertakes for the rest of an episode. Times and costs count from its start.
+struct Promise {
+  enum class Kind {
+    full,  ///< The deadline, the cost and the limits.
+    late,  ///< No way home makes the deadline. It keeps the limits, and is home by `arrival`.
+    none,  ///< No way home was found. It does its best, and keeps looking.
+  };
+
+  /// Why the nominal policy alone is no way home. With `fine` it is the first way home.
+  enum class Nominal { fine, breaks_limit, is_late, never_arrives, leaves_target };
+
+  Kind kind = Kind::none;
+  Nominal nominal = Nominal::fine;
+  std::size_t limit = 0;       ///< The state whose limit it breaks.
+  bool keeps_limits = true;    ///< False if, with no way home, even the best way breaks one.
+  double deadline = 0;         ///< As asked for.
+  double arrival = kInfinity;  ///< From when the first way home stays within tolerance.
+  double way_cost = 0;         ///< Of the episode, along the first way home.
+  double cost = kInfinity;     ///< The cap, in the cost's units.
+};
+
+}  // namespace calf
