@@ -11,6 +11,7 @@ target_include_directories(calf_core PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(calf_core PUBLIC CalfLab::Plugin Threads::Threads PRIVATE Qt6::Core)
 
 add_subdirectory(checks)
+add_subdirectory(control)
 add_subdirectory(plugins)
 add_subdirectory(scenario)
 add_subdirectory(simulation)

@@ -8,6 +8,7 @@
 #include <calf/environment.hpp>
 
 #include "core/checks/conformance.hpp"
+#include "core/control/vector.hpp"
 #include "core/simulation/scenario_task.hpp"
 
 namespace calf::checks {
@@ -22,10 +23,6 @@ bool run(ConformanceReport& report, const std::string& name, const std::function
 
 inline void require(bool condition, const std::string& complaint) {
   if (!condition) throw std::runtime_error(complaint);
-}
-
-inline bool all_finite(In numbers) {
-  return std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); });
 }
 
 /// Has a plugin's `function` fill a vector, and requires that it write finite numbers to all of it

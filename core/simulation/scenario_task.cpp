@@ -3,7 +3,9 @@
 #include <Eigen/LU>
 #include <numbers>
 
+#include "core/control/linear.hpp"
 #include "core/plugins/declaration.hpp"
+#include "core/text/number_text.hpp"
 
 namespace calf {
 namespace {
@@ -13,6 +15,7 @@ using Scratch = std::array<double, kMaxDimension>;
 
 /// Into (−π, π].
 double wrapped(double angle) {
+  if (std::abs(angle) < std::numbers::pi) return angle;
   const double nearest = std::remainder(angle, 2 * std::numbers::pi);
   return nearest == -std::numbers::pi ? std::numbers::pi : nearest;
 }
@@ -75,6 +78,52 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
   from_error_ = flattened(frame.inverse());
   state_weights_ = flattened(
       cost_.frame == CostFrame::world ? weights : Matrix(frame.transpose() * weights * frame));
+  resolve_equilibrium();
+}
+
+/// Finds the action's target, and the policy of a model that leaves that to the lab.
+void ScenarioTask::resolve_equilibrium() {
+  using Kind = ActionTarget::Kind;
+  const Kind asked = cost_.action_target.kind;
+  if (asked == Kind::numbers) action_target_ = cost_.action_target.numbers;
+  const auto* defaults = dynamic_cast<const ScenarioDefaults*>(model_.get());
+  const bool from_equilibrium =
+      asked == Kind::equilibrium ||
+      (asked == Kind::automatic && defaults && defaults->charges_actions_from_equilibrium());
+  auto* derived = dynamic_cast<ModelWithDerivedPolicy*>(model_.get());
+  if (!from_equilibrium && !derived) return;
+
+  const Scales scales(*this);
+  const Equilibrium equilibrium = find_equilibrium(*this, scales, Vector(size_));
+  if (!equilibrium.is_found && (derived || asked == Kind::equilibrium)) {
+    throw Refusal("target",
+                  "no action within its limits holds the system at " + vector_text(target_) + ": " +
+                      drift_text(equilibrium.hold) +
+                      "; choose a target where it can rest, or widen the action's limits");
+  }
+  if (from_equilibrium) action_target_.assign(equilibrium.hold.begin(), equilibrium.hold.end());
+  if (!derived) return;
+  std::optional<LinearPolicy> policy = derive_lqr(*this, scales, equilibrium);
+  if (!policy) {
+    throw Refusal("",
+                  "LQR cannot stabilize this system at the target: to first order, the actions "
+                  "cannot correct every state that does not settle by itself; give it a `nominal` "
+                  "policy of its own, or check that each state depends on an action");
+  }
+  derived->adopt(std::move(*policy));
+}
+
+std::string ScenarioTask::drift_text(In action) const {
+  Vector rate(size_);
+  model_->dynamics(target_, action, rate);
+  const Scales scales(*this);
+  std::size_t worst = 0;
+  const auto speed = [&](std::size_t i) { return std::abs(rate[i]) / scales.state_tolerance[i]; };
+  for (std::size_t i = 1; i < size_; ++i) {
+    if (speed(i) > speed(worst) || std::isnan(rate[i])) worst = i;
+  }
+  return "at best, " + model_->info().states[worst].name + " changes by " +
+         number_text(rate[worst], 3) + " a second";
 }
 
 inline void ScenarioTask::offset_from_target(In state, Out offset) const {
@@ -94,12 +143,7 @@ void ScenarioTask::state_at(In error, Out state) const {
 }
 
 double ScenarioTask::action_cost(In action) const {
-  double cost = 0;
-  for (std::size_t i = 0; i < action.size(); ++i) {
-    cost += cost_.weights[size_ + i] * (action[i] - action_target_[i]) *
-            (action[i] - action_target_[i]);
-  }
-  return cost;
+  return calf::action_cost(cost_weights().subspan(size_), action_target_, action);
 }
 
 double ScenarioTask::running_cost(In state, In action) const {

@@ -48,6 +48,8 @@ class ScenarioTask final : public Task {
   const LyapunovFunction* lyapunov_function() const { return lyapunov_; }
 
  private:
+  void resolve_equilibrium();
+  std::string drift_text(In action) const;
   void offset_from_target(In state, Out offset) const;
   double zone_cost(const CostZone& zone, In state) const;
 

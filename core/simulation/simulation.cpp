@@ -11,11 +11,6 @@
 namespace calf {
 namespace {
 
-/// A quotient that is whole but for rounding counts as whole.
-double ceiling(double quotient) {
-  return std::max(1.0, std::ceil(quotient * (1 - 1e-12)));
-}
-
 void require_finite(In numbers, const char* what) {
   if (std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) return;
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
@@ -46,10 +41,8 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
                  .make_agent(scenario_.agent.settings, task_)),
       critic_(agent_as<Critic>()),
       certified_(agent_as<Certified>()),
-      steps_(static_cast<std::int64_t>(ceiling(scenario_.duration / scenario_.sampling_time))),
-      // Simpson's rule needs an even number.
-      substeps_(2 * static_cast<int>(ceiling(scenario_.sampling_time /
-                                             (2 * task_.model().info().integration_step)))),
+      timeline_(scenario_.sampling_time, scenario_.duration),
+      substeps_(substeps_of(task_.model(), scenario_.sampling_time)),
       scratch_(kMaxDimension),
       disturbance_(task_.model().state_size()) {
   if (auto* trainable = agent_as<Trainable>()) restore(*trainable, scenario_, task_.model().info());
@@ -80,7 +73,8 @@ template <class Work>
 void Simulation::attempt(const Work& work) {
   const auto failure = [&](const std::string& cause) {
     halt();
-    return std::runtime_error("at t = " + number_text(time_of(step_), 9) + " s: " + cause);
+    return std::runtime_error("at t = " + number_text(timeline_.time_of(step_), 9) +
+                              " s: " + cause);
   };
   try {
     work();
@@ -103,22 +97,14 @@ const Sample& Simulation::step() {
 
 void Simulation::advance() {
   record_instant();
-  if (step_ == steps_) return end_episode();
+  if (step_ == timeline_.steps) return end_episode();
 
-  // The last sample is cut short where the duration is no multiple of the sampling time.
-  const double time_left = scenario_.duration - sample_.t;
-  const bool whole_sample = time_left > scenario_.sampling_time * (1 - 1e-6);
+  const double seconds = timeline_.length_of(step_);
   act();
-  hold_and_integrate(whole_sample ? scenario_.sampling_time : time_left);
+  hold_and_integrate(seconds);
   ++step_;
   observe(next_);
-  learn_and_judge(whole_sample);
-}
-
-double Simulation::time_of(std::int64_t step) const {
-  // Dividing by the rate gives 0.15 where multiplying would give 0.15000000000000002.
-  return step == steps_ ? scenario_.duration
-                        : static_cast<double>(step) / (1 / scenario_.sampling_time);
+  learn_and_judge(seconds == scenario_.sampling_time);
 }
 
 void Simulation::begin_episode() {
@@ -174,7 +160,7 @@ void Simulation::record_instant() {
   const In noise = noise_->value();
   const std::span<const Point> contacts = plant_->contacts();
   sample_.episode = episode_;
-  sample_.t = time_of(step_);
+  sample_.t = timeline_.time_of(step_);
   sample_.state.assign(state.begin(), state.end());
   sample_.noise.assign(noise.begin(), noise.end());
   sample_.contacts.assign(contacts.begin(), contacts.end());
@@ -224,7 +210,7 @@ void Simulation::hold_and_integrate(double seconds) {
   const double substep = seconds / substeps_;
   const Out mean_noise(scratch_.data(), disturbance_.size());
   plant_->hold(sample_.action);
-  double simpson_sum = state_cost_;
+  double weighted_sum = cost_weight(0, substeps_) * state_cost_;
   for (int i = 1; i <= substeps_; ++i) {
     noise_->advance(substep, mean_noise);
     if (noisy_) {
@@ -234,12 +220,11 @@ void Simulation::hold_and_integrate(double seconds) {
     }
     plant_->advance(substep, disturbance_);
     state_cost_ = task_.state_cost(plant_->state());
-    const int inner_weight = i % 2 == 1 ? 4 : 2;
-    simpson_sum += (i == substeps_ ? 1 : inner_weight) * state_cost_;
+    weighted_sum += cost_weight(i, substeps_) * state_cost_;
   }
   const double action_cost = task_.action_cost(sample_.action);
   sample_.running_cost += action_cost;
-  summary_.total_cost += simpson_sum * substep / 3 + action_cost * seconds;
+  summary_.total_cost += weighted_sum * substep / 3 + action_cost * seconds;
 }
 
 void Simulation::learn_and_judge(bool whole_sample) {

@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "core/control/motion.hpp"
 #include "core/control/promise.hpp"
 #include "core/simulation/monitor.hpp"
 #include "core/simulation/sample.hpp"
@@ -70,7 +71,6 @@ class Simulation {
  private:
   template <class Work>
   void attempt(const Work& work);
-  double time_of(std::int64_t step) const;
   void advance();
   void begin_episode();
   void restart_agent(Renewal reason);
@@ -95,7 +95,7 @@ class Simulation {
   std::unique_ptr<Plant> plant_;
   std::unique_ptr<Noise> noise_;
   bool noisy_ = false;
-  std::int64_t steps_;
+  Timeline timeline_;
   int substeps_;
 
   int episode_ = 0;

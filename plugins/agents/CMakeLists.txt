@@ -19,7 +19,7 @@ add_library(calf_agent_parts STATIC
   common/planning/plan_solver.cpp
   common/planning/planner.cpp
   common/planning/riccati.cpp)
-target_link_libraries(calf_agent_parts PUBLIC CalfLab::Plugin PRIVATE Eigen3::Eigen Ceres::ceres)
+target_link_libraries(calf_agent_parts PUBLIC calf_control PRIVATE Eigen3::Eigen Ceres::ceres)
 target_compile_definitions(calf_agent_parts PRIVATE EIGEN_DONT_PARALLELIZE)
 
 foreach(name actor-critic calf-actor-critic calf-fallback calf-sarsa mpc)
