@@ -2,6 +2,7 @@
 
 #include <calf/random.hpp>
 
+#include "core/checks/limit_checks.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/own_keys.hpp"
@@ -31,6 +32,7 @@ class Combination {
 
   Scenario& scenario() { return scenario_; }
   const ModelInfo& model() const { return model_->info(); }
+  bool is_limited() const { return is_limited_; }
 
   /// Fills in the model's defaults, and says whether the scenario fits the model.
   bool fit_model() {
@@ -53,6 +55,7 @@ class Combination {
       refuse("cost.zones", scenario_.environment.type +
                                " has no position in a plane, which zones need; remove them");
     }
+    check_promise_terms();
     return problems_.count() == before;
   }
 
@@ -141,6 +144,27 @@ class Combination {
     }
   }
 
+  void check_promise_terms() {
+    if (scenario_.deadline > scenario_.duration) {
+      refuse("deadline", number_text(scenario_.deadline) + " s is past the episode's end at " +
+                             number_text(scenario_.duration) +
+                             " s; lower the deadline, or raise duration");
+    }
+    const ActionTarget& target = scenario_.cost.action_target;
+    if (target.kind == ActionTarget::Kind::numbers &&
+        target.numbers.size() != model().actions.size()) {
+      refuse("cost.action_target",
+             "for " + scenario_.environment.type + ", " +
+                 wrong_length(target.numbers.size(), names_of(model().actions)));
+    }
+    const std::size_t states = model().states.size();
+    if (scenario_.start.size() != states || scenario_.target.size() != states) return;
+    is_limited_ = fit_limits(
+        scenario_, *model_,
+        {[this](std::string_view key) { return written(key); },
+         [this](std::string_view key, std::string message) { refuse(key, std::move(message)); }});
+  }
+
   void check_per_state(PluginKind kind, const ModelInfo& model) {
     const PluginChoice& choice = choice_of(scenario_, kind);
     const LoadedPlugin* plugin = sweep_.plugins->find(kind, choice.type);
@@ -190,6 +214,7 @@ class Combination {
   Problems& problems_;
   Scenario scenario_;
   std::unique_ptr<Model> model_;
+  bool is_limited_ = false;
 };
 
 /// Visits every combination of the chosen axes, with the others at their first value. If there
@@ -221,7 +246,23 @@ void for_combinations(const Sweep& sweep, const Chosen& chosen, std::size_t budg
 
 bool shapes_work(const Axis& axis) {
   return axis.group() == "environment" || axis.key == "duration" || axis.key == "sampling_time" ||
-         axis.key == "episodes";
+         axis.key == "episodes" || axis.key == "deadline";
+}
+
+bool is_state(const Axis& axis) {
+  return axis.key == "start" || axis.key == "target";
+}
+
+/// Any of the random starts or targets may lie outside the limits, and not only those at the ends.
+void try_draws(const Sweep& sweep, Problems& problems) {
+  for (std::size_t i = 0; i < sweep.axes.size(); ++i) {
+    const Axis& axis = sweep.axes[i];
+    if (!is_state(axis) || axis.values.bounds.empty()) continue;
+    Coordinates at(sweep.axes.size());
+    for (; at[i] < std::min(axis.values.size, kModelTrials) && problems.count() == 0; ++at[i]) {
+      Combination(sweep, at, problems).fit_model();
+    }
+  }
 }
 
 bool matters_to_agents(const Axis& axis) {
@@ -238,9 +279,11 @@ Scenario complete_run(const Sweep& sweep, const Coordinates& coordinates, Proble
 
 ModelInfo try_models(const Sweep& sweep, Problems& problems) {
   std::optional<ModelInfo> shared;
+  bool limited = false;
   const auto fit = [&](const Coordinates& coordinates) {
     Combination combination(sweep, coordinates, problems);
     if (!combination.fit_model()) return;
+    limited = limited || combination.is_limited();
     if (!shared) shared = combination.model();
     for (const auto vector :
          {&ModelInfo::default_start, &ModelInfo::default_target, &ModelInfo::default_weights}) {
@@ -251,10 +294,12 @@ ModelInfo try_models(const Sweep& sweep, Problems& problems) {
   for (const Axis& one : sweep.axes) {
     if (shapes_work(one)) continue;
     const auto matters = [&](const Axis& axis) {
-      return &axis == &one || axis.key == one.group() || axis.key == "environment";
+      return &axis == &one || axis.key == one.group() || axis.key == "environment" ||
+             (is_state(one) && axis.group() == "limits");
     };
     for_combinations(sweep, matters, std::max(kModelTrials, one.values.size), problems, fit);
   }
+  if (limited) try_draws(sweep, problems);
   return shared.value_or(ModelInfo());
 }
 

@@ -5,10 +5,12 @@
 #include <QJsonObject>
 
 #include "core/plugins/variable_names.hpp"
+#include "core/scenario/keys.hpp"
 #include "core/text/decoding.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/input_caps.hpp"
+#include "core/yaml/values.hpp"
 
 namespace calf {
 namespace {
@@ -56,6 +58,19 @@ std::string json_choice(const PluginChoice& choice) {
   return json_object(members, 2);
 }
 
+/// JSON has no infinity, so an open end is written as YAML's word for it.
+std::string json_limits(const std::optional<NamedLimits>& limits) {
+  if (!limits) return kJson(std::string(kAuto));
+  const auto bound = [](double number) {
+    return std::isfinite(number) ? kJson(number) : kJson(std::string(number < 0 ? "-.inf" : ".inf"));
+  };
+  Members members;
+  for (const auto& [state, limit] : *limits) {
+    members.emplace_back(state, "[" + bound(limit.low) + ", " + bound(limit.high) + "]");
+  }
+  return json_object(members, 2);
+}
+
 /// For people, and never read back. It is a valid scenario file.
 std::string json_scenario(const Scenario& scenario) {
   std::vector<std::string> zones;
@@ -66,10 +81,15 @@ std::string json_scenario(const Scenario& scenario) {
                                  {"peak", kJson(zone.peak)}},
                                 3));
   }
+  const auto word = [&](std::string_view key) {
+    return std::visit(kJson, scenario_value(scenario, key));
+  };
+  const Numbers& action_target = scenario.cost.action_target.numbers;
   const Members cost{
       {"weights", kJson(scenario.cost.weights)},
       {"frame", scenario.cost.frame == CostFrame::world ? "\"world\"" : "\"target\""},
-      {"zones", "[" + joined(zones) + "]"}};
+      {"zones", "[" + joined(zones) + "]"},
+      {"action_target", action_target.empty() ? word("cost.action_target") : kJson(action_target)}};
   return json_object({{"name", kJson(scenario.name)},
                       {"environment", json_choice(scenario.environment)},
                       {"agent", json_choice(scenario.agent)},
@@ -80,7 +100,11 @@ std::string json_scenario(const Scenario& scenario) {
                       {"sampling_time", kJson(scenario.sampling_time)},
                       {"duration", kJson(scenario.duration)},
                       {"seed", std::to_string(scenario.seed)},
-                      {"episodes", std::to_string(scenario.episodes)}},
+                      {"episodes", std::to_string(scenario.episodes)},
+ {"shield", word("shield")},
+ {"deadline", scenario.deadline > 0 ? kJson(scenario.deadline) : kJson(std::string(kAuto))},
+ {"cost_cap", kJson(scenario.cost_cap)},
+ {"limits", json_limits(scenario.limits)}},
                      1);
 }
 

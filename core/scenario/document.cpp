@@ -24,7 +24,7 @@ struct Address {
 };
 
 bool is_group(std::string_view key) {
-  return kind_named(key) || key == "cost";
+  return kind_named(key) || key == "cost" || key == "limits";
 }
 
 std::filesystem::path folder_of(const std::filesystem::path& file) {

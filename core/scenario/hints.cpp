@@ -30,13 +30,13 @@ std::string top_key_suggestion(std::string_view key, const std::vector<std::stri
   if (key == "type") return "it belongs under `environment`, `agent` or `noise`; indent it";
   const std::size_t dot = key.find('.');
   const std::string outer(key.substr(0, dot));
-  if (dot == std::string_view::npos || (outer != "cost" && !kind_named(outer))) {
+  if (dot == std::string_view::npos ||
+      (outer != "cost" && outer != "limits" && !kind_named(outer))) {
     return key_suggestion(std::ranges::count(known, outer) > 0 ? key : outer, known);
   }
   // Only a sweep knows dotted keys.
   const std::string inner(key.substr(dot + 1));
-  if (std::ranges::count(known, "cost.zones") > 0)
-    return key_suggestion(inner, {"weights", "frame", "zones"});
+  if (std::ranges::count(known, "cost.zones") > 0) return key_suggestion(inner, cost_keys());
   return "write `" + outer + ": {" + excerpt(inner) + ": value}`";
 }
 

@@ -1,14 +1,23 @@
 #include "core/scenario/keys.hpp"
 
 #include "core/plugins/variable_names.hpp"
+#include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
+#include "core/text/words.hpp"
 #include "core/yaml/input_caps.hpp"
+#include "core/yaml/values.hpp"
 #include "core/yaml/yaml.hpp"
 
 namespace calf {
 namespace {
 
 constexpr std::string_view kZones = "cost.zones";
+constexpr std::string_view kActionTarget = "cost.action_target";
+constexpr std::string_view kShield = "shield";
+
+// In the order of their enumerations.
+const std::vector<std::string> kActionTargetWords{kAuto, "zero", "equilibrium"};
+const std::vector<std::string> kShieldWords{kAuto, "true", "false"};
 
 /// A key's declaration, and where a scenario keeps its value.
 struct Field {
@@ -57,6 +66,42 @@ Field frame_field() {
           }};
 }
 
+Node action_target_node(const ActionTarget& target) {
+  if (target.kind == ActionTarget::Kind::numbers) return value_node(target.numbers);
+  return Node::scalar(kActionTargetWords[static_cast<std::size_t>(target.kind)]);
+}
+
+/// A form shows it as text, since it is a word or a list. `read_action_target` stores it.
+Field action_target_field() {
+  return {{.name = std::string(kActionTarget),
+           .type = Type::text,
+           .default_value = std::string(kAuto),
+           .help = "What the action's cost is measured from: zero, equilibrium (the action that "
+                   "holds the plant at the target), or a number for each action. With auto, the "
+                   "environment decides.",
+           .advanced = true},
+          [](const Scenario& scenario) -> Value {
+            return yaml_line(action_target_node(scenario.cost.action_target));
+          },
+          nullptr};
+}
+
+Field shield_field() {
+  return {{.name = std::string(kShield),
+           .type = Type::choice,
+           .default_value = std::string(kAuto),
+           .help = "Lets an action through only if a way home remains that keeps the deadline, "
+                   "the cost cap and the limits. With auto, it is on for the CALF agents alone.",
+           .choices = kShieldWords},
+          [](const Scenario& scenario) -> Value {
+            return kShieldWords[static_cast<std::size_t>(scenario.shield)];
+          },
+          [](Scenario& scenario, const Value& value) {
+            const auto word = std::ranges::find(kShieldWords, std::get<std::string>(value));
+            scenario.shield = static_cast<Shielding>(word - kShieldWords.begin());
+          }};
+}
+
 const std::vector<Field>& fields() {
   static const std::vector<Field> all{
       member<&Scenario::name>(
@@ -70,6 +115,7 @@ const std::vector<Field>& fields() {
           {.name = "target", .type = Type::reals, .help = "The state to reach and stay at."}),
       weights_field(),
       frame_field(),
+      action_target_field(),
       member<&Scenario::sampling_time>(
           {.name = "sampling_time",
            .range = {caps::kShortestSample, caps::kLongestSample},
@@ -87,8 +133,18 @@ const std::vector<Field>& fields() {
           {.name = "episodes",
            .type = Type::integer,
            .range = {1, caps::kEpisodes},
-           .help =
-               "Each begins at the start, with fresh noise. The agent keeps what it learned."})};
+           .help = "Each begins at the start, with fresh noise. The agent keeps what it learned."}),
+      shield_field(),
+      member<&Scenario::deadline>({.name = "deadline",
+                                   .range = {0, caps::kDuration, true},
+                                   .unit = "s",
+                                   .help = "From this time on, the shield has the state within the "
+                                           "target's tolerance. With auto, it is the duration.",
+                                   .zero_is_auto = true}),
+      member<&Scenario::cost_cap>({.name = "cost_cap",
+                                   .range = {.low = 1},
+                                   .help = "Under the shield, an episode costs at most this many "
+                                           "times what the nominal policy would."})};
   return all;
 }
 
@@ -130,6 +186,42 @@ bool read_zones(Scenario& scenario, const Node& node, const ValueReader& reader)
   if (zones.size() != node.children.size()) return false;
   scenario.cost.zones = std::move(zones);
   return true;
+}
+
+bool read_action_target(ActionTarget& target, const Node& node, const ValueReader& reader) {
+  const std::string word = lower_case(trimmed(node.text));
+  const auto found = std::ranges::find(kActionTargetWords, word);
+  if (found != kActionTargetWords.end()) {
+    target = {static_cast<ActionTarget::Kind>(found - kActionTargetWords.begin())};
+    return true;
+  }
+  const bool is_number = word.find_first_of("0123456789") != std::string::npos;
+  if (!is_number && (!node.is_list() || node.children.empty())) {
+    const std::string words = suggestion(word, kActionTargetWords);
+    reader.refuse(node, "this is no action target; " + words +
+                            (words.ends_with('?') ? "" : ", or a number for each action"));
+    return false;
+  }
+  const std::optional<Value> numbers =
+      reader.value(node, {.type = Type::reals, .max_length = kMaxDimension});
+  if (numbers) target = {ActionTarget::Kind::numbers, std::get<Numbers>(*numbers)};
+  return numbers.has_value();
+}
+
+/// Takes every word for true and false that a flag does.
+bool read_shield(Shielding& shield, const Node& node, const ValueReader& reader) {
+  Problems no_flag;
+  if (const auto flag = ValueReader("", no_flag).value(node, {.type = Type::flag})) {
+    shield = std::get<bool>(*flag) ? Shielding::on : Shielding::off;
+    return true;
+  }
+  if (!reader.value(node, field(kShield).declared)) return false;
+  shield = Shielding::automatic;
+  return true;
+}
+
+bool is_limits(std::string_view key) {
+  return key == kLimitsKey || !limited_state(key).empty();
 }
 
 Node zones_node(const std::vector<CostZone>& zones) {
@@ -179,8 +271,27 @@ const std::vector<Parameter>& zone_parameters() {
   return all;
 }
 
+bool is_scenario_parameter(std::string_view key) {
+  return std::ranges::any_of(fields(),
+                             [&](const Field& known) { return known.declared.name == key; });
+}
+
 Value scenario_value(const Scenario& scenario, std::string_view key) {
   return field(key).load(scenario);
+}
+
+std::string scenario_value_yaml(const Value& value, std::string_view key) {
+  if (key == kShield) return std::get<std::string>(value);
+  if (key != kActionTarget) return value_yaml(value, field(key).declared);
+  // A list in a form needs no brackets.
+  const std::string text(trimmed(std::get<std::string>(value)));
+  if (text.starts_with('[')) return text;
+  return text.find_first_of("0123456789") == std::string::npos ? quoted_yaml(text)
+                                                               : "[" + text + "]";
+}
+
+std::string limits_yaml(const std::optional<NamedLimits>& limits) {
+  return yaml_line(limits_node(limits));
 }
 
 std::string zones_yaml(const std::vector<CostZone>& zones) {
@@ -204,14 +315,26 @@ const std::vector<std::string>& own_keys() {
       names.push_back(known.declared.name);
       if (names.back() == "cost.frame") names.emplace_back(kZones);
     }
+    names.emplace_back(kLimitsKey);
     return names;
   }();
   return keys;
 }
 
+std::vector<std::string> cost_keys() {
+  std::vector<std::string> names;
+  for (std::string_view key : own_keys()) {
+    if (consume_prefix(key, "cost.")) names.emplace_back(key);
+  }
+  return names;
+}
+
 bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
                   const ValueReader& reader) {
   if (key == kZones) return read_zones(scenario, node, reader);
+  if (key == kActionTarget) return read_action_target(scenario.cost.action_target, node, reader);
+  if (key == kShield) return read_shield(scenario.shield, node, reader);
+  if (is_limits(key)) return read_limits(scenario.limits, key, node, reader);
   if (key == "seed") {
     const std::optional<std::uint64_t> seed = reader.count(node);
     scenario.seed = seed.value_or(scenario.seed);
@@ -232,7 +355,10 @@ bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
 Node own_key_node(const Scenario& scenario, std::string_view key) {
   if (key == kZones) return zones_node(scenario.cost.zones);
   if (key == "seed") return Node::scalar(std::to_string(scenario.seed));
-  return value_node(scenario_value(scenario, key));
+  if (key == kActionTarget) return action_target_node(scenario.cost.action_target);
+  if (key == kShield) return Node::scalar(std::get<std::string>(scenario_value(scenario, key)));
+  if (is_limits(key)) return limits_node(scenario.limits, key);
+  return value_node(scenario_value(scenario, key), field(key).declared);
 }
 
 }  // namespace calf

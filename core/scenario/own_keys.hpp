@@ -9,12 +9,15 @@ namespace calf {
 /// Dotted, in the order of a file.
 const std::vector<std::string>& own_keys();
 
+/// Those under `cost`, without that prefix.
+std::vector<std::string> cost_keys();
+
 inline bool is_own_key(std::string_view key) {
   return std::ranges::find(own_keys(), key) != own_keys().end();
 }
 
 /// Leaves the scenario as it is, and gives false, if the value is bad. The lengths of lists are
-/// left open, since they depend on the model.
+/// left open, since they depend on the model. `key` may also be one such as `limits.x`.
 bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
                   const ValueReader& reader);
 

@@ -117,6 +117,10 @@ class FormatsTest : public QObject {
     Scenario scenario = scenario_for("calf-sarsa");
     scenario.name = "\"Quotes\", \\, é and\na line";
     scenario.cost.zones = {{1, 2, 0.1, 5}, {3, 4, 0.2, 6}};
+    scenario.cost.action_target = {ActionTarget::Kind::numbers, {0.1, 0}};
+    scenario.shield = Shielding::off;
+    scenario.deadline = 0.5;
+    scenario.limits = {{"x", {-kInfinity, 9}}};
     Knowledge knowledge{{"empty", {}}, {"a \"name\"", {0, 5e-324, -0x1p63, 0x1p64, 1e21, 0.1}}};
     Random random(1);
     while (knowledge["any"].size() < 10'000) {

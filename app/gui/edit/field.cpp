@@ -5,6 +5,7 @@
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/inputs.hpp"
+#include "core/scenario/limits.hpp"
 #include "core/yaml/values.hpp"
 
 namespace calf::gui {
@@ -72,7 +73,8 @@ void order_tabs(QWidget& root) {
 Field::Field(FieldSpec spec, Commit commit)
     : spec_(std::move(spec)),
       commit_(std::move(commit)),
-      help_(qt(spec_.key) + ": " + parameter_help(spec_.parameter)),
+      help_(qt(spec_.key) + ": " +
+            (spec_.bounded.empty() ? parameter_help(spec_.parameter) : qt(spec_.parameter.help))),
       value_(spec_.parameter.default_value),
       reset_(symbol_button(Symbol::revert, "Reset to the default")),
       problem_(new Note(&Theme::danger)) {
@@ -95,7 +97,9 @@ Field::Field(FieldSpec spec, Commit commit)
   } else {
     add_single_editor(*row);
   }
-  if (is_table() && spec_.parameter.type == Type::rows) {
+  if (!spec_.bounded.empty()) {
+    arrange_bounds();
+  } else if (is_table() && spec_.parameter.type == Type::rows) {
     QToolButton* add = symbol_button(Symbol::plus, "Add a row to " + name);
     add->setObjectName("add");
     row->addWidget(add);
@@ -203,11 +207,29 @@ void Field::arrange_cells(std::size_t rows) {
   show_cells();
 }
 
+void Field::arrange_bounds() {
+  const std::vector<std::string>& ends = spec_.parameter.columns;
+  int row = 0;
+  for (const StateVariable& state : spec_.bounded) {
+    auto* caption = new Note;
+    caption->setText(with_unit(with_spaces(state.name), state.unit));
+    table_->addWidget(caption, row, 0);
+    for (int end = 0; end < 2; ++end) {
+      QLineEdit* cell = make_cell(qt(state.name + " " + ends[end]));
+      cell->setPlaceholderText(qt("no " + ends[end]));
+      table_->addWidget(cell, row, 1 + end);
+    }
+    ++row;
+  }
+  for (int column = 0; column < 3; ++column) table_->setColumnStretch(column, 1);
+  setFocusProxy(cells_.front());
+}
+
 void Field::show_cells() {
   QStringList texts;
   if (is_table()) {
     for (const Numbers& row : as_rows(value_)) {
-      for (const double number : row) texts << qt(number_text(number));
+      for (const double number : row) texts << (std::isinf(number) ? "" : qt(number_text(number)));
     }
   } else {
     texts << value_text(value_, spec_.parameter);
@@ -239,6 +261,7 @@ std::optional<Value> Field::typed_value(QString& problem) const {
     problem = qt(parsed.problem);
     return parsed.value;
   };
+  if (!spec_.bounded.empty()) return typed_bounds(problem);
   if (!is_table()) return parse(*cells_.front(), spec_.parameter);
   const std::vector<std::string>& columns = spec_.parameter.columns;
   Rows rows(cells_.size() / columns.size());
@@ -256,6 +279,22 @@ std::optional<Value> Field::typed_value(QString& problem) const {
     rows[row].push_back(std::get<double>(*number));
   }
   return spec_.parameter.type == Type::rows ? Value(rows) : Value(rows.front());
+}
+
+std::optional<Value> Field::typed_bounds(QString& problem) const {
+  Rows rows(spec_.bounded.size(), {-kInfinity, kInfinity});
+  for (std::size_t i = 0; i < cells_.size(); ++i) {
+    const StateVariable& state = spec_.bounded[i / 2];
+    const std::string typed = cells_[i]->text().trimmed().toStdString();
+    if (typed.empty() || open_end(typed) == rows[i / 2][i % 2]) continue;
+    const ParsedValue parsed = parse_value(typed, {.unit = state.unit});
+    if (!parsed.value) {
+      problem = qt(state.name + ": " + parsed.problem);
+      return {};
+    }
+    rows[i / 2][i % 2] = std::get<double>(*parsed.value);
+  }
+  return rows;
 }
 
 void Field::settle() {

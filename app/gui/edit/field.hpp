@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include <calf/plugin.hpp>
+#include <calf/environment.hpp>
 
 class QCheckBox;
 class QComboBox;
@@ -22,6 +22,9 @@ struct FieldSpec {
   std::string key;  ///< Dotted. It is the field's object name too.
   Parameter parameter;
   std::vector<std::string> column_units{};
+
+  /// For a table of bounds: a fixed row of low and high for each. An empty cell is an open end.
+  std::vector<StateVariable> bounded{};
 };
 
 /// A parameter's help, unit, range and default, in words.
@@ -62,8 +65,10 @@ class Field : public QWidget {
   void add_single_editor(QHBoxLayout& row);
   QLineEdit* make_cell(const QString& name);
   void arrange_cells(std::size_t rows);
+  void arrange_bounds();
   void show_cells();
   std::optional<Value> typed_value(QString& problem) const;
+  std::optional<Value> typed_bounds(QString& problem) const;
   void remove_row(std::size_t row);
   void browse();
   void commit(const std::optional<Value>& value);

@@ -41,7 +41,10 @@ ModelInfo model_of(const PluginRegistry& plugins, const PluginChoice& environmen
 /// Clears whatever has a number for each of the model's states.
 void clear_task(ScenarioDocument& document, const Scenario& scenario,
                 const PluginRegistry& plugins) {
-  for (const char* key : {"start", "target", "cost.weights", "cost.zones"}) document.remove(key);
+  for (const char* key :
+       {"start", "target", "limits", "cost.weights", "cost.zones", "cost.action_target"}) {
+    document.remove(key);
+  }
   const PluginChoice& noise = scenario.noise;
   for (const Parameter& parameter : plugins.find(PluginKind::noise, noise.type)->info.parameters) {
     if (parameter.type != Type::per_state || noise.settings.numbers(parameter.name).size() == 1) {
@@ -135,7 +138,8 @@ QString ScenarioEditor::set(const std::string& key, const std::optional<Value>& 
   if (racers().size() == 1 || !key.starts_with(kAgentPrefix)) {
     return apply(what, [&](ScenarioDocument& document) {
       if (!value) return document.remove(key);
-      document.set(key, value_yaml(*value), Editor::form);
+      const bool is_own = is_scenario_parameter(key);
+      document.set(key, is_own ? scenario_value_yaml(*value, key) : value_yaml(*value), Editor::form);
     });
   }
   Agents changed = agents();
@@ -154,6 +158,13 @@ QString ScenarioEditor::set_zones(const std::vector<CostZone>& zones) {
   return apply("Change cost.zones", [&](ScenarioDocument& document) {
     if (zones.empty()) return document.remove("cost.zones");
     document.set("cost.zones", zones_yaml(zones), Editor::form);
+  });
+}
+
+QString ScenarioEditor::set_limits(const std::optional<NamedLimits>& limits) {
+  return apply("Change limits", [&](ScenarioDocument& document) {
+    if (!limits) return document.remove("limits");
+    document.set("limits", limits_yaml(limits), Editor::form);
   });
 }
 

@@ -26,6 +26,7 @@ class ScenarioEditor : public QObject {
   /// default.
   QString set(const std::string& key, const std::optional<Value>& value, std::size_t racer = 0);
   QString set_zones(const std::vector<CostZone>& zones);
+  QString set_limits(const std::optional<NamedLimits>& limits);
   QString choose_plugin(PluginKind kind, const std::string& type, std::size_t racer = 0);
 
   bool can_add_racer() const;

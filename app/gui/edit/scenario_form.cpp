@@ -8,6 +8,7 @@
 #include "app/gui/edit/case_picker.hpp"
 #include "app/gui/edit/inputs.hpp"
 #include "core/scenario/keys.hpp"
+#include "core/scenario/limits.hpp"
 
 namespace calf::gui {
 namespace {
@@ -26,6 +27,30 @@ FieldSpec zones_spec() {
           {"m", "m", "m", ""}};
 }
 
+Rows limit_rows(std::span<const Limit> limits) {
+  Rows rows;
+  for (const auto& [low, high] : limits) rows.push_back({low, high});
+  return rows;
+}
+
+NamedLimits limits_in(const Rows& rows, const ModelInfo& model) {
+  std::vector<Limit> limits;
+  for (const Numbers& row : rows) limits.push_back({row[0], row[1]});
+  return named_limits(limits, model);
+}
+
+FieldSpec limits_spec(const Model& model) {
+  return {.key = std::string(kLimitsKey),
+          .parameter = {.name = "limits",
+                        .type = Type::rows,
+                        .default_value = limit_rows(own_limits(model)),
+                        .help = "Bounds on the states, in the world's frame. The shield keeps "
+                                "them, and breaches are counted for every agent. An empty cell "
+                                "sets no bound.",
+                        .columns = {"low", "high"}},
+          .bounded = model.info().states};
+}
+
 FieldSpec label_spec() {
   return {std::string(kLabel),
           {.name = "label",
@@ -34,7 +59,8 @@ FieldSpec label_spec() {
            .help = "This agent's name in tables and legends."}};
 }
 
-Value value_of(const Scenario& scenario, const std::string& key) {
+Value value_of(const Scenario& scenario, const Task& task, const std::string& key) {
+  if (key == kLimitsKey) return limit_rows(task.limits());
   if (key == kLabel) return scenario.agent.label;
   if (key == kZones) {
     Rows rows;
@@ -73,6 +99,7 @@ ScenarioForm::ScenarioForm(ScenarioEditor& editor, Session& session, QAction* ad
   add_plugin_section(PluginKind::environment, "Environment");
   add_plugin_section(PluginKind::noise, "Noise");
   task_ = add_section("Task");
+  promise_ = add_section("Promise");
   time_ = add_section("Time");
   about_ = add_section("About");
   column->addStretch();
@@ -174,7 +201,7 @@ void ScenarioForm::refresh() {
     int changed = 0;
     for (Field* field : section->fields()) {
       const Parameter& parameter = field->spec().parameter;
-      const Value value = value_of(scenario(), field->spec().key);
+      const Value value = value_of(scenario(), *session_.selected().task, field->spec().key);
       // What is typed in other fields outlasts an edit in one of them, but no other change.
       committing_ ? field->update_value(value) : field->show_value(value);
       if (parameter.advanced && value != parameter.default_value) ++changed;
@@ -211,14 +238,20 @@ void ScenarioForm::show_plugin(const PluginSection& part) {
   part.section->set_fields(qt(info.name) + (labelled ? " in a race" : ""), specs);
 }
 
+Section* ScenarioForm::section_of(const Parameter& parameter) const {
+  const std::string& key = parameter.name;
+  if (key == "shield" || key == "deadline" || key == "cost_cap") return promise_;
+  if (key.starts_with("cost.") || parameter.type == Type::reals) return task_;
+  return parameter.type == Type::text ? about_ : time_;
+}
+
 void ScenarioForm::show_own_keys() {
   const ModelInfo& model = session_.selected().model().info();
   std::map<Section*, std::vector<FieldSpec>> specs;
   for (const Parameter& parameter : scenario_parameters(model)) {
     const bool is_cost = parameter.name.starts_with("cost.");
     const bool is_state = parameter.type == Type::reals && !is_cost;
-    Section* section = is_cost || is_state ? task_ : parameter.type == Type::text ? about_ : time_;
-    FieldSpec& spec = specs[section].emplace_back(FieldSpec{parameter.name, parameter});
+    FieldSpec& spec = specs[section_of(parameter)].emplace_back(FieldSpec{parameter.name, parameter});
     if (is_cost) spec.parameter.name = "cost " + with_spaces(parameter.name);
     for (const StateVariable& state : model.states) {
       if (is_state) spec.column_units.push_back(state.unit);
@@ -227,21 +260,28 @@ void ScenarioForm::show_own_keys() {
   if (state_with_role(model, Role::x) && state_with_role(model, Role::y)) {
     specs[task_].push_back(zones_spec());
   }
+  specs[promise_].push_back(limits_spec(session_.selected().model()));
   QString subject = qt(scenario().environment.type);
+  for (const Limit& limit : own_limits(session_.selected().model())) subject += qt(limit_text(limit));
   for (const Numbers* defaults :
        {&model.default_start, &model.default_target, &model.default_weights}) {
     subject += qt(vector_text(*defaults));
   }
   for (const auto& [section, fields] : specs) {
-    section->set_fields(section == task_ ? subject : QString(), fields);
+    section->set_fields(section == task_ || section == promise_ ? subject : QString(), fields);
   }
+}
+
+QString ScenarioForm::store(const std::string& key, const std::optional<Value>& value) {
+  if (key == kZones) return editor_.set_zones(zones_in(value ? std::get<Rows>(*value) : Rows()));
+  if (key != kLimitsKey) return editor_.set(key, value, racer());
+  if (!value) return editor_.set_limits(std::nullopt);
+  return editor_.set_limits(limits_in(std::get<Rows>(*value), session_.selected().model().info()));
 }
 
 QString ScenarioForm::commit(const std::string& key, const std::optional<Value>& value) {
   const QScopedValueRollback committing(committing_, true);
-  QString problem = key == kZones
-                        ? editor_.set_zones(zones_in(value ? std::get<Rows>(*value) : Rows()))
-                        : editor_.set(key, value, racer());
+  QString problem = store(key, value);
   if (problem.isEmpty() && !retrying_) {
     // A marked value may have waited for just this change.
     const QScopedValueRollback retrying(retrying_, true);

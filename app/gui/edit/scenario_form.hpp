@@ -43,6 +43,8 @@ class ScenarioForm : public QWidget {
   void show_racers();
   void show_help(QWidget* focused);
   QString commit(const std::string& key, const std::optional<Value>& value);
+  QString store(const std::string& key, const std::optional<Value>& value);
+  Section* section_of(const Parameter& parameter) const;
   std::size_t racer() const;
   const Scenario& scenario() const { return editor_.racers()[racer()].scenario; }
   std::vector<Field*> fields() const;
@@ -57,6 +59,7 @@ class ScenarioForm : public QWidget {
   std::vector<PluginSection> plugin_sections_;
   std::vector<Section*> sections_;
   Section* task_;
+  Section* promise_;
   Section* time_;
   Section* about_;
   Note* help_;

@@ -1,6 +1,7 @@
 #include "core/scenario/sweep/sweep.hpp"
 
 #include "core/scenario/hints.hpp"
+#include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/text/words.hpp"
@@ -47,7 +48,7 @@ void check_version(const Node& root, Problems& problems) {
 Node read_cost(Scenario& scenario, const Node& written, bool swept, const ValueReader& reader) {
   Node standard{.kind = Node::Kind::map, .on_one_line = true};
   if (!reader.expect(written, Node::Kind::map, "a map like {weights: [...]}")) return standard;
-  std::vector<std::string> known{"weights", "frame", "zones"};
+  std::vector<std::string> known = cost_keys();
   if (const Node* label = swept ? written.find("label") : nullptr) {
     standard.put("label", text_node(reader.under("label").text(*label).value_or("")));
   }
@@ -93,7 +94,8 @@ void read_sweep(Sweep& sweep, Problems& problems) {
     Axis axis{entry.key, entry};
     const bool is_plugin = kind_named(axis.group()).has_value();
     if (is_plugin && axis.member() == "type") axis.key = std::string(axis.group());
-    if (!is_plugin && std::ranges::find(known, entry.key) == known.end()) {
+    const bool is_open = is_plugin || !limited_state(entry.key).empty();
+    if (!is_open && std::ranges::find(known, entry.key) == known.end()) {
       under.refuse(entry, "unknown key; " + top_key_suggestion(entry.key, known, *sweep.plugins));
     } else if (const Axis* twin = sweep.axis(axis.key)) {
       under.refuse(entry,
@@ -112,7 +114,8 @@ void read_sweep(Sweep& sweep, Problems& problems) {
 void check_own_axis(Axis& axis, Problems& problems) {
   Scenario scratch;
   const ValueReader list_reader("sweep." + axis.key, problems);
-  const bool is_vector = axis.key == "start" || axis.key == "target" || axis.key == "cost.weights";
+  const bool is_vector = axis.key == "start" || axis.key == "target" ||
+                         axis.key == "cost.weights" || !limited_state(axis.key).empty();
   if (is_vector && axis.written.is_list() &&
       std::ranges::all_of(axis.written.children, &Node::is_scalar)) {
     list_reader.refuse(axis.written, "each run needs a whole list; write [" +
@@ -120,7 +123,8 @@ void check_own_axis(Axis& axis, Problems& problems) {
     axis.values = {.definition = {.kind = Node::Kind::list, .children = {Node()}}, .size = 1};
     return;
   }
-  const bool is_real = axis.key == "sampling_time" || axis.key == "duration";
+  const bool is_real = axis.key == "sampling_time" || axis.key == "duration" ||
+                       axis.key == "deadline" || axis.key == "cost_cap";
   if (is_real && list_reader.refuse_decimal_commas(axis.written)) return;
   axis.standardize(
       [&](const Node& value, const ValueReader& reader) -> std::optional<Node> {
@@ -227,9 +231,13 @@ Scenario Sweep::combine(const Coordinates& coordinates) const {
   }
   Problems already_reported;
   const ValueReader reader("", already_reported);
+  // A whole map of limits replaces the file's, so it comes before the limits of single states.
+  if (const Axis* whole = axis(kLimitsKey)) {
+    read_own_key(scenario, kLimitsKey, whole->values.at(coordinates[whole - axes.data()]), reader);
+  }
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const Axis& swept = axes[i];
-    if (kind_named(swept.key)) continue;
+    if (kind_named(swept.key) || swept.key == kLimitsKey) continue;
     const Node value = swept.values.at(coordinates[i]);
     if (const std::optional<PluginKind> kind = kind_named(swept.group())) {
       PluginChoice& choice = choice_of(scenario, *kind);

@@ -101,6 +101,39 @@ class EditingTest : public QObject {
     QVERIFY(desk.scenario().cost.zones.empty());
   }
 
+  void edits_what_is_promised() {
+    Desk desk;
+    desk.open("agent: nominal");
+    desk.select("shield", "true");
+    desk.type("deadline", "90");
+    desk.type("cost_cap", "1.5");
+    desk.click(desk.find<QWidget>("advanced", &desk.find<QWidget>("Task")));
+    desk.type("cost.action_target", "0.1, 0");
+    QCOMPARE(desk.scenario().shield, Shielding::on);
+    QCOMPARE(desk.scenario().deadline, 90.0);
+    QCOMPARE(desk.scenario().cost_cap, 1.5);
+    QCOMPARE(desk.scenario().cost.action_target.numbers, (Numbers{0.1, 0}));
+    desk.type("deadline", "auto");
+    QCOMPARE(desk.scenario().deadline, 0.0);
+  }
+
+  void edits_the_limits_of_each_state() {
+    Desk desk;
+    desk.open("{agent: nominal, start: [1, 0, 0], target: [0, 0, 0]}");
+    desk.type("limits", "2", 1);
+    desk.type("limits", "-180 deg", 4);
+    const NamedLimits typed{{"x", {-kInfinity, 2}}, {"heading", {-M_PI, kInfinity}}};
+    QVERIFY(desk.scenario().limits == typed);
+    desk.type("limits", "0.5", 1);
+    QVERIFY(desk.label("problem", "limits").contains("the start has x = 1, outside"));
+    QVERIFY(desk.scenario().limits == typed);
+    desk.type("limits", "inf", 1);
+    QVERIFY(!desk.scenario().limits->contains("x"));
+    desk.select("environment.type", "nonholonomic-integrator");
+    QCOMPARE(desk.scenario().environment.type, "nonholonomic-integrator");
+    QVERIFY(!desk.scenario().limits);
+  }
+
   void marks_a_bad_value_in_place_and_does_not_run() {
     Desk desk;
     desk.open("agent: nominal");

@@ -63,6 +63,16 @@ Scenario any_scenario(Random& random) {
   scenario.duration = random.uniform(1, 1000);
   scenario.seed = random.bits();
   scenario.episodes = static_cast<int>(random.index(100)) + 1;
+  scenario.shield = static_cast<Shielding>(random.index(3));
+  scenario.deadline = random.index(2) == 0 ? 0 : random.uniform(0.5, scenario.duration);
+  scenario.cost_cap = 1 + std::abs(any_number(random));
+  scenario.cost.action_target.kind = static_cast<ActionTarget::Kind>(random.index(4));
+  if (scenario.cost.action_target.kind == ActionTarget::Kind::numbers) {
+    scenario.cost.action_target.numbers = any_numbers(random, 2);
+  }
+  if (scenario.environment.type == "robot" && random.index(2) == 0) {
+    scenario.limits = {{"x", {std::min(scenario.start[0], scenario.target[0]), kInfinity}}};
+  }
   return scenario;
 }
 
@@ -91,13 +101,14 @@ class DocumentTest : public QObject {
       };
       set("environment", scenario.environment.type);
       for (const Parameter& key : scenario_parameters({})) {
-        set(key.name, value_yaml(scenario_value(scenario, key.name)));
+        set(key.name, scenario_value_yaml(scenario_value(scenario, key.name), key.name));
       }
       for (const auto& [name, value] : scenario.agent.settings.all()) {
         set("agent." + name, value_yaml(value));
       }
       set("agent.label", quoted_yaml(scenario.agent.label));
       set("cost.zones", zones_yaml(scenario.cost.zones));
+      set("limits", limits_yaml(scenario.limits));
       set("seed", std::to_string(scenario.seed));
       set("name", *document.get("name"));
       QVERIFY2(study_of(document.text()).scenario(0) == scenario, document.text().c_str());

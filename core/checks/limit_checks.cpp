@@ -1,0 +1,81 @@
+#include "core/checks/limit_checks.hpp"
+
+#include "core/plugins/variable_names.hpp"
+#include "core/scenario/limits.hpp"
+#include "core/text/number_text.hpp"
+#include "core/text/typed_number.hpp"
+#include "core/text/words.hpp"
+#include "core/yaml/values.hpp"
+
+namespace calf {
+namespace {
+
+std::string key_of(const std::string& state) {
+  return dotted(kLimitsKey, lower_case(state));
+}
+
+const StateVariable* state_called(const std::string& name, const Scenario& scenario,
+                                  const ModelInfo& model, const WrittenKeys& written) {
+  std::vector<const StateVariable*> found;
+  for (const StateVariable& state : model.states) {
+    if (lower_case(trimmed(state.name)) == name) found.push_back(&state);
+  }
+  if (found.size() == 1) return found[0];
+  if (found.empty()) {
+    written.refuse(key_of(name), scenario.environment.type + " has no state " + in_quotes(name) +
+                                     "; " + suggestion(name, names_of(model.states)));
+  } else {
+    written.refuse(key_of(name), "keys have no case, so this could be " +
+                                     in_quotes(found[0]->name) + " or " +
+                                     in_quotes(found[1]->name) +
+                                     "; rename one of them, or let the environment limit it");
+  }
+  return nullptr;
+}
+
+void check_degrees(const StateVariable& state, const WrittenKeys& written) {
+  const Node* list = written.find(key_of(state.name));
+  if (!list || admits_degrees(state.unit)) return;
+  for (const Node& bound : list->children) {
+    if (!read_typed_number(bound.text).in_degrees) continue;
+    return written.refuse(key_of(state.name), in_quotes(bound.text) + " is an angle, but " +
+                                                  state.name + " is in " + state.unit +
+                                                  "; write a number of " + state.unit);
+  }
+}
+
+/// Blames the start or the target if the file gives it, and else the limit.
+void check_within(const std::string& key, double value, const std::string& state,
+                  const Limit& limit, const Scenario& scenario, const WrittenKeys& written) {
+  if (value >= limit.low && value <= limit.high) return;
+  const std::string whose =
+      scenario.limits ? "its limits " : scenario.environment.type + "'s own limits ";
+  written.refuse(written.find(key) || !scenario.limits ? key : key_of(state),
+                 "the " + key + " has " + state + " = " + number_text(value, 6) + ", outside " +
+                     whose + limit_text(limit) + "; move the " + key + " inside, or " +
+                     (scenario.limits ? "widen the limits" : "give wider ones under `limits`"));
+}
+
+}  // namespace
+
+bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& written) {
+  const ModelInfo& info = model.info();
+  if (scenario.limits) {
+    for (const auto& [name, limit] : std::exchange(*scenario.limits, {})) {
+      const StateVariable* state = state_called(name, scenario, info, written);
+      if (!state) continue;
+      check_degrees(*state, written);
+      (*scenario.limits)[state->name] = limit;
+    }
+  }
+  const NamedLimits limits = scenario.limits ? *scenario.limits : named_limits(own_limits(model), info);
+  for (std::size_t i = 0; i < info.states.size(); ++i) {
+    const auto found = limits.find(info.states[i].name);
+    if (found == limits.end()) continue;
+    check_within("start", scenario.start[i], found->first, found->second, scenario, written);
+    check_within("target", scenario.target[i], found->first, found->second, scenario, written);
+  }
+  return !limits.empty();
+}
+
+}  // namespace calf

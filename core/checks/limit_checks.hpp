@@ -1,0 +1,21 @@
+// Whether a run's limits fit its model, its start and its target.
+#pragma once
+
+#include <functional>
+
+#include "core/scenario/scenario.hpp"
+#include "core/yaml/node.hpp"
+
+namespace calf {
+
+/// The lines of the file that gave a run its values.
+struct WrittenKeys {
+  std::function<const Node*(std::string_view key)> find;  ///< Null for a key at its default.
+  std::function<void(std::string_view key, std::string message)> refuse;
+};
+
+/// Gives the limits the model's own spelling of each state, since a file's keys have no case.
+/// Says whether any limit applies. The start and the target must have the model's size.
+bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& written);
+
+}  // namespace calf
