@@ -91,7 +91,8 @@ ExitStatus print_guarantees(const Study& study, const PluginRegistry& plugins) {
 ExitStatus check_plugin(const std::filesystem::path& file, const PluginRegistry& plugins) {
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(file, ignored)) {
-    refuse(file, "there is no such file; name a plugin's library, which ends in .so");
+    refuse(file,
+           "there is no such file; name a plugin's library, which ends in .so, or a system file");
   }
   const auto findings = check_plugin_file(file, plugins);
   std::cout << printable(findings.text());

@@ -16,6 +16,7 @@ add_library(calf_gui STATIC
   edit/scenario_editor.cpp
   edit/scenario_form.cpp
   edit/section.cpp
+  edit/system_watcher.cpp
   plots/annotations.cpp
   plots/chart.cpp
   plots/pages.cpp

@@ -8,6 +8,7 @@
 #include "app/gui/text.hpp"
 #include "core/scenario/agent_file.hpp"
 #include "core/study/results_folder.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/yaml/problem.hpp"
 
 namespace calf::gui {
@@ -125,7 +126,9 @@ bool FileCommands::open(const std::optional<std::filesystem::path>& file,
   };
   std::error_code ignored;
   const auto path = file ? std::filesystem::absolute(*file, ignored) : editor_.file();
-  if (!load(file ? path_text(file->filename()) : "the scenario", read, path)) return false;
+  // Saving the scenario must never write over the system.
+  const auto saved_as = is_system_file(path) ? std::filesystem::path() : path;
+  if (!load(file ? path_text(file->filename()) : "the scenario", read, saved_as)) return false;
   if (file) remember(path);
   return true;
 }

@@ -8,6 +8,7 @@
 
 #include "app/gui/edit/inputs.hpp"
 #include "app/gui/edit/scenario_form.hpp"
+#include "app/gui/edit/system_watcher.hpp"
 #include "app/gui/export_commands.hpp"
 #include "app/gui/plots/plot_panel.hpp"
 #include "app/gui/scene/scene_panel.hpp"
@@ -157,6 +158,7 @@ void MainWindow::connect_parts() {
   connect(&editor_, &ScenarioEditor::edited, this, [this] { take_scenario(false); });
   connect(&editor_, &ScenarioEditor::saved, this, &MainWindow::show_title);
   connect(&editor_, &ScenarioEditor::notice, this, &MainWindow::tell);
+  watch_system_file(editor_);
   connect(&editor_.history(), &QUndoStack::cleanChanged, this, &MainWindow::show_title);
   connect(&session_, &Session::rearranged, form_, &ScenarioForm::refresh);
   connect(&session_, &Session::changed, this, &MainWindow::show_standing);

@@ -75,7 +75,7 @@ std::string opening(const Results& results) {
 std::string scenario_section(const Results& results) {
   return "<h2 id=\"scenario\">Scenario</h2>\n<details><summary>With every default written "
          "out</summary>\n<pre>" +
-         escaped(shortened(results.study().resolved_text(), kMostScenarioLetters)) +
+         escaped(shortened(results.study().stored().scenario, kMostScenarioLetters)) +
          "</pre>\n</details>\n";
 }
 

@@ -92,9 +92,10 @@ class AgentChecks {
   Trial trial_;
 };
 
-/// Another plant may break a certificate, and a faulty environment is not the agent's fault.
+/// Another plant may break a certificate, and a faulty environment is not the agent's fault. Nor
+/// is a system file's policy, which need only work near the target.
 bool follows_a_sound_model(const LoadedPlugin& plugin) {
-  if (plugin.kind != PluginKind::environment) return false;
+  if (plugin.kind != PluginKind::environment || plugin.system) return false;
   const auto& factory = static_cast<const EnvironmentPlugin&>(*plugin.factory);
   ConformanceReport ignored;
   return run(ignored, "", [&] {

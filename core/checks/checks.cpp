@@ -1,5 +1,6 @@
 #include "core/checks/checks.hpp"
 
+#include "core/control/motion.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
 #include "core/text/number_text.hpp"
@@ -24,6 +25,14 @@ class Quiet : public Noise, public NoisePlugin {
  private:
   Numbers zeros_;
 };
+
+double sampling_time_for(const Model& model) {
+  if (const DiscreteTime* discrete = as_discrete(model)) return discrete->period();
+  const auto* defaults = dynamic_cast<const ScenarioDefaults*>(&model);
+  if (defaults && defaults->default_sampling_time() > 0) return defaults->default_sampling_time();
+  // A model that asks for short steps is a fast system, and needs short samples too.
+  return std::min(Scenario().sampling_time, 4 * model.info().integration_step);
+}
 
 }  // namespace
 
@@ -75,14 +84,13 @@ std::string rounded_text(In numbers) {
 }
 
 Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
-  const auto choose = [&](const Plugin& factory) {
-    const PluginInfo& info = plugins_.add(factory)->info;
-    return PluginChoice{info.name, Settings(info.parameters)};
+  const auto choose = [&](const LoadedPlugin& plugin) {
+    return PluginChoice{plugin.info.name, Settings(plugin.info.parameters), "", &plugin};
   };
   static const Quiet quiet;
-  scenario_.environment = choose(*environment.factory);
-  scenario_.noise = choose(quiet);
-  if (agent) scenario_.agent = choose(*agent->factory);
+  scenario_.environment = choose(environment);
+  scenario_.noise = choose(*plugins_.add(quiet));
+  if (agent) scenario_.agent = choose(*plugins_.add(*agent->factory));
 
   const auto model = static_cast<const EnvironmentPlugin&>(*environment.factory)
                          .make_model(scenario_.environment.settings);
@@ -91,16 +99,17 @@ Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
   scenario_.start = model->info().default_start;
   scenario_.target = model->info().default_target;
   scenario_.cost.weights = model->info().default_weights;
-  // A model that asks for short steps is a fast system, and needs short samples too.
-  scenario_.sampling_time = std::min(scenario_.sampling_time, 4 * model->info().integration_step);
+  scenario_.sampling_time = sampling_time_for(*model);
   task_.emplace(scenario_, plugins_);
 }
 
 void Trial::step(Plant& plant, In action) const {
-  constexpr int kSubsteps = 4;
+  const Model& model = task_->model();
+  const int steps =
+      as_discrete(model) ? 1 : std::max(4, substeps_of(model, scenario_.sampling_time));
   const Numbers calm(scenario_.start.size());
   plant.hold(action);
-  for (int i = 0; i < kSubsteps; ++i) plant.advance(scenario_.sampling_time / kSubsteps, calm);
+  for (int i = 0; i < steps; ++i) plant.advance(scenario_.sampling_time / steps, calm);
 }
 
 }  // namespace calf::checks

@@ -38,7 +38,8 @@ std::string rounded_text(In numbers);
 /// An environment's default task, without noise.
 class Trial {
  public:
-  /// With the defaults of both plugins. `agent` may be null. Throws if the model's sizes are wrong.
+  /// With the defaults of both plugins. `agent` may be null, and `environment` must outlive the
+  /// trial. Throws if the model's sizes are wrong.
   Trial(const LoadedPlugin& environment, const LoadedPlugin* agent);
 
   const PluginRegistry& plugins() const { return plugins_; }

@@ -1,6 +1,8 @@
 #include "core/checks/conformance.hpp"
 
 #include "core/checks/checks.hpp"
+#include "core/systems/file_names.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 namespace {
@@ -8,8 +10,9 @@ namespace {
 using checks::require;
 
 void check_name_is_free(const LoadedPlugin& plugin, const PluginRegistry& lab) {
+  if (is_system_path(plugin.info.name)) throw checks::NotApplicable("it goes by its path");
   const LoadedPlugin* holder = lab.find(plugin.kind, plugin.info.name);
-  if (!holder || holder->factory == plugin.factory) return;
+  if (!holder || holder->factory == plugin.factory || holder->gives_way) return;
   throw std::runtime_error("'" + plugin.info.name + "' is taken by " + holder->file.string());
 }
 
@@ -51,6 +54,13 @@ ConformanceReport check_plugin(const LoadedPlugin& plugin, const PluginRegistry&
 }
 
 ConformanceReport check_plugin_file(const std::filesystem::path& file, const PluginRegistry& lab) {
+  if (has_yaml_extension(file)) {
+    try {
+      return check_plugin(lab.open_system(std::filesystem::absolute(file)), lab);
+    } catch (const InputError& error) {
+      return {file.string(), {{"reading", Finding::Result::failed, error.what()}}};
+    }
+  }
   PluginRegistry alone;
   if (const LoadedPlugin* plugin = alone.load_file(file)) return check_plugin(*plugin, lab);
   return {file.string(), {{"loading", Finding::Result::failed, alone.failures().front().reason}}};

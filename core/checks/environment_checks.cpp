@@ -1,6 +1,7 @@
 #include <calf/random.hpp>
 
 #include "core/checks/checks.hpp"
+#include "core/control/scales.hpp"
 #include "core/simulation/model_plant.hpp"
 #include "core/text/number_text.hpp"
 
@@ -41,6 +42,37 @@ std::vector<Probe> make_probes(const Trial& trial) {
   return probes;
 }
 
+/// A system's equations need only hold where it may be, so its probes stay within its limits, and
+/// in the box that reaches a tolerance past the start and the target.
+std::vector<Probe> make_system_probes(const Trial& trial) {
+  const Task& task = trial.task();
+  const Vector tolerance = Scales(task).state_tolerance;
+  Random random(1);
+  std::vector<Probe> probes = make_probes(trial);
+  for (Probe& probe : std::span(probes).subspan(2)) {
+    for (std::size_t i = 0; i < tolerance.size(); ++i) {
+      const auto [least, most] = std::minmax(task.start()[i], task.target()[i]);
+      probe.state[i] = random.uniform(std::max(least - tolerance[i], task.limits()[i].low),
+                                      std::min(most + tolerance[i], task.limits()[i].high));
+    }
+  }
+  return probes;
+}
+
+/// States within two tolerances of the target, and within the limits.
+std::vector<Probe> make_near_probes(const Task& task) {
+  const Vector tolerance = Scales(task).state_tolerance;
+  Random random(1);
+  std::vector<Probe> probes(kRuns);
+  for (Probe& probe : probes) {
+    for (std::size_t i = 0; i < tolerance.size(); ++i) {
+      probe.state.push_back(std::clamp(task.target()[i] + tolerance[i] * random.uniform(-2, 2),
+                                       task.limits()[i].low, task.limits()[i].high));
+    }
+  }
+  return probes;
+}
+
 void require_close(const std::string& what, In given, In expected, const Probe& at) {
   const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-4 * (1 + std::abs(b)); };
   if (std::ranges::equal(given, expected, close)) return;
@@ -67,8 +99,16 @@ class EnvironmentChecks {
         trial_(plugin, nullptr),
         model_(trial_.task().model()),
         size_(model_.state_size()),
-        probes_(make_probes(trial_)) {
-    for (const Probe& probe : probes_) rate_at(probe);
+        typed_(dynamic_cast<const TypedModel*>(&model_)),
+        is_derived_(dynamic_cast<const ModelWithDerivedPolicy*>(&model_) != nullptr),
+        probes_(typed_ ? make_system_probes(trial_) : make_probes(trial_)) {
+    for (const Probe& probe : probes_) {
+      if (typed_) {
+        typed_->blame_motion(probe.state, probe.action, 0, Numbers(size_));
+        typed_->check_policy(probe.state);
+      }
+      rate_at(probe);
+    }
   }
 
   void target() const {
@@ -85,6 +125,7 @@ class EnvironmentChecks {
   }
 
   void derivatives() const {
+    if (typed_) throw NotApplicable("the lab works them out");
     // The start and the target are left out, as a kink is likely to lie just there.
     for (const Probe& at : std::span(probes_).subspan(2)) {
       Numbers rate(size_);
@@ -119,7 +160,11 @@ class EnvironmentChecks {
   }
 
   void arrival() const {
-    for (const Probe& probe : std::span(probes_).first(kRuns)) {
+    if (is_derived_) throw NotApplicable("the lab derives the policy");
+    // A policy that claims no L of its own need only work near the target. Plans take it there.
+    const bool is_local = typed_ && !trial_.task().lyapunov_function();
+    const std::vector<Probe> starts = is_local ? make_near_probes(trial_.task()) : probes_;
+    for (const Probe& probe : std::span(starts).first(kRuns)) {
       ModelPlant plant(model_);
       plant.reset(probe.state, 0);
       int stay = 0;
@@ -137,6 +182,7 @@ class EnvironmentChecks {
   void lyapunov() const {
     const LyapunovFunction* known = trial_.task().lyapunov_function();
     if (!known) throw NotApplicable("the model has none");
+    if (is_derived_) throw NotApplicable("the lab derives it");
     require(std::abs(known->lyapunov(Numbers(size_))) < 1e-12, "L is not 0 at the target");
     for (const Probe& probe : probes_) {
       ModelPlant plant(model_);
@@ -219,6 +265,8 @@ class EnvironmentChecks {
   Trial trial_;
   const Model& model_;
   std::size_t size_;
+  const TypedModel* typed_;
+  bool is_derived_;
   std::vector<Probe> probes_;
 };
 

@@ -22,7 +22,7 @@ const StateVariable* state_called(const std::string& name, const Scenario& scena
   }
   if (found.size() == 1) return found[0];
   if (found.empty()) {
-    written.refuse(key_of(name), scenario.environment.type + " has no state " + in_quotes(name) +
+    written.refuse(key_of(name), scenario.environment.name() + " has no state " + in_quotes(name) +
                                      "; " + suggestion(name, names_of(model.states)));
   } else {
     written.refuse(key_of(name), "keys have no case, so this could be " +
@@ -49,7 +49,7 @@ void check_within(const std::string& key, double value, const std::string& state
                   const Limit& limit, const Scenario& scenario, const WrittenKeys& written) {
   if (value >= limit.low && value <= limit.high) return;
   const std::string whose =
-      scenario.limits ? "its limits " : scenario.environment.type + "'s own limits ";
+      scenario.limits ? "its limits " : scenario.environment.name() + "'s own limits ";
   written.refuse(written.find(key) || !scenario.limits ? key : key_of(state),
                  "the " + key + " has " + state + " = " + number_text(value, 6) + ", outside " +
                      whose + limit_text(limit) + "; move the " + key + " inside, or " +
@@ -68,7 +68,8 @@ bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& writt
       (*scenario.limits)[state->name] = limit;
     }
   }
-  const NamedLimits limits = scenario.limits ? *scenario.limits : named_limits(own_limits(model), info);
+  const NamedLimits limits =
+      scenario.limits ? *scenario.limits : named_limits(own_limits(model), info);
   for (std::size_t i = 0; i < info.states.size(); ++i) {
     const auto found = limits.find(info.states[i].name);
     if (found == limits.end()) continue;

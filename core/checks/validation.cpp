@@ -8,6 +8,7 @@
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/simulation/simulation.hpp"
+#include "core/systems/system_plugin.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/typed_number.hpp"
 #include "core/text/words.hpp"
@@ -42,6 +43,7 @@ class Combination {
       if (!model_) throw std::runtime_error("it made no model");
       require_consistent(model());
     });
+    if (made) fit_times();
     check_work(made ? model().integration_step : ModelInfo().integration_step);
     if (!made) return false;
     check_real_time();
@@ -52,7 +54,7 @@ class Combination {
     for (const PluginKind kind : kPluginKinds) check_per_state(kind, info);
     if (!scenario_.cost.zones.empty() &&
         !(state_with_role(info, Role::x) && state_with_role(info, Role::y))) {
-      refuse("cost.zones", scenario_.environment.type +
+      refuse("cost.zones", scenario_.environment.name() +
                                " has no position in a plane, which zones need; remove them");
     }
     check_promise_terms();
@@ -102,9 +104,35 @@ class Combination {
                   std::move(message));
   }
 
+  /// What is refused in a system file's own task, or in its equations, gets that file's line.
+  bool blame_system(const std::string& key, const std::string& message) {
+    const auto* system = dynamic_cast<const SystemPlugin*>(&environment());
+    if (!system || !model_ || (!key.empty() && written(key))) return false;
+    problems_.add(key.empty() ? system->place_of_motion() : system->place_of(key), key, message);
+    return true;
+  }
+
+  void fit_times() {
+    if (const auto* defaults = dynamic_cast<const ScenarioDefaults*>(model_.get())) {
+      const auto take = [&](const char* key, double& seconds, double own) {
+        if (own > 0 && !written(key)) seconds = own;
+      };
+      take("sampling_time", scenario_.sampling_time, defaults->default_sampling_time());
+      take("duration", scenario_.duration, defaults->default_duration());
+    }
+    const DiscreteTime* discrete = as_discrete(*model_);
+    if (!discrete) return;
+    const double period = discrete->period();
+    if (written("sampling_time") && std::abs(scenario_.sampling_time / period - 1) > 1e-9) {
+      refuse("sampling_time", scenario_.environment.name() + " moves in steps of " +
+                                  number_text(period) + " s; remove this key, or write that");
+    }
+    scenario_.sampling_time = period;
+  }
+
   template <class Work>
   bool attempt(PluginKind kind, const Work& work) {
-    const std::string& type = choice_of(scenario_, kind).type;
+    const std::string type = choice_of(scenario_, kind).name();
     if (type.empty()) return false;
     const std::string group(kind_name(kind));
     try {
@@ -113,7 +141,9 @@ class Combination {
     } catch (const Refusal& refusal) {
       const std::string name = lower_case(refusal.parameter());
       const bool is_own =
-          is_own_key(name) && !find_parameter(*sweep_.plugins->find(kind, type), name);
+          is_own_key(name) &&
+          !find_parameter(*choice_of(scenario_, kind).plugin(*sweep_.plugins, kind), name);
+      if (kind == PluginKind::environment && blame_system(name, refusal.what())) return false;
       refuse(is_own ? name : dotted(group, name.empty() ? "type" : name),
              type + ": " + refusal.what());
     } catch (const std::exception& error) {
@@ -129,7 +159,7 @@ class Combination {
     if (numbers.empty()) numbers = fallback;
     const bool is_state = key != "cost.weights";
     if (numbers.size() != model.states.size() + (is_state ? 0 : model.actions.size())) {
-      return refuse(key, "for " + scenario_.environment.type + ", " +
+      return refuse(key, "for " + scenario_.environment.name() + ", " +
                              wrong_length(numbers.size(),
                                           is_state ? names_of(model.states) : weight_names(model)));
     }
@@ -154,7 +184,7 @@ class Combination {
     if (target.kind == ActionTarget::Kind::numbers &&
         target.numbers.size() != model().actions.size()) {
       refuse("cost.action_target",
-             "for " + scenario_.environment.type + ", " +
+             "for " + scenario_.environment.name() + ", " +
                  wrong_length(target.numbers.size(), names_of(model().actions)));
     }
     const std::size_t states = model().states.size();
@@ -167,7 +197,7 @@ class Combination {
 
   void check_per_state(PluginKind kind, const ModelInfo& model) {
     const PluginChoice& choice = choice_of(scenario_, kind);
-    const LoadedPlugin* plugin = sweep_.plugins->find(kind, choice.type);
+    const LoadedPlugin* plugin = choice.plugin(*sweep_.plugins, kind);
     if (!plugin) return;
     for (const Parameter& parameter : plugin->info.parameters) {
       if (parameter.type != Type::per_state) continue;
@@ -277,17 +307,20 @@ Scenario complete_run(const Sweep& sweep, const Coordinates& coordinates, Proble
   return std::move(combination.scenario());
 }
 
-ModelInfo try_models(const Sweep& sweep, Problems& problems) {
-  std::optional<ModelInfo> shared;
+SharedDefaults try_models(const Sweep& sweep, Problems& problems) {
+  std::optional<SharedDefaults> shared;
   bool limited = false;
   const auto fit = [&](const Coordinates& coordinates) {
     Combination combination(sweep, coordinates, problems);
     if (!combination.fit_model()) return;
     limited = limited || combination.is_limited();
-    if (!shared) shared = combination.model();
+    const Scenario& run = combination.scenario();
+    if (!shared) shared = {combination.model(), run.sampling_time, run.duration};
+    if (shared->sampling_time != run.sampling_time) shared->sampling_time.reset();
+    if (shared->duration != run.duration) shared->duration.reset();
     for (const auto vector :
          {&ModelInfo::default_start, &ModelInfo::default_target, &ModelInfo::default_weights}) {
-      if ((*shared).*vector != combination.model().*vector) ((*shared).*vector).clear();
+      if (shared->model.*vector != combination.model().*vector) (shared->model.*vector).clear();
     }
   };
   for_combinations(sweep, shapes_work, kModelTrials, problems, fit);
@@ -300,7 +333,7 @@ ModelInfo try_models(const Sweep& sweep, Problems& problems) {
     for_combinations(sweep, matters, std::max(kModelTrials, one.values.size), problems, fit);
   }
   if (limited) try_draws(sweep, problems);
-  return shared.value_or(ModelInfo());
+  return shared.value_or(SharedDefaults());
 }
 
 void try_agents(const Sweep& sweep, Problems& problems) {

@@ -8,9 +8,15 @@ namespace calf {
 /// One run, with its model's defaults, checked against that model and the limits on work.
 Scenario complete_run(const Sweep& sweep, const Coordinates& coordinates, Problems& problems);
 
-/// Fits the values of each axis to each model. Gives the default start, target and weights that all
-/// the models share, and leaves empty those that differ.
-ModelInfo try_models(const Sweep& sweep, Problems& problems);
+/// The defaults that all of a sweep's models share. Those that differ are empty.
+struct SharedDefaults {
+  ModelInfo model{};
+  std::optional<double> sampling_time{};
+  std::optional<double> duration{};
+};
+
+/// Fits the values of each axis to each model.
+SharedDefaults try_models(const Sweep& sweep, Problems& problems);
 
 /// Makes the agent and the noise of each combination that could matter to them.
 void try_agents(const Sweep& sweep, Problems& problems);

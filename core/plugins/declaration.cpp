@@ -103,7 +103,7 @@ std::string parameter_fault(const Parameter& parameter) {
 }
 
 void require(bool condition, const std::string& complaint) {
-  if (!condition) throw Refusal("", "the plugin's model is faulty: " + complaint);
+  if (!condition) throw std::invalid_argument(complaint);
 }
 
 void require_size(const std::string& name, In numbers, std::size_t size) {
@@ -127,24 +127,7 @@ void require_distinct_columns(const ModelInfo& model) {
   for (const ActionVariable& action : model.actions) take(action.name);
 }
 
-}  // namespace
-
-std::vector<std::string> declaration_faults(const PluginInfo& plugin) {
-  std::vector<std::string> faults;
-  if (!is_name(plugin.name, "-_")) {
-    faults.push_back("the name '" + plugin.name +
-                     "' must be a letter a–z, and then up to 63 such letters, digits, '-' or '_'");
-  }
-  std::set<std::string_view> seen;
-  for (const Parameter& parameter : plugin.parameters) {
-    const std::string fault =
-        seen.insert(parameter.name).second ? parameter_fault(parameter) : "it is declared twice";
-    if (!fault.empty()) faults.push_back("parameter '" + parameter.name + "': " + fault);
-  }
-  return faults;
-}
-
-void require_consistent(const ModelInfo& model) {
+void require_fitting(const ModelInfo& model) {
   const std::size_t states = model.states.size();
   const std::size_t actions = model.actions.size();
   require(std::min(states, actions) >= 1 && std::max(states, actions) <= kMaxDimension,
@@ -165,6 +148,37 @@ void require_consistent(const ModelInfo& model) {
   require(count(Role::x) == count(Role::y) && count(Role::x) <= 1,
           "the roles x and y go together, on one state each");
   require_distinct_columns(model);
+}
+
+}  // namespace
+
+std::vector<std::string> declaration_faults(const PluginInfo& plugin) {
+  std::vector<std::string> faults;
+  if (!is_name(plugin.name, "-_")) {
+    faults.push_back("the name '" + plugin.name +
+                     "' must be a letter a–z, and then up to 63 such letters, digits, '-' or '_'");
+  }
+  std::set<std::string_view> seen;
+  for (const Parameter& parameter : plugin.parameters) {
+    const std::string fault =
+        seen.insert(parameter.name).second ? parameter_fault(parameter) : "it is declared twice";
+    if (!fault.empty()) faults.push_back("parameter '" + parameter.name + "': " + fault);
+  }
+  return faults;
+}
+
+std::string model_fault(const ModelInfo& model) {
+  try {
+    require_fitting(model);
+    return {};
+  } catch (const std::invalid_argument& fault) {
+    return fault.what();
+  }
+}
+
+void require_consistent(const ModelInfo& model) {
+  const std::string fault = model_fault(model);
+  if (!fault.empty()) throw Refusal("", "the plugin's model is faulty: " + fault);
 }
 
 }  // namespace calf

@@ -11,7 +11,10 @@ namespace calf {
 /// nothing: that each default is valid, and each name can be written in a scenario.
 std::vector<std::string> declaration_faults(const PluginInfo& plugin);
 
-/// Throws Refusal unless a model's sizes, limits, defaults and names fit together.
+/// Empty if a model's sizes, limits, defaults and names fit together.
+std::string model_fault(const ModelInfo& model);
+
+/// Throws Refusal unless they do.
 void require_consistent(const ModelInfo& model);
 
 }  // namespace calf

@@ -11,7 +11,10 @@
 
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
+#include "core/plugins/system_files.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/text/words.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 namespace {
@@ -43,12 +46,17 @@ std::string_view kind_name(PluginKind kind) {
   return kind == PluginKind::agent ? "agent" : "noise";
 }
 
+PluginRegistry::PluginRegistry() : system_files_(std::make_shared<SystemFiles>()) {}
+
 PluginRegistry PluginRegistry::standard() {
   PluginRegistry registry;
   std::error_code ignored;
   const fs::path program = fs::read_symlink("/proc/self/exe", ignored);
   const fs::path prefix = program.parent_path().parent_path();
-  if (!prefix.empty()) registry.load_folder(prefix / CALF_PLUGIN_SUBDIR);
+  if (!prefix.empty()) {
+    registry.load_folder(prefix / CALF_PLUGIN_SUBDIR);
+    registry.load_bundled_systems(prefix / CALF_PLUGIN_SUBDIR / "systems");
+  }
   for (const QByteArray& entry : qgetenv("CALFLAB_PLUGIN_PATH").split(':')) {
     const fs::path folder = entry.toStdString();
     // A relative entry would run code from whichever folder the user happens to be in.
@@ -71,7 +79,7 @@ void PluginRegistry::load_folder(const fs::path& folder) {
   if (error) fail(folder, "this plugin folder cannot be read: " + error.message());
   std::ranges::sort(files, {}, &fs::path::stem);
   for (const fs::path& file : files) {
-    if (file.extension() == ".so") load_file(file);
+    if (file.extension() == ".so" || is_system_file(file)) load_file(file);
     if (file.extension() == ".missing" && is_file(file) &&
         !is_file(fs::path(file).replace_extension(".so"))) {
       fail(file, first_line(file));
@@ -79,9 +87,35 @@ void PluginRegistry::load_folder(const fs::path& folder) {
   }
 }
 
+void PluginRegistry::load_bundled_systems(const fs::path& folder) {
+  std::error_code none_bundled;
+  std::vector<fs::path> files(fs::directory_iterator(folder, none_bundled), {});
+  std::ranges::sort(files);
+  for (const fs::path& file : files) {
+    if (is_system_file(file) && !find(PluginKind::environment, system_name(file)))
+      load_system(file, true);
+  }
+}
+
+const LoadedPlugin* PluginRegistry::load_system(const fs::path& file, bool gives_way) {
+  try {
+    LoadedPlugin plugin = read_system_file(file);
+    plugin.info.name = lower_case(plugin.info.name);
+    plugin.gives_way = gives_way;
+    return enter(std::move(plugin));
+  } catch (const InputError& error) {
+    return fail(file, error.what());
+  }
+}
+
+const LoadedPlugin& PluginRegistry::open_system(const fs::path& file) const {
+  return system_files_->open(file);
+}
+
 const LoadedPlugin* PluginRegistry::load_file(const fs::path& file) {
   // Given a name that is no file, Qt would try others like it.
   if (!is_file(file)) return fail(file, "it is not a file");
+  if (is_system_file(file)) return load_system(file, false);
   QPluginLoader loader(QFile::decodeName(fs::absolute(file).c_str()));
   loader.setLoadHints(QLibrary::ResolveAllSymbolsHint | QLibrary::PreventUnloadHint);
 
@@ -112,15 +146,23 @@ const LoadedPlugin* PluginRegistry::add(const Plugin& factory, const fs::path& f
   } catch (...) {
     return fail(file, "its info() failed: " + current_exception_text());
   }
-  const std::vector<std::string> faults = declaration_faults(info);
-  if (!faults.empty()) return fail(file, joined(faults, "; "));
-  if (const LoadedPlugin* earlier = find(*kind, info.name)) {
-    return fail(file, "the name '" + info.name + "' is taken by " + earlier->file.string());
+  return enter({*kind, std::move(info), &factory, file});
+}
+
+const LoadedPlugin* PluginRegistry::enter(LoadedPlugin plugin) {
+  const std::vector<std::string> faults = declaration_faults(plugin.info);
+  if (!faults.empty()) return fail(plugin.file, joined(faults, "; "));
+  for (LoadedPlugin& earlier : plugins_) {
+    if (earlier.kind != plugin.kind || earlier.info.name != plugin.info.name) continue;
+    if (earlier.gives_way) return &(earlier = std::move(plugin));
+    return fail(plugin.file,
+                "the name '" + plugin.info.name + "' is taken by " + earlier.file.string());
   }
-  return &plugins_.emplace_back(LoadedPlugin{*kind, std::move(info), &factory, file});
+  return &plugins_.emplace_back(std::move(plugin));
 }
 
 const LoadedPlugin* PluginRegistry::find(PluginKind kind, std::string_view name) const {
+  if (kind == PluginKind::environment && is_system_path(name)) return system_files_->find(name);
   const auto found = std::ranges::find_if(plugins_, [&](const LoadedPlugin& plugin) {
     return plugin.kind == kind && plugin.info.name == name;
   });

@@ -1,8 +1,10 @@
 #include "core/scenario/document_content.hpp"
 #include "core/scenario/keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/text/decoding.hpp"
 #include "core/text/words.hpp"
+#include "core/yaml/values.hpp"
 #include "core/yaml/yaml.hpp"
 
 namespace calf {
@@ -54,7 +56,11 @@ void flatten_sweep(Node& root) {
 /// The type in a plugin's map, or empty.
 std::string type_in(const Node& written) {
   const Node* type = written.is_map() ? written.find("type") : &written;
-  return type ? lower_case(trimmed(type->text)) : "";
+  if (!type) return "";
+  if (!is_system_path(type->text)) return lower_case(trimmed(type->text));
+  Problems reported_later;
+  const auto file = ValueReader("", reported_later).value(*type, {.type = Type::path});
+  return file ? std::get<std::string>(*file) : "";
 }
 
 /// The types that a document names for a kind, in its sweep too.
@@ -155,7 +161,10 @@ void drop_parameters(Node& root, PluginKind kind, const PluginRegistry& plugins,
   }
 }
 
-bool names_path(const Address& address, const PluginRegistry& plugins) {
+bool names_path(const Address& address, std::string_view text, const PluginRegistry& plugins) {
+  if (address.key() == "environment" || address.key() == "environment.type") {
+    return is_system_path(text);
+  }
   return std::ranges::any_of(plugins.plugins(), [&](const LoadedPlugin& plugin) {
     const Parameter* parameter = find_parameter(plugin, address.inner);
     return kind_name(plugin.kind) == address.outer && parameter && parameter->type == Type::path;
@@ -172,7 +181,7 @@ bool move_tree(Node& node, const std::string& key, const std::shared_ptr<const S
   }
   const std::filesystem::path path = node.text;
   if (path.empty() || path.is_absolute() || !from || from->folder == to->folder ||
-      !names_path(Address(key), plugins)) {
+      !names_path(Address(key), node.text, plugins)) {
     return changed;
   }
   node.text = (from->folder / path).lexically_proximate(to->folder).string();
@@ -188,6 +197,15 @@ ScenarioDocument::ScenarioDocument() {
 }
 
 ScenarioDocument ScenarioDocument::read_file(const std::filesystem::path& file) {
+  if (is_system_file(file)) {
+    auto content = std::make_shared<Content>();
+    content->root.place.source = std::make_shared<Source>(Source{file.string(), folder_of(file)});
+    ScenarioDocument document;
+    document.content_ = std::move(content);
+    document.set("name", quoted_yaml(system_name(file)), Editor::form);
+    document.set("environment", quoted_yaml(file.filename().string()), Editor::form);
+    return document;
+  }
   std::string bytes;
   try {
     bytes = read_bytes(file, caps::kFileBytes);
@@ -212,6 +230,12 @@ ScenarioDocument ScenarioDocument::read_text(std::string_view bytes,
     content->problems.raise();
   }
   root.place.line = 0;
+  if (root.find("states") && root.find("actions")) {
+    throw InputError(
+        {{source.string(), 0, "",
+          "this is a system, and no scenario; end the file's name in " +
+              std::string(kSystemSuffix) + ", or name it as a scenario's environment"}});
+  }
   // What stands above the first key is about the whole file, and outlives that key.
   if (!root.children.empty()) root.lines_above.swap(root.children[0].lines_above);
   flatten_sweep(root);

@@ -20,6 +20,8 @@ class ScenarioDocument {
  public:
   /// With no keys, so that all take their defaults.
   ScenarioDocument();
+
+  /// A system file gives the scenario that has it as its environment.
   static ScenarioDocument read_file(const std::filesystem::path& file);
 
   /// `source` names the text in messages, and relative paths start from its folder.

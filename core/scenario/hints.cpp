@@ -2,6 +2,7 @@
 
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/text/words.hpp"
 
 namespace calf {
@@ -51,7 +52,7 @@ std::string why_no_plugins(const PluginRegistry& registry) {
 std::string why_no_plugin(const PluginRegistry& registry, PluginKind kind,
                           const std::string& name) {
   for (const PluginFailure& failure : registry.failures()) {
-    if (lower_case(failure.file.stem().string()) == name) {
+    if (lower_case(system_name(failure.file)) == name) {
       return "the plugin " + in_quotes(name) + " is not available: " + failure.reason;
     }
   }

@@ -35,6 +35,9 @@ std::string limits_yaml(const std::optional<NamedLimits>& limits);
 /// The plugin of a scenario that names none.
 std::string_view default_plugin(PluginKind kind);
 
+/// Takes the default agent's place where the environment has no Lyapunov function of its own.
+inline constexpr std::string_view kAgentWithoutLyapunov = "calf-fallback";
+
 /// The kind whose key is `key`, if any.
 std::optional<PluginKind> kind_named(std::string_view key);
 

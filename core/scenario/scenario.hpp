@@ -8,14 +8,26 @@
 
 #include <calf/environment.hpp>
 
+#include "core/plugins/registry.hpp"
+
 namespace calf {
 
 struct PluginChoice {
-  std::string type;
+  std::string type;     ///< A name, or the absolute path of a system file.
   Settings settings{};  ///< Every declared parameter, defaults included.
   std::string label{};  ///< For tables and legends, or empty.
 
-  const std::string& title() const { return label.empty() ? type : label; }
+  /// The version of that file which was validated, whatever has happened to the file since.
+  const LoadedPlugin* pinned = nullptr;
+
+  /// The type, but of a system file without its folder and its suffix.
+  std::string name() const;
+  std::string title() const { return label.empty() ? name() : label; }
+
+  /// Null if there is none.
+  const LoadedPlugin* plugin(const PluginRegistry& plugins, PluginKind kind) const {
+    return pinned ? pinned : plugins.find(kind, type);
+  }
   bool operator==(const PluginChoice&) const = default;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/control/motion.hpp"
+#include "core/systems/typed_model.hpp"
 
 namespace calf {
 
@@ -8,7 +9,10 @@ namespace calf {
 class ModelPlant final : public Plant {
  public:
   explicit ModelPlant(const Model& model)
-      : stepper_(model), state_(model.state_size()), action_(model.action_size()) {}
+      : stepper_(model),
+        typed_(dynamic_cast<const TypedModel*>(&model)),
+        state_(model.state_size()),
+        action_(model.action_size()) {}
 
   void reset(In start, std::uint64_t /*seed*/) override { displace(start); }
   void hold(In action) override { std::ranges::copy(action, action_.begin()); }
@@ -19,12 +23,20 @@ class ModelPlant final : public Plant {
     return true;
   }
 
+  In observe() override {
+    if (typed_) typed_->check_policy(state_);
+    return state_;
+  }
+
   void advance(double seconds, In disturbance) override {
+    const Vector before(state_);
     stepper_.advance(state_, action_, seconds, disturbance);
+    if (typed_ && !all_finite(state_)) typed_->blame_motion(before, action_, seconds, disturbance);
   }
 
  private:
   Stepper stepper_;
+  const TypedModel* typed_;
   Numbers state_;
   Numbers action_;
 };

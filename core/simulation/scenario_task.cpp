@@ -5,6 +5,7 @@
 
 #include "core/control/linear.hpp"
 #include "core/plugins/declaration.hpp"
+#include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -69,6 +70,8 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
     const double gap = scenario.start[i] - target_[i];
     if (role == Role::heading && gap != wrapped(gap)) target_[i] = scenario.start[i] - wrapped(gap);
   }
+
+  if (auto* typed = dynamic_cast<TypedModel*>(model_.get())) typed->aim_at(target_);
 
   const auto size = static_cast<Eigen::Index>(size_);
   Matrix frame = Matrix::Identity(size, size);

@@ -15,7 +15,7 @@ namespace calf {
 template <class Factory>
 const Factory& factory_of(const PluginRegistry& plugins, PluginKind kind,
                           const PluginChoice& choice) {
-  const LoadedPlugin* plugin = plugins.find(kind, choice.type);
+  const LoadedPlugin* plugin = choice.plugin(plugins, kind);
   if (!plugin) throw std::runtime_error("there is no plugin called '" + choice.type + "'");
   return static_cast<const Factory&>(*plugin->factory);
 }

@@ -11,6 +11,7 @@
 #include "core/scenario/agent_file.hpp"
 #include "core/study/design.hpp"
 #include "core/study/journal.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/text/decoding.hpp"
 #include "core/yaml/input_caps.hpp"
 #include "core/yaml/problem.hpp"
@@ -78,9 +79,11 @@ std::set<fs::path> saved_agents_in(const Study& study) {
   return files;
 }
 
-/// An agent that was trained further since makes it another study, under the same file name too.
+/// An edited system, or an agent that was trained further, makes it another study, under the same
+/// file name too.
 std::uint64_t fingerprint_of(std::string_view scenario, const Study& study) {
   std::uint64_t hash = fingerprint(scenario);
+  for (const auto& [name, bytes] : study.stored().systems) hash = fingerprint(bytes, hash);
   for (const fs::path& file : saved_agents_in(study)) {
     hash = fingerprint(read_bytes(file, caps::kAgentFileBytes), hash);
   }
@@ -97,6 +100,25 @@ bool is_earlier_form(const fs::path& file, std::uint64_t recorded, const Study& 
   } catch (const std::runtime_error&) {
     return false;
   }
+}
+
+std::set<std::string> copies_in(const Study& study) {
+  std::set<std::string> names;
+  for (const auto& [name, bytes] : study.stored().systems) names.insert(name);
+  return names;
+}
+
+/// Why the folder's study is not this one.
+std::string difference_from(const fs::path& folder, const Study& study) {
+  for (const auto& [name, bytes] : study.stored().systems) {
+    try {
+      if (read_bytes(folder / name, caps::kFileBytes) == bytes) continue;
+    } catch (const std::runtime_error&) {
+      break;  // The folder's study had no such system.
+    }
+    return fs::path(name).filename().string() + " has changed since the folder's study began";
+  }
+  return "the folder came from another scenario";
 }
 
 std::string writer_name(const Shard& shard) {
@@ -117,10 +139,11 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
     : path_(options.folder),
       state_(path_ / kStateFolder),
       writer_(writer_name(options.shard.value_or(Shard{}))),
-      manifest_{.study = fingerprint_of(study.resolved_text(), study),
+      manifest_{.study = fingerprint_of(study.stored().scenario, study),
                 .runs = study.run_count(),
                 .traces = options.traces,
-                .agents = options.save_agents},
+                .agents = options.save_agents,
+                .adopted = copies_in(study)},
       lock_(open_lock(options)) {
   lock(options);
   const std::optional<Manifest> older = read_manifest();
@@ -133,8 +156,10 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
     start(study, older);
   }
   traces_ = manifest_.traces && options.traces;
-  if (manifest_.study == as_written_now && (!options.shard || !is_there(path_ / kScenarioFile)))
-    publish(kScenarioFile, study.resolved_text());
+  if (manifest_.study == as_written_now && (!options.shard || !is_there(path_ / kScenarioFile))) {
+    for (const auto& [name, bytes] : study.stored().systems) publish(name, bytes);
+    publish(kScenarioFile, study.stored().scenario);
+  }
   if (traces_) make_folder(trace_file(path_, 0).parent_path());
   set_lock(lock_, kSetUpByte, F_UNLCK);
 }
@@ -188,9 +213,9 @@ void ResultsFolder::require_empty(const std::optional<Manifest>& older) const {
 void ResultsFolder::resume(const Study& study, const Manifest& older, const StudyOptions& options) {
   if (older.study != manifest_.study &&
       !is_earlier_form(path_ / kScenarioFile, older.study, study)) {
-    refuse(
-        "the folder came from another scenario; to go on with that one, run its scenario.yaml "
-        "with --resume, or else choose another folder or --overwrite");
+    refuse(difference_from(path_, study) +
+           "; to go on with that one, run its scenario.yaml "
+           "with --resume, or else choose another folder or --overwrite");
   }
   if (options.save_agents && !older.agents) {
     refuse("this study began without --save-agents; leave that out, or start again by --overwrite");
@@ -214,6 +239,9 @@ void ResultsFolder::require_no_foreign_files(const std::optional<Manifest>& olde
   };
   for (const std::string_view name : kFixedFiles) {
     if (!older && is_there(path_ / name)) refuse_for(name);
+  }
+  for (const std::string& name : manifest_.adopted) {
+    if (is_there(path_ / name) && !(older && older->adopted.contains(name))) refuse_for(name);
   }
   for_each_run_file(path_, [&](const fs::path& name) {
     if (manifest_.covers(name) && !(older && older->covers(name))) refuse_for(name);
@@ -250,7 +278,7 @@ void ResultsFolder::remove_results(Manifest older) const {
   });
   if (older.traces) folders.insert(trace_file("", 0).parent_path());
   std::error_code not_empty;
-  for (const fs::path& folder : folders) {
+  for (const fs::path& folder : std::vector(folders.rbegin(), folders.rend())) {
     if (!fs::is_symlink(path_ / folder, not_empty)) fs::remove(path_ / folder, not_empty);
   }
   remove_state(kJournalFile);
@@ -284,7 +312,8 @@ void ResultsFolder::publish(std::string_view name, std::string_view bytes) const
   make_folder((path_ / name).parent_path());
   AtomicFile file(path_ / name, staging("file"));
   file.write(bytes);
-  file.commit(name == kScenarioFile ? AtomicFile::Sync::yes : AtomicFile::Sync::no);
+  const bool is_input = name == kScenarioFile || name.ends_with(kSystemSuffix);
+  file.commit(is_input ? AtomicFile::Sync::yes : AtomicFile::Sync::no);
 }
 
 std::optional<ResultsFolder::Manifest> ResultsFolder::read_manifest() const {
@@ -294,7 +323,7 @@ std::optional<ResultsFolder::Manifest> ResultsFolder::read_manifest() const {
   Manifest manifest;
   input >> format >> manifest.study >> manifest.runs >> manifest.traces >> manifest.agents;
   const bool sound = input && format == kManifestFormat;
-  for (std::string name; input >> name;) manifest.adopted.insert(name);
+  for (std::string name; std::getline(input >> std::ws, name);) manifest.adopted.insert(name);
   if (!sound) {
     refuse(
         "its .calflab/manifest is damaged, or comes from a newer version of the lab; choose "

@@ -46,8 +46,8 @@ struct StudyOptions {
 /// itself, and shards share it. What the lab knows about the folder is in `.calflab` inside it.
 class ResultsFolder {
  public:
-  /// Writes `scenario.yaml`. Throws InputError, with nothing written, if the folder is in use or
-  /// holds what the options do not allow. Throws WriteError.
+  /// Writes `scenario.yaml` and the copies of its system files. Throws InputError, with nothing
+  /// written, if the folder is in use or holds what the options do not allow. Throws WriteError.
   ResultsFolder(const Study& study, const StudyOptions& options);
 
   const std::filesystem::path& path() const { return path_; }

@@ -3,6 +3,8 @@
 #include "core/checks/validation.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
+#include "core/systems/file_names.hpp"
+#include "core/systems/system_plugin.hpp"
 #include "core/yaml/yaml.hpp"
 
 namespace calf {
@@ -18,7 +20,7 @@ Node scenario_node(const Scenario& scenario, const PluginRegistry* plugins) {
         const PluginChoice& choice = choice_of(scenario, kind);
         const bool complete = plugins && !choice.settings.all().empty();
         root.put(std::string(kind_name(kind)),
-                 choice_node(choice, complete ? plugins->find(kind, choice.type) : nullptr));
+                 choice_node(choice, complete ? choice.plugin(*plugins, kind) : nullptr));
       }
     }
     Node value = own_key_node(scenario, key);
@@ -53,12 +55,17 @@ void erase_swept(Node& root, const Axis& axis, const Scenario& base) {
   }
 }
 
-Node resolved_node(const Sweep& sweep, const ModelInfo& defaults) {
+Node resolved_node(const Sweep& sweep, const SharedDefaults& shared) {
+  const ModelInfo& defaults = shared.model;
   Scenario base = sweep.base;
   if (base.start.empty()) base.start = defaults.default_start;
   if (base.target.empty()) base.target = defaults.default_target;
   if (base.cost.weights.empty()) base.cost.weights = defaults.default_weights;
+  base.sampling_time = shared.sampling_time.value_or(base.sampling_time);
+  base.duration = shared.duration.value_or(base.duration);
   Node root = scenario_node(base, sweep.plugins);
+  if (!shared.sampling_time && !sweep.root.find("sampling_time")) root.erase("sampling_time");
+  if (!shared.duration && !sweep.root.find("duration")) root.erase("duration");
   if (sweep.axes.empty()) return root;
 
   Node& swept = root.put("sweep", Node::map());
@@ -71,6 +78,31 @@ Node resolved_node(const Sweep& sweep, const ModelInfo& defaults) {
   return root;
 }
 
+/// Gives the copy's path. It keeps the system's name, so a namesake gets a folder of its own.
+std::string add_copy(StoredStudy& stored, const std::string& name, const std::string& bytes) {
+  for (int number = 1;; ++number) {
+    std::string path = "systems/" + (number == 1 ? "" : std::to_string(number) + "/");
+    path.append(name).append(kSystemSuffix);
+    if (stored.systems.try_emplace(path, bytes).first->second == bytes) return path;
+  }
+}
+
+StoredStudy stored_form(Node resolved, const Sweep& sweep) {
+  StoredStudy stored;
+  const auto name_copy = [&](Node& map, const PluginChoice& choice) {
+    const LoadedPlugin* plugin = choice.plugin(*sweep.plugins, PluginKind::environment);
+    if (!plugin || !plugin->system) return;
+    map.put("type", text_node(add_copy(stored, choice.name(), plugin->system->bytes())));
+  };
+  if (Node* base = resolved.find("environment")) name_copy(*base, sweep.base.environment);
+  if (const Axis* axis = sweep.axis("environment")) {
+    std::vector<Node>& maps = resolved.find("sweep")->find("environment")->children;
+    for (std::size_t i = 0; i < maps.size(); ++i) name_copy(maps[i], axis->choices[i]);
+  }
+  stored.scenario = yaml_file(resolved);
+  return stored;
+}
+
 }  // namespace
 
 struct Study::Content {
@@ -78,6 +110,7 @@ struct Study::Content {
   std::vector<SweepAxis> axes{};
   std::size_t run_count = 1;
   std::string resolved_text{};
+  StoredStudy stored{};
 };
 
 Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
@@ -86,7 +119,7 @@ Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
   Problems problems = written.problems;
   const auto sweep =
       std::make_shared<Sweep>(Sweep::read(written.root, written.former_types, plugins, problems));
-  const ModelInfo defaults = try_models(*sweep, problems);
+  const SharedDefaults defaults = try_models(*sweep, problems);
   if (validation == Validation::full) try_agents(*sweep, problems);
   problems.raise_if_any();
 
@@ -98,6 +131,7 @@ Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
                  "so its results could not be opened; shorten its lists");
     problems.raise();
   }
+  content.stored = stored_form(resolved, *sweep);
   for (const Axis& axis : sweep->axes) {
     const std::shared_ptr<const Axis> kept(sweep, &axis);
     content.axes.push_back(
@@ -136,9 +170,13 @@ std::string Study::resolved_text() const {
   return content_->resolved_text;
 }
 
+const StoredStudy& Study::stored() const {
+  return content_->stored;
+}
+
 bool Study::is_written_in(const ScenarioDocument& document) const {
   const Study other(document, *content_->sweep->plugins, Validation::without_agents);
-  return other.content_->resolved_text == content_->resolved_text;
+  return other.stored() == stored();
 }
 
 std::string scenario_text(const Scenario& scenario) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -45,6 +46,14 @@ struct SweepAxis {
   AxisValues values;  ///< As tables show them: a label, a name, `0.1`, `[1, 0, 0]`.
 };
 
+/// A study as a results folder holds it, where it needs no system file from elsewhere.
+struct StoredStudy {
+  std::string scenario;                          ///< The resolved text, which names the copies.
+  std::map<std::string, std::string> systems{};  ///< Their bytes, by their relative paths.
+
+  bool operator==(const StoredStudy&) const = default;
+};
+
 enum class Validation {
   full,
   without_agents,  ///< For reading results, which must open after a saved agent's file has gone.
@@ -72,6 +81,7 @@ class Study {
 
   /// YAML with every override and default written out. Reading it gives the same study.
   std::string resolved_text() const;
+  const StoredStudy& stored() const;
 
   /// Whether `document` comes to this very study. Throws InputError if it is not valid.
   bool is_written_in(const ScenarioDocument& document) const;

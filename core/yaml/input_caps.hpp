@@ -10,7 +10,8 @@ inline constexpr std::size_t kFileBytes = std::size_t{2} << 20U;
 inline constexpr std::size_t kAgentFileBytes = std::size_t{64} << 20U;
 inline constexpr std::size_t kValues = 100'000;  ///< In a file, with its aliases expanded.
 inline constexpr std::size_t kNesting = 32;
-inline constexpr std::size_t kProblems = 100;  ///< Reported at once.
+inline constexpr std::size_t kProblems = 100;   ///< Reported at once.
+inline constexpr std::size_t kPathShown = 300;  ///< Of a path in a message.
 
 inline constexpr std::size_t kRuns = 10'000'000;
 inline constexpr std::size_t kAxes = 100;

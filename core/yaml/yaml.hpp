@@ -6,11 +6,14 @@
 
 namespace calf {
 
-/// Parses decoded text, with aliases and merges expanded and keys in lower case. What can be read
+/// A scenario's keys ignore case. The names in a system file, like `M` and `m`, do not.
+enum class KeyCase { lower, kept };
+
+/// Parses decoded text, with aliases and merges expanded. What can be read
 /// past, such as a repeated key, goes to `problems`; anything else throws InputError. The lines of
 /// a source that is no file are not `numbered`.
 Node read_yaml(std::string_view text, const std::shared_ptr<const Source>& source,
-               Problems& problems, bool numbered = true);
+               Problems& problems, bool numbered = true, KeyCase keys = KeyCase::lower);
 
 /// Gives the comments and empty lines of `text` to the nodes that were read from it. `scalars` has
 /// the offset of each scalar, with the number of `#` signs in its value.

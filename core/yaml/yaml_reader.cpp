@@ -37,8 +37,8 @@ bool is_merge(const Node& entry) {
 /// merges and cycles, and stops at the limits before the memory is spent.
 class TreeBuilder final : public YAML::EventHandler {
  public:
-  TreeBuilder(std::string_view text, Place origin, Problems& problems)
-      : text_(text), origin_(std::move(origin)), problems_(problems) {}
+  TreeBuilder(std::string_view text, Place origin, KeyCase keys, Problems& problems)
+      : text_(text), origin_(std::move(origin)), keys_(keys), problems_(problems) {}
 
   Node build() {
     std::istringstream stream{std::string(text_)};
@@ -189,7 +189,8 @@ class TreeBuilder final : public YAML::EventHandler {
         map.children.back().is_scalar()) {
       map.children.back().text += "," + key.text;
     } else if (key.is_scalar()) {
-      value.key = lower_case(trimmed(key.text));
+      value.key = trimmed(key.text);
+      if (keys_ == KeyCase::lower) value.key = lower_case(value.key);
       value.place = key.place;
       map.children.push_back(std::move(value));
     } else {
@@ -235,6 +236,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   std::string_view text_;
   Place origin_;
+  KeyCase keys_;
   Problems& problems_;
   std::vector<Open> open_;
   std::map<YAML::anchor_t, Node> anchored_;
@@ -262,10 +264,10 @@ void screen(std::string_view text) {
   }
 }
 
-Node parse(std::string_view text, const Place& origin, Problems& problems) {
+Node parse(std::string_view text, const Place& origin, KeyCase keys, Problems& problems) {
   const auto attempt = [&](std::string_view version) {
     Problems found = problems;
-    Node root = TreeBuilder(version, origin, found).build();
+    Node root = TreeBuilder(version, origin, keys, found).build();
     problems = std::move(found);
     return root;
   };
@@ -284,11 +286,11 @@ Node parse(std::string_view text, const Place& origin, Problems& problems) {
 }  // namespace
 
 Node read_yaml(std::string_view text, const std::shared_ptr<const Source>& source,
-               Problems& problems, bool numbered) {
+               Problems& problems, bool numbered, KeyCase keys) {
   Stop stop;
   try {
     screen(text);
-    return parse(with_plain_margins(text), {source, numbered ? 1 : 0}, problems);
+    return parse(with_plain_margins(text), {source, numbered ? 1 : 0}, keys, problems);
   } catch (const YAML::Exception& error) {
     const SyntaxFault fault = explain_syntax_error(text, error.mark.line + 1, error.msg);
     const auto is_that_line = [&](const Problem& tab) { return tab.line == fault.line; };

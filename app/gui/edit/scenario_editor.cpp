@@ -3,6 +3,7 @@
 #include "app/gui/text.hpp"
 #include "core/scenario/keys.hpp"
 #include "core/study/files.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/yaml/problem.hpp"
 #include "core/yaml/values.hpp"
 
@@ -64,6 +65,7 @@ class ScenarioEditor::Command : public QUndoCommand {
   void undo() override { redo(); }
   void redo() override {
     std::swap(editor_.lineup_, other_);
+    editor_.renew_lineup();
     emit editor_.edited();
   }
 
@@ -81,10 +83,38 @@ void ScenarioEditor::open(const ScenarioDocument& document, const std::filesyste
   lineup_ = std::make_shared<Lineup>(document, Picks(), plugins_);
   file_ = file;
   history_.clear();
+  set_system_problem({});
   emit opened();
 }
 
+void ScenarioEditor::reload_systems() {
+  if (!renew_lineup()) return;
+  emit edited();
+  emit notice("Reloaded " + qt(racers().front().scenario.environment.name()) + ".");
+}
+
+/// True if the system has changed. The history's lineups have it as it was in their time.
+bool ScenarioEditor::renew_lineup() {
+  const LoadedPlugin* used = racers().front().scenario.environment.pinned;
+  try {
+    const bool changed = used && &plugins_.open_system(used->file) != used;
+    if (changed) lineup_ = std::make_shared<Lineup>(document(), lineup_->picks, plugins_);
+    set_system_problem({});
+    return changed;
+  } catch (const InputError& error) {
+    set_system_problem(qt(error.what()));
+    return false;
+  }
+}
+
+void ScenarioEditor::set_system_problem(const QString& problem) {
+  if (std::exchange(system_problem_, problem) != problem) emit system_problem_changed();
+}
+
 void ScenarioEditor::save_as(const std::filesystem::path& file) {
+  if (is_system_file(file)) {
+    throw InputError({{file.string(), 0, "", "this is a system file's name; choose another"}});
+  }
   ScenarioDocument moved = document();
   moved.move_to(file, plugins_);
   write_file_atomically(file, moved.text());
@@ -139,7 +169,8 @@ QString ScenarioEditor::set(const std::string& key, const std::optional<Value>& 
     return apply(what, [&](ScenarioDocument& document) {
       if (!value) return document.remove(key);
       const bool is_own = is_scenario_parameter(key);
-      document.set(key, is_own ? scenario_value_yaml(*value, key) : value_yaml(*value), Editor::form);
+      document.set(key, is_own ? scenario_value_yaml(*value, key) : value_yaml(*value),
+                   Editor::form);
     });
   }
   Agents changed = agents();

@@ -19,7 +19,7 @@ class ScenarioEditor : public QObject {
   /// Throws InputError, and then keeps what it had. `file` is empty for a scenario with none.
   void open(const ScenarioDocument& document, const std::filesystem::path& file = {});
 
-  /// Throws WriteError.
+  /// Throws WriteError, or InputError for a name that marks a system file.
   void save_as(const std::filesystem::path& file);
 
   /// `key` is dotted, and one of the agent's is set for that racer alone. No value stands for the
@@ -36,6 +36,13 @@ class ScenarioEditor : public QObject {
   /// Shows another case of a sweep, and leaves the document as it is.
   QString pick(const std::string& key, std::size_t index);
 
+  /// Takes up whatever has changed in the scenario's system files. If they no longer fit, the last
+  /// good ones stay in use.
+  void reload_systems();
+
+  /// Why the system files as they are now cannot be used, or else an empty string.
+  const QString& system_problem() const { return system_problem_; }
+
   const Lineup& lineup() const { return *lineup_; }
   const ScenarioDocument& document() const { return lineup_->document; }
   const std::vector<Racer>& racers() const { return lineup_->racers; }
@@ -50,6 +57,7 @@ class ScenarioEditor : public QObject {
   void opened();
   void edited();
   void saved();
+  void system_problem_changed();
   void notice(const QString& message);
 
  private:
@@ -57,6 +65,8 @@ class ScenarioEditor : public QObject {
   using Change = std::function<void(ScenarioDocument&)>;
   using Agents = std::vector<PluginChoice>;
 
+  bool renew_lineup();
+  void set_system_problem(const QString& problem);
   QString apply(const QString& what, const Change& change);
   QString refusal_of(const Change& change) const;
   Agents agents() const;
@@ -70,6 +80,7 @@ class ScenarioEditor : public QObject {
   std::shared_ptr<const Lineup> lineup_;
   std::filesystem::path file_;
   QUndoStack history_;
+  QString system_problem_;
 };
 
 }  // namespace calf::gui

@@ -80,6 +80,27 @@ std::vector<CostZone> zones_in(const Rows& rows) {
   return zones;
 }
 
+/// Tells the versions of one system file apart too, whose parameters and states may differ.
+QString identity_of(const LoadedPlugin& plugin) {
+  return QString::number(reinterpret_cast<quintptr>(&plugin));
+}
+
+/// A system file joins the list when a scenario first names it.
+void select_plugin(QComboBox& list, const LoadedPlugin& plugin) {
+  const QString type = qt(plugin.info.name);
+  if (list.findData(type) < 0) {
+    const QString file = path_text(plugin.file.filename());
+    list.addItem(list.findText(file) < 0 ? file : type, type);
+    list.setItemData(list.count() - 1, tip_text(type), Qt::ToolTipRole);
+  }
+  list.setCurrentIndex(list.findData(type));
+}
+
+void show_system_problem(Note& note, const ScenarioEditor& editor) {
+  const QString& problem = editor.system_problem();
+  note.say(problem.isEmpty() ? problem : problem + "\nThe last good version is still in use.");
+}
+
 }  // namespace
 
 ScenarioForm::ScenarioForm(ScenarioEditor& editor, Session& session, QAction* add_racer,
@@ -145,14 +166,21 @@ void ScenarioForm::add_plugin_section(PluginKind kind, const QString& title) {
   part.problem->setObjectName(title.toLower() + ".problem");
   for (const LoadedPlugin& plugin : editor_.plugins().plugins()) {
     if (plugin.kind != kind) continue;
-    part.type->addItem(qt(plugin.info.name));
+    part.type->addItem(qt(plugin.info.name), qt(plugin.info.name));
     part.type->setItemData(part.type->count() - 1, tip_text(qt(plugin.info.description)),
                            Qt::ToolTipRole);
   }
   part.section->head().addWidget(part.type);
   part.section->head().addWidget(part.problem);
   part.section->head().addWidget(part.description);
-  connect(part.type, &QComboBox::textActivated, this, [this, part](const QString& type) {
+  if (kind == PluginKind::environment) {
+    connect(&editor_, &ScenarioEditor::system_problem_changed, this, [this, part] {
+      show_system_problem(*part.problem, editor_);
+      scroller_->ensureWidgetVisible(part.problem);
+    });
+  }
+  connect(part.type, &QComboBox::textActivated, this, [this, part](const QString& text) {
+    const QString type = part.type->itemData(part.type->findText(text)).toString();
     const QString problem = editor_.choose_plugin(part.kind, type.toStdString(), racer());
     show_plugin(part);
     part.problem->say(problem.contains(".type: ") ? problem.section(": ", 1) : problem);
@@ -224,18 +252,20 @@ void ScenarioForm::show_racers() {
 }
 
 void ScenarioForm::show_plugin(const PluginSection& part) {
-  const PluginInfo& info =
-      editor_.plugins().find(part.kind, choice_of(scenario(), part.kind).type)->info;
+  const LoadedPlugin& plugin =
+      *choice_of(scenario(), part.kind).plugin(editor_.plugins(), part.kind);
+  const PluginInfo& info = plugin.info;
   const bool labelled = part.kind == PluginKind::agent && editor_.racers().size() > 1;
   std::vector<FieldSpec> specs;
   if (labelled) specs.push_back(label_spec());
   for (const Parameter& parameter : info.parameters) {
     specs.push_back({std::string(kind_name(part.kind)) + "." + parameter.name, parameter});
   }
-  part.type->setCurrentText(qt(info.name));
+  select_plugin(*part.type, plugin);
   part.description->say(qt(info.description));
   part.problem->say({});
-  part.section->set_fields(qt(info.name) + (labelled ? " in a race" : ""), specs);
+  if (part.kind == PluginKind::environment) show_system_problem(*part.problem, editor_);
+  part.section->set_fields(identity_of(plugin) + (labelled ? " in a race" : ""), specs);
 }
 
 Section* ScenarioForm::section_of(const Parameter& parameter) const {
@@ -251,7 +281,8 @@ void ScenarioForm::show_own_keys() {
   for (const Parameter& parameter : scenario_parameters(model)) {
     const bool is_cost = parameter.name.starts_with("cost.");
     const bool is_state = parameter.type == Type::reals && !is_cost;
-    FieldSpec& spec = specs[section_of(parameter)].emplace_back(FieldSpec{parameter.name, parameter});
+    FieldSpec& spec =
+        specs[section_of(parameter)].emplace_back(FieldSpec{parameter.name, parameter});
     if (is_cost) spec.parameter.name = "cost " + with_spaces(parameter.name);
     for (const StateVariable& state : model.states) {
       if (is_state) spec.column_units.push_back(state.unit);
@@ -261,8 +292,10 @@ void ScenarioForm::show_own_keys() {
     specs[task_].push_back(zones_spec());
   }
   specs[promise_].push_back(limits_spec(session_.selected().model()));
-  QString subject = qt(scenario().environment.type);
-  for (const Limit& limit : own_limits(session_.selected().model())) subject += qt(limit_text(limit));
+  QString subject =
+      identity_of(*scenario().environment.plugin(editor_.plugins(), PluginKind::environment));
+  for (const Limit& limit : own_limits(session_.selected().model()))
+    subject += qt(limit_text(limit));
   for (const Numbers* defaults :
        {&model.default_start, &model.default_target, &model.default_weights}) {
     subject += qt(vector_text(*defaults));

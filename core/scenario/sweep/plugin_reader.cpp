@@ -1,6 +1,7 @@
 #include "core/scenario/sweep/plugin_reader.hpp"
 
 #include "core/scenario/hints.hpp"
+#include "core/systems/file_names.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/input_caps.hpp"
 #include "core/yaml/values.hpp"
@@ -35,20 +36,50 @@ void label_alike_entries(std::vector<PluginChoice>& choices, const PluginRegistr
         return choice->settings.at(key) != alike[0]->settings.at(key);
       };
       if (std::ranges::none_of(alike, differs)) continue;
-      const Parameter& parameter = *find_parameter(*plugins.find(kind, type), name);
+      const Parameter& parameter = *find_parameter(*alike[0]->plugin(plugins, kind), name);
       for (PluginChoice* choice : alike) {
-        choice->label += choice->label.empty() ? type + " " : ", ";
+        choice->label += choice->label.empty() ? choice->name() + " " : ", ";
         choice->label += name + "=" + value_yaml(choice->settings.at(name), parameter);
       }
     }
   }
 }
 
+/// Whether the model brings an L that holds everywhere. A derived one holds only near the target.
+bool has_own_lyapunov(const PluginChoice& environment, const PluginRegistry& plugins) {
+  const LoadedPlugin* plugin = environment.plugin(plugins, PluginKind::environment);
+  if (!plugin) return true;
+  try {
+    const auto model =
+        static_cast<const EnvironmentPlugin&>(*plugin->factory).make_model(environment.settings);
+    return dynamic_cast<const LyapunovFunction*>(model.get()) &&
+           !dynamic_cast<const ModelWithDerivedPolicy*>(model.get());
+  } catch (...) {
+    return true;  // The validation reports it.
+  }
+}
+
+/// The environments have been read by the time that the agent is.
+std::string default_type(const Sweep& sweep, PluginKind kind) {
+  const auto suits = [&](const PluginChoice& environment) {
+    return has_own_lyapunov(environment, *sweep.plugins);
+  };
+  const Axis* swept = sweep.axis("environment");
+  const bool usual =
+      kind != PluginKind::agent ||
+      (swept ? std::ranges::all_of(swept->choices, suits) : suits(sweep.base.environment));
+  return std::string(usual ? default_plugin(kind) : kAgentWithoutLyapunov);
+}
+
 /// Reads all that a file says about one kind of plugin.
 class KindReader {
  public:
   KindReader(Sweep& sweep, PluginKind kind, Problems& problems)
-      : sweep_(sweep), kind_(kind), key_(kind_name(kind)), problems_(problems) {}
+      : sweep_(sweep),
+        kind_(kind),
+        key_(kind_name(kind)),
+        default_type_(default_type(sweep, kind)),
+        problems_(problems) {}
 
   void read(const std::set<std::string>& former_types) {
     const ValueReader reader(key_, problems_);
@@ -85,20 +116,47 @@ class KindReader {
   const LoadedPlugin* plugin_in(const Node& map, const ValueReader& reader) {
     const Node* type = map.find("type");
     if (!type && &map != &base_) return plugin_in(base_, {key_, problems_});
-    const Node fallback{.kind = Node::Kind::scalar,
-                        .text = std::string(default_plugin(kind_)),
-                        .place = sweep_.root.place};
+    const Node fallback{
+        .kind = Node::Kind::scalar, .text = default_type_, .place = sweep_.root.place};
     if (!type) type = &fallback;
     const LoadedPlugin* plugin = nullptr;
     const ValueReader under = reader.under("type");
     if (!problems_.full() && under.expect(*type, Node::Kind::scalar, "a plugin's name")) {
-      const std::string name = lower_case(trimmed(type->text));
-      plugin = sweep_.plugins->find(kind_, name);
-      if (!plugin) under.refuse(*type, why_no_plugin(*sweep_.plugins, kind_, name));
+      const bool is_file = kind_ == PluginKind::environment && is_system_path(type->text);
+      plugin = is_file ? system_file_in(*type, under) : plugin_named(*type, under);
     }
     has_unknown_ = has_unknown_ || !plugin;
     add_once(named_, plugin);
     return plugin;
+  }
+
+  const LoadedPlugin* plugin_named(const Node& type, const ValueReader& reader) const {
+    const std::string name = lower_case(trimmed(type.text));
+    const LoadedPlugin* plugin = sweep_.plugins->find(kind_, name);
+    if (!plugin) reader.refuse(type, why_no_plugin(*sweep_.plugins, kind_, name));
+    return plugin;
+  }
+
+  const LoadedPlugin* system_file_in(const Node& type, const ValueReader& reader) {
+    const std::optional<Value> read = reader.value(type, {.type = Type::path});
+    if (!read) return nullptr;
+    const auto& file = std::get<std::string>(*read);
+    const auto [known, is_new] = opened_.emplace(file, nullptr);
+    if (!is_new) return known->second;
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(file, ignored)) {
+      reader.refuse(type, "there is no system file " + excerpt(file, caps::kPathShown) +
+                              "; write its path from the scenario's folder");
+      return nullptr;
+    }
+    try {
+      known->second = &sweep_.plugins->open_system(file);
+    } catch (const InputError& error) {
+      for (const auto& [source, line, key, message] : error.problems()) {
+        problems_.add({std::make_shared<Source>(Source{source}), line}, key, message);
+      }
+    }
+    return known->second;
   }
 
   /// The plugin's defaults, under the base's parameters, under the entry's.
@@ -107,6 +165,7 @@ class KindReader {
     if (!plugin) return {};
     add_once(used_, plugin);
     PluginChoice choice{plugin->info.name, Settings(plugin->info.parameters)};
+    if (is_system_path(choice.type)) choice.pinned = plugin;
     for (const Node& value : base_.children) {
       read_parameter(choice, *plugin, value.key, value, {dotted(key_, value.key), problems_});
     }
@@ -135,7 +194,7 @@ class KindReader {
       axis.choices.push_back(choose(maps.back(), reader));
     }
     for (std::size_t i = 0; i < size; ++i) {
-      const LoadedPlugin* plugin = sweep_.plugins->find(kind_, axis.choices[i].type);
+      const LoadedPlugin* plugin = axis.choices[i].plugin(*sweep_.plugins, kind_);
       if (plugin)
         refuse_strangers(maps[i], maps[i].find("type") ? Plugins{plugin} : named_, reader);
     }
@@ -147,7 +206,7 @@ class KindReader {
     axis.values = {Node::list(), axis.choices.size()};
     for (const PluginChoice& choice : axis.choices) {
       axis.values.definition.children.push_back(
-          choice_node(choice, sweep_.plugins->find(kind_, choice.type)));
+          choice_node(choice, choice.plugin(*sweep_.plugins, kind_)));
     }
   }
 
@@ -212,10 +271,12 @@ class KindReader {
   Sweep& sweep_;
   PluginKind kind_;
   std::string key_;
+  std::string default_type_;
   Problems& problems_;
   Node base_ = Node::map();
   Plugins named_;  ///< In the file or its sweep, now or before an edit.
   Plugins used_;   ///< By some run.
+  std::map<std::string, const LoadedPlugin*> opened_;  ///< System files, null where they failed.
   bool has_unknown_ = false;
 };
 

@@ -241,7 +241,7 @@ Scenario Sweep::combine(const Coordinates& coordinates) const {
     const Node value = swept.values.at(coordinates[i]);
     if (const std::optional<PluginKind> kind = kind_named(swept.group())) {
       PluginChoice& choice = choice_of(scenario, *kind);
-      const LoadedPlugin* plugin = plugins->find(*kind, choice.type);
+      const LoadedPlugin* plugin = choice.plugin(*plugins, *kind);
       if (plugin) read_parameter(choice, *plugin, swept.member(), value, reader);
     } else if (swept.key == "cost") {
       read_cost(scenario, value, true, reader);

@@ -1,0 +1,11 @@
+#include "core/scenario/scenario.hpp"
+
+#include "core/systems/file_names.hpp"
+
+namespace calf {
+
+std::string PluginChoice::name() const {
+  return is_system_path(type) ? system_name(type) : type;
+}
+
+}  // namespace calf

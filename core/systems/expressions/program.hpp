@@ -1,0 +1,41 @@
+#pragma once
+
+#include <initializer_list>
+
+#include "core/systems/expressions/graph.hpp"
+
+namespace calf::expressions {
+
+/// Some terms of a graph as a flat list of instructions. Its registers are on the caller's stack,
+/// so running it allocates nothing and is safe from any thread.
+class Program {
+ public:
+  Program() = default;
+
+  /// Throws TooLarge.
+  Program(const Graph& graph, const Terms& results, std::size_t input_count);
+
+  /// The inputs are `first` and then `second`. The results fill `outputs`, one after another.
+  void run(In first, In second, std::initializer_list<Out> outputs) const;
+
+  std::size_t result_count() const { return results_.size(); }
+
+ private:
+  using Register = std::uint16_t;
+
+  struct Instruction {
+    Operation operation;
+    Register result;
+    std::array<Register, 3> operands;
+  };
+
+  template <std::size_t kRegisters>
+  void run_in(In first, In second, std::initializer_list<Out> outputs) const;
+
+  Numbers constants_;  ///< Their registers come first, and then those of the inputs.
+  std::vector<Instruction> instructions_;
+  std::vector<Register> results_;
+  std::size_t register_count_ = 0;
+};
+
+}  // namespace calf::expressions

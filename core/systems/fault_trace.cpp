@@ -1,0 +1,73 @@
+#include "core/systems/fault_trace.hpp"
+
+#include "core/text/number_text.hpp"
+#include "core/text/words.hpp"
+
+namespace calf::systems {
+namespace {
+
+using expressions::Definition;
+using expressions::Operation;
+
+/// The first term on the way to `term` that is not finite although its operands are.
+Term source_of(Term term, const Graph& graph, In values) {
+  while (true) {
+    const Definition& definition = graph[term];
+    std::span<const Term> operands = definition.used_operands();
+    if (definition.operation == Operation::select) {
+      operands = operands.subspan(values[operands[0]] != 0 ? 1 : 2, 1);
+    }
+    const auto earlier = std::ranges::find_if(
+        operands, [&](Term operand) { return !std::isfinite(values[operand]); });
+    if (earlier == operands.end()) return term;
+    term = *earlier;
+  }
+}
+
+std::string cause_and_remedy(const Definition& definition, In values) {
+  const double a = values[definition.operands[0]];
+  const double b = values[definition.operands[1]];
+  const std::string guard = "; keep it in range with max or clip, or give the state a limit";
+  const std::string argument = "its argument is " + number_text(a, 4) + guard;
+  const std::string overflow = "it has grown past 1e308; check the signs, or limit the state";
+  switch (definition.operation) {
+    case Operation::sqrt:
+    case Operation::log:
+    case Operation::asin:
+    case Operation::acos:
+      return argument;
+    case Operation::divide:
+      return b == 0 ? "its divisor is 0" + guard : overflow;
+    case Operation::power:
+      return a <= 0 ? "its base is " + number_text(a, 4) + guard : overflow;
+    default:
+      return overflow;
+  }
+}
+
+}  // namespace
+
+void require_finite_terms(const System& system, const Terms& results, In inputs) {
+  const Numbers values = system.graph.values(inputs);
+  for (const Term result : results) {
+    if (std::isfinite(values[result])) continue;
+    const Term source = source_of(result, system.graph, values);
+    // An input that is not finite is no expression's fault.
+    if (system.graph[source].used_operands().empty()) continue;
+    const auto [expression, span] = system.origins[source];
+    const Written& written = system.written[expression];
+    std::vector<std::string> state;
+    for (const StateVariable& variable : system.states) {
+      state.push_back(variable.name + " = " + number_text(inputs[state.size()], 4));
+    }
+    const std::string file = std::filesystem::path(written.place.source->name).filename();
+    throw std::runtime_error(Problem{file, written.place.line, written.key,
+                                     expressions::place_in(written.text, span) + ": " +
+                                         in_quotes(span.in(written.text)) + " is not finite at " +
+                                         joined(state) + ": " +
+                                         cause_and_remedy(system.graph[source], values)}
+                                 .text());
+  }
+}
+
+}  // namespace calf::systems

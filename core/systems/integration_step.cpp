@@ -1,0 +1,113 @@
+#include "core/systems/integration_step.hpp"
+
+#include <calf/random.hpp>
+
+#include "core/control/motion.hpp"
+#include "core/systems/rates_model.hpp"
+
+namespace calf::systems {
+namespace {
+
+constexpr std::size_t kProbes = 32;
+constexpr std::size_t kOutliers = 3;  ///< A probe beside a pole must not slow every run down.
+constexpr int kMostHalvings = 14;     ///< From the file's sampling time, or the lab's.
+constexpr int kMostDoublings = 12;    ///< From the lab's, where the file has none.
+constexpr double kTolerancesAround = 20;
+
+// The error of one step, in tolerances.
+constexpr double kSmoothError = 1e-3;
+constexpr double kErrorAtJump = 2e-2;
+
+struct Probe {
+  Vector state;
+  Vector action;
+};
+
+/// A state that arrival ignores is measured by how far it has to go.
+Vector yardsticks(const SystemNumbers& numbers) {
+  Vector sizes(numbers.tolerance);
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    if (sizes[i] < kInfinity) continue;
+    const double way = std::abs(numbers.info.default_start[i] - numbers.info.default_target[i]);
+    sizes[i] = (way > 0 ? way : 1) / kTolerancesAround;
+  }
+  return sizes;
+}
+
+/// A quarter lie at the target, a quarter at the start, and the rest between and around them.
+Probe make_probe(const SystemNumbers& numbers, In sizes, std::size_t index, Random& random) {
+  const ModelInfo& info = numbers.info;
+  Probe probe{Vector(index % 4 == 1 ? info.default_start : info.default_target),
+              Vector(info.actions.size())};
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    double low = probe.state[i] - sizes[i];
+    double high = probe.state[i] + sizes[i];
+    if (index % 4 >= 2) {
+      // Equations often have a pole where a positive quantity, like a gap, reaches zero.
+      const auto [least, most] = std::minmax(info.default_start[i], info.default_target[i]);
+      low = std::max(least - kTolerancesAround * sizes[i], least > 0 ? least / 2 : -kInfinity);
+      high = most + kTolerancesAround * sizes[i];
+    }
+    const Limit limit = numbers.limits.empty() ? Limit() : numbers.limits[i];
+    probe.state[i] = random.uniform(std::clamp(low, limit.low, limit.high),
+                                    std::clamp(high, limit.low, limit.high));
+  }
+  for (std::size_t a = 0; a < info.actions.size(); ++a) {
+    probe.action[a] = random.uniform(info.actions[a].low, info.actions[a].high);
+  }
+  return probe;
+}
+
+/// How far one step ends from two of half its length.
+double error_of(const Stepper& stepper, const Probe& probe, In sizes, double step) {
+  const Vector calm(sizes.size());
+  Vector whole = probe.state;
+  Vector halves = probe.state;
+  stepper.advance(whole, probe.action, step, calm);
+  stepper.advance(halves, probe.action, step / 2, calm);
+  stepper.advance(halves, probe.action, step / 2, calm);
+  if (!all_finite(whole) || !all_finite(halves)) return kInfinity;
+  double worst = 0;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    worst = std::max(worst, std::abs(whole[i] - halves[i]) / sizes[i]);
+  }
+  return worst;
+}
+
+/// Halving a step divides a smooth system's error by about 32, but at a jump, like that of dry
+/// friction, only by 2. There a larger error is accepted. Nothing if no step will do.
+std::optional<double> step_at(const Stepper& stepper, const Probe& probe, In sizes, double step,
+                              double shortest) {
+  constexpr double kLeastSmoothGain = 6;
+  double error = error_of(stepper, probe, sizes, step);
+  while (step >= shortest) {
+    if (error <= kSmoothError) return step;
+    const double finer = error_of(stepper, probe, sizes, step / 2);
+    if (error <= kErrorAtJump && finer * kLeastSmoothGain > error) return step;
+    error = finer;
+    step /= 2;
+  }
+  return error < kInfinity ? std::optional(step) : std::nullopt;
+}
+
+}  // namespace
+
+double integration_step(const Program& rates, const SystemNumbers& numbers) {
+  const bool is_timed = numbers.sampling_time > 0;
+  const double usual = is_timed ? numbers.sampling_time / 2 : ModelInfo().integration_step;
+  const double longest = is_timed ? usual : std::ldexp(usual, kMostDoublings);
+  const double shortest = std::ldexp(usual, -kMostHalvings);
+  const RatesModel model([&](In state, In action, Out rate) { rates.run(state, action, {rate}); });
+  const Stepper stepper(model);
+  const Vector sizes = yardsticks(numbers);
+  Random random(1);
+  Numbers steps;
+  for (std::size_t index = 0; index < kProbes; ++index) {
+    const Probe probe = make_probe(numbers, sizes, index, random);
+    steps.push_back(step_at(stepper, probe, sizes, longest, shortest).value_or(usual));
+  }
+  std::ranges::sort(steps);
+  return steps[kOutliers];
+}
+
+}  // namespace calf::systems

@@ -1,0 +1,19 @@
+// The numbers that a system file gives, for one choice of its parameters.
+#pragma once
+
+#include "core/systems/system.hpp"
+
+namespace calf::systems {
+
+struct SystemNumbers {
+  ModelInfo info;  ///< Still without its integration step.
+  Numbers tolerance;
+  std::vector<Limit> limits;  ///< For each state, or empty.
+  double sampling_time = 0;   ///< 0 if the file has none.
+  double duration = 0;        ///< Likewise.
+};
+
+/// Throws InputError, with the file's lines, if they do not fit together.
+SystemNumbers numbers_of(const System& system, In parameters);
+
+}  // namespace calf::systems

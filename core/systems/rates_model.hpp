@@ -1,0 +1,22 @@
+#pragma once
+
+#include <calf/environment.hpp>
+
+namespace calf::systems {
+
+/// Just enough of a model to have the plant's own Stepper integrate a function.
+class RatesModel final : public Model {
+ public:
+  using Rates = std::function<void(In state, In action, Out rate)>;
+
+  explicit RatesModel(Rates rates) : Model({}), rates_(std::move(rates)) {}
+
+  void dynamics(In state, In action, Out rate) const override { rates_(state, action, rate); }
+  void nominal_action(In /*error*/, In /*target*/, Out /*action*/) const override {}
+  bool arrived(In /*error*/) const override { return false; }
+
+ private:
+  Rates rates_;
+};
+
+}  // namespace calf::systems

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/systems/reading/scope.hpp"
+
+namespace calf::systems {
+
+inline constexpr std::size_t kMostPoints = 1000;  ///< In a whole drawing.
+
+/// Fills in a system's trail and shapes from its `drawing`.
+void read_picture(const Node& drawing, Scope& scope, System& system);
+
+}  // namespace calf::systems

@@ -1,0 +1,184 @@
+#include "core/systems/system_model.hpp"
+
+#include "core/control/motion.hpp"
+#include "core/systems/fault_trace.hpp"
+#include "core/systems/integration_step.hpp"
+#include "core/systems/picture.hpp"
+#include "core/systems/rates_model.hpp"
+#include "core/systems/typed_model.hpp"
+
+namespace calf::systems {
+namespace {
+
+struct Parts {
+  const System& system;
+  Numbers parameters;
+  SystemNumbers numbers;
+  Equations equations;
+};
+
+Vector sum_of(In error, In target) {
+  Vector state(target);
+  add_scaled(state, 1, error);
+  return state;
+}
+
+// The lab finds a model's abilities by dynamic_cast, so each is a layer that a file may leave out.
+
+template <class Base>
+class Dynamics : public Base, public ScenarioDefaults, public TypedModel {
+ public:
+  explicit Dynamics(Parts parts)
+      : Base(parts.numbers.info), parts_(std::move(parts)), target_(this->info().default_target) {}
+
+  void dynamics(In state, In action, Out rate) const override {
+    equations().rates.run(state, action, {rate});
+  }
+
+  void linearize(In state, In action, Out rate, Out by_state, Out by_action) const override {
+    equations().rates_and_slopes.run(state, action, {rate, by_state, by_action});
+  }
+
+  bool arrived(In error) const override {
+    return std::ranges::equal(error, parts_.numbers.tolerance,
+                              [](double gap, double most) { return std::abs(gap) <= most; });
+  }
+
+  std::vector<Limit> default_limits() const override { return parts_.numbers.limits; }
+  double default_sampling_time() const override { return parts_.numbers.sampling_time; }
+  double default_duration() const override { return parts_.numbers.duration; }
+  bool charges_actions_from_equilibrium() const override { return true; }
+
+  void aim_at(In target) override { target_.assign(target.begin(), target.end()); }
+
+  void blame_motion(In state, In action, double seconds, In disturbance) const override {
+    blame(system().motion, state, action);
+    if (system().is_discrete) return;
+    const RatesModel watched([&](In at, In held, Out rate) {
+      blame(system().motion, at, held);
+      dynamics(at, held, rate);
+    });
+    Vector moved(state);
+    Stepper(watched).advance(moved, action, seconds, disturbance);
+  }
+
+  void check_policy(In state) const override {
+    if (system().nominal.empty()) return;
+    Vector error(state);
+    add_scaled(error, -1, target_);
+    for (std::size_t i = 0; i < error.size(); ++i) {
+      if (system().states[i].role == Role::angle) error[i] = expressions::wrapped(error[i]);
+    }
+    const Vector seen = sum_of(error, target_);
+    Vector action(this->action_size());
+    this->nominal_action(error, target_, action);
+    if (!all_finite(action)) blame(system().nominal, seen, action);
+    Vector value(system().lyapunov.size());
+    equations().lyapunov.run(seen, target_, {value});
+    if (!all_finite(value)) blame(system().lyapunov, seen, action);
+  }
+
+ protected:
+  const System& system() const { return parts_.system; }
+  const Equations& equations() const { return parts_.equations; }
+  In target() const { return target_; }
+
+ private:
+  void blame(const Terms& results, In state, In action) const {
+    Numbers inputs;
+    for (const In part : {state, action, target(), In(parts_.parameters)}) {
+      inputs.insert(inputs.end(), part.begin(), part.end());
+    }
+    require_finite_terms(system(), results, inputs);
+  }
+
+  Parts parts_;
+  Numbers target_;
+};
+
+class WithPolicy : public Dynamics<Model> {
+ public:
+  using Dynamics::Dynamics;
+
+  void nominal_action(In error, In target, Out action) const override {
+    equations().nominal.run(sum_of(error, target), target, {action});
+    for (std::size_t a = 0; a < action.size(); ++a) {
+      action[a] = std::clamp(action[a], info().actions[a].low, info().actions[a].high);
+    }
+  }
+};
+
+class WithLyapunov : public WithPolicy, public LyapunovFunction {
+ public:
+  using WithPolicy::WithPolicy;
+
+  double lyapunov(In error) const override {
+    double value = 0;
+    equations().lyapunov.run(sum_of(error, target()), target(), {Out(&value, 1)});
+    return value;
+  }
+};
+
+template <class Base>
+class InDiscreteTime : public Base, public DiscreteTime {
+ public:
+  using Base::Base;
+
+  double period() const override { return this->default_sampling_time(); }
+  void next(In state, In action, Out next) const override {
+    this->equations().next.run(state, action, {next});
+  }
+};
+
+template <class Base>
+class WithDrawing : public Base, public Drawing {
+ public:
+  using Base::Base;
+
+  Point position(In state) const override {
+    std::array<double, 2> point{};
+    this->equations().trail.run(state, this->target(), {point});
+    return all_finite(point) ? Point{point[0], point[1]} : Point{};
+  }
+  void draw_body(Canvas& canvas, In state) const override {
+    draw(canvas, state, this->target(), true);
+  }
+  void draw_surroundings(Canvas& canvas, In target) const override {
+    draw(canvas, target, target, false);
+  }
+
+ private:
+  void draw(Canvas& canvas, In state, In target, bool moving) const {
+    const Program& shapes = this->equations().shapes;
+    Numbers numbers(shapes.result_count());
+    shapes.run(state, target, {numbers});
+    draw_shapes(canvas, this->system().shapes, numbers, moving);
+  }
+};
+
+template <class Base>
+std::unique_ptr<Model> drawn_or_not(Parts parts) {
+  if (parts.system.trail.empty()) return std::make_unique<Base>(std::move(parts));
+  return std::make_unique<WithDrawing<Base>>(std::move(parts));
+}
+
+template <class Base>
+std::unique_ptr<Model> discrete_or_not(Parts parts) {
+  if (parts.system.is_discrete) return drawn_or_not<InDiscreteTime<Base>>(std::move(parts));
+  return drawn_or_not<Base>(std::move(parts));
+}
+
+}  // namespace
+
+std::unique_ptr<Model> make_system_model(const System& system, Numbers parameters) {
+  SystemNumbers numbers = numbers_of(system, parameters);
+  Equations equations(system, parameters, numbers.sampling_time);
+  numbers.info.integration_step =
+      system.is_discrete ? numbers.sampling_time : integration_step(equations.rates, numbers);
+  Parts parts{system, std::move(parameters), std::move(numbers), std::move(equations)};
+  if (!system.lyapunov.empty()) return discrete_or_not<WithLyapunov>(std::move(parts));
+  if (!system.nominal.empty()) return discrete_or_not<WithPolicy>(std::move(parts));
+  return discrete_or_not<Dynamics<ModelWithDerivedPolicy>>(std::move(parts));
+}
+
+}  // namespace calf::systems

@@ -1,0 +1,40 @@
+// A system file as an environment.
+#pragma once
+
+#include <filesystem>
+
+#include <calf/environment.hpp>
+
+#include "core/yaml/node.hpp"
+
+namespace calf {
+
+namespace systems {
+struct System;
+}
+
+class SystemPlugin final : public EnvironmentPlugin {
+ public:
+  /// `source` is the file, as messages name it. Throws InputError.
+  SystemPlugin(std::string bytes, const std::filesystem::path& source);
+  ~SystemPlugin() override;
+
+  PluginInfo info() const override;
+  std::unique_ptr<Model> make_model(const Settings& settings) const override;
+
+  const std::string& name() const { return name_; }
+  const std::string& bytes() const { return bytes_; }
+
+  /// Where a dotted key is written, or else the file as a whole.
+  const Place& place_of(const std::string& key) const;
+
+  /// Where the rates, or the next state, are written.
+  const Place& place_of_motion() const;
+
+ private:
+  std::string name_;
+  std::string bytes_;
+  std::unique_ptr<const systems::System> system_;
+};
+
+}  // namespace calf

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <calf/plugin.hpp>
+
+namespace calf {
+
+/// What the model of a system file offers the lab beyond the plugin interfaces.
+class TypedModel {
+ public:
+  virtual ~TypedModel() = default;
+
+  /// Gives L and the drawing the scenario's target. The lab calls this before they are used.
+  virtual void aim_at(In target) = 0;
+
+  // A model's own functions never throw, since planners try wild states. These are for the true
+  // state, and throw std::runtime_error naming an expression that is not finite there.
+  virtual void blame_motion(In state, In action, double seconds, In disturbance) const = 0;
+  virtual void check_policy(In state) const = 0;
+};
+
+}  // namespace calf
