@@ -24,12 +24,20 @@ set_target_properties(calf_plugin_api PROPERTIES EXPORT_NAME Plugin)
 install(TARGETS calf_plugin_api EXPORT CalfLabTargets)
 install(EXPORT CalfLabTargets NAMESPACE CalfLab:: DESTINATION ${package_dir})
 write_basic_package_version_file(CalfLabConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/CalfLabConfig.cmake cmake/CalfLabPlugin.cmake cmake/plugin_entry.cpp
-              ${PROJECT_BINARY_DIR}/CalfLabConfigVersion.cmake
-        DESTINATION ${package_dir})
+set(package_files cmake/CalfLabConfig.cmake cmake/CalfLabPlugin.cmake cmake/plugin_entry.cpp
+                  ${PROJECT_BINARY_DIR}/CalfLabConfigVersion.cmake)
+install(FILES ${package_files} DESTINATION ${package_dir})
 install(DIRECTORY core/include/calf TYPE INCLUDE)
 install(DIRECTORY plugins/examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/calflab/plugin-examples
         PATTERN build* EXCLUDE)
+
+# The build tree is such a package too, so that a plugin needs no installed lab.
+export(EXPORT CalfLabTargets NAMESPACE CalfLab::
+       FILE ${PROJECT_BINARY_DIR}/${package_dir}/CalfLabTargets.cmake)
+foreach(file IN LISTS package_files)
+  get_filename_component(name ${file} NAME)
+  configure_file(${file} ${package_dir}/${name} COPYONLY)
+endforeach()
 
 install(DIRECTORY scenarios DESTINATION ${CMAKE_INSTALL_DATADIR}/calflab)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/calflab OPTIONAL)
