@@ -7,6 +7,8 @@ install(TARGETS calflab DESTINATION bin)
 set(plugins ${CALF_BUNDLED_PLUGINS})
 list(REMOVE_ITEM plugins robot-ros)
 install(TARGETS ${plugins} DESTINATION ${CALF_PLUGIN_SUBDIR})
+install(DIRECTORY plugins/systems DESTINATION ${CALF_PLUGIN_SUBDIR}
+        FILES_MATCHING PATTERN *.system.yaml)
 
 # ROS is a component of its own, so that the lab's package does not depend on it.
 if(TARGET robot-ros)

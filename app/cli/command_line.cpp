@@ -22,7 +22,7 @@ Usage:
   calflab --check FILE               validate a scenario and count its runs
   calflab --guarantee FILE           estimate what the stability theorem promises for it
   calflab --list-plugins [--json]    list the plugins and their parameters
-  calflab --check-plugin FILE        run the conformance checks on a plugin library
+  calflab --check-plugin FILE        check a plugin library or a system file
   calflab --help | --version
 
 With a scenario:

@@ -43,7 +43,7 @@ std::vector<Probe> make_probes(const Trial& trial) {
 }
 
 /// A system's equations need only hold where it may be, so its probes stay within its limits, and
-/// in the box that reaches a tolerance past the start and the target.
+/// in the box that reaches a tolerance past the start and the target. A level stays positive.
 std::vector<Probe> make_system_probes(const Trial& trial) {
   const Task& task = trial.task();
   const Vector tolerance = Scales(task).state_tolerance;
@@ -52,7 +52,8 @@ std::vector<Probe> make_system_probes(const Trial& trial) {
   for (Probe& probe : std::span(probes).subspan(2)) {
     for (std::size_t i = 0; i < tolerance.size(); ++i) {
       const auto [least, most] = std::minmax(task.start()[i], task.target()[i]);
-      probe.state[i] = random.uniform(std::max(least - tolerance[i], task.limits()[i].low),
+      const double low = std::max(least - tolerance[i], least >= 0 && most > 0 ? 0 : -kInfinity);
+      probe.state[i] = random.uniform(std::max(low, task.limits()[i].low),
                                       std::min(most + tolerance[i], task.limits()[i].high));
     }
   }

@@ -5,11 +5,12 @@ target_compile_options(calf_core PRIVATE -fsanitize=fuzzer-no-link)
 set(samples ${PROJECT_SOURCE_DIR}/tests/formats/v1)
 set(scenario_seeds ${samples} ${PROJECT_SOURCE_DIR}/scenarios
                    -dict=${CMAKE_CURRENT_SOURCE_DIR}/scenario.dict)
+set(system_seeds ${PROJECT_SOURCE_DIR}/plugins/systems -dict=${CMAKE_CURRENT_SOURCE_DIR}/system.dict)
 set(agent_seeds ${samples})
 set(results_seeds ${samples}/results ${samples}/results/.calflab)
 
 add_custom_target(fuzz)
-foreach(reader scenario agent results)
+foreach(reader scenario system agent results)
   add_executable(${reader}_fuzzer ${reader}_fuzzer.cpp)
   target_link_libraries(${reader}_fuzzer PRIVATE calf_test_support)
   target_link_options(${reader}_fuzzer PRIVATE -fsanitize=fuzzer)

@@ -31,6 +31,8 @@ for file in applications/calflab.desktop icons/hicolor/scalable/apps/calflab.svg
   [[ -s $prefix/share/$file ]] || fail "$file is not installed"
 done
 "$lab" --check "$prefix/share/calflab/scenarios/paper.yaml"
+echo 'environment: two-tank' >bundled.yaml
+"$lab" --check bundled.yaml
 
 "$lab" --help >help.txt
 sed 's/\\-/-/g' "$prefix/share/man/man1/calflab.1" >manual.txt

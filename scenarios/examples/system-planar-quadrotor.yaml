@@ -1,0 +1,8 @@
+version: 1
+name: "Quadrotor: within its limits"
+description: >-
+  The derived policy knows nothing of limits, and tilts the quadrotor far past its own. CALF flies
+  at the limit and never beyond it. Drag the target elsewhere and run again.
+environment: {type: planar-quadrotor}
+sweep:
+  agent.type: [calf-fallback, nominal]

@@ -1,0 +1,63 @@
+#include <QTest>
+
+#include "core/control/motion.hpp"
+#include "tests/core/study/folders.hpp"
+
+namespace calf::test {
+namespace {
+
+/// The state after two seconds with no action.
+Numbers left_alone(const std::string& system, Numbers state) {
+  const ScenarioTask task(study_of("{agent: nominal, environment: " + system + "}").scenario(0),
+                          plugins());
+  const Motion motion(task);
+  for (int sample = 0; sample * task.sampling_time() < 2; ++sample) {
+    motion.advance(state, Numbers{0});
+  }
+  return state;
+}
+
+class BundledSystemsTest : public QObject {
+  Q_OBJECT
+
+ private slots:
+  void the_acrobot_keeps_its_energy() {
+    // From the speeds and heights of the links' middles, and not from the file's mass matrix.
+    const auto energy = [](In state) {
+      const double upper = state[2];
+      const double lower = state[2] + state[3];
+      const double speeds =
+          1.25 * upper * upper + lower * lower / 4 + upper * lower * std::cos(state[1]);
+      const double heights = 1.5 * std::cos(state[0]) + 0.5 * std::cos(state[0] + state[1]);
+      return (speeds + upper * upper + lower * lower) / 2 + 9.8 * heights;
+    };
+    const Numbers start{0.5, 1, 0, -1};
+    QVERIFY(std::abs(energy(left_alone("acrobot", start)) - energy(start)) < 1e-2);
+  }
+
+  void the_cart_pole_keeps_its_momentum_and_energy() {
+    const auto momentum = [](In x) { return 1.1 * x[1] + 0.05 * x[3] * std::cos(x[2]); };
+    const auto energy = [](In x) {
+      return 0.55 * x[1] * x[1] + 0.05 * (x[1] * x[3] + 9.8) * std::cos(x[2]) + x[3] * x[3] / 60;
+    };
+    const Numbers start{0, 0.3, 1, 2};
+    const Numbers end = left_alone("cart-pole", start);
+    QVERIFY(std::abs(momentum(end) - momentum(start)) < 1e-5);
+    QVERIFY(std::abs(energy(end) - energy(start)) < 1e-5);
+  }
+
+  void the_force_robots_policy_parks_from_anywhere() {
+    const Study study = study_of(
+        "{environment: force-robot, agent: nominal, duration: 30, target: [1, -1, 2, 0, 0], sweep: "
+        "{start: {random: 200, low: [-3, -5, -4, -1, -2], high: [5, 3, 4, 1, 2]}}}");
+    for (std::size_t index = 0; index < study.run_count(); ++index) {
+      QVERIFY2(run(study.scenario(index)).last().reached, std::to_string(index).c_str());
+    }
+  }
+};
+
+}  // namespace
+}  // namespace calf::test
+
+QTEST_GUILESS_MAIN(calf::test::BundledSystemsTest)
+#include "bundled_systems_test.moc"
