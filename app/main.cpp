@@ -47,12 +47,25 @@ Study read_study(const CommandLine& line, const PluginRegistry& plugins) {
   return {document, plugins};
 }
 
-ExitStatus check(const CommandLine& line, const Study& study) {
+void warn_of_shortfalls(const Study& study, const PluginRegistry& plugins) {
+  const PromiseSurvey survey = survey_promises(study, plugins);
+  for (const Shortfall& shortfall : survey.first)
+    std::cerr << warning_text(study, shortfall) << '\n';
+  if (survey.slow_sampling) std::cerr << warning_text(study, *survey.slow_sampling) << '\n';
+  if (survey.short_of_promise <= survey.first.size()) return;
+  std::cerr << "calflab: warning: " << survey.short_of_promise << " of the "
+            << report::counted(survey.tried, "run")
+            << (survey.tried < study.run_count() ? " that were tried" : "")
+            << " have no way home by the deadline.\n";
+}
+
+ExitStatus check(const CommandLine& line, const Study& study, const PluginRegistry& plugins) {
   std::cout << printable(*line.file) << " is valid: " << report::counted(study.run_count(), "run")
             << '\n';
   for (const SweepAxis& axis : study.axes()) {
     std::cout << "  " << axis.key << ": " << report::counted(axis.values.size(), "value") << '\n';
   }
+  warn_of_shortfalls(study, plugins);
   return exit_done;
 }
 
@@ -121,7 +134,7 @@ int execute(const CommandLine& line, int& argc, char** argv) {
       return line.slurm_shards ? submit_to_slurm(read_study(line, plugins), plugins, line)
                                : run_batch(read_study(line, plugins), plugins, line.study);
     case Command::check:
-      return check(line, read_study(line, plugins));
+      return check(line, read_study(line, plugins), plugins);
     case Command::guarantee:
       return print_guarantees(read_study(line, plugins), plugins);
     case Command::check_plugin:

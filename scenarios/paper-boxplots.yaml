@@ -3,6 +3,7 @@ name: The paper's box plots
 description: >-
   Algorithm 1 against the nominal policy on 16 targets under H1 to H5: with the paper's settings,
   with those and its constant decay alone, and with the defaults.
+shield: false  # The paper has none.
 cost: {frame: world}  # The paper weighs x - x*.
 sweep:
   agent:

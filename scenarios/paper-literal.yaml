@@ -15,6 +15,7 @@ agent:
   cost_scale: 1
   initial_scale: 1.2   # Little room above L, as a critic this ill informed would waste it.
   relative_decay: 0.3  # With a constant decay alone, the agent may creep and never park.
+shield: false  # The paper has none.
 start: [0, 0, 0]
 target: [1, 1, 1.5708]
 cost:

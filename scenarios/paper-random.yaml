@@ -3,6 +3,7 @@ name: The paper's comparisons on random targets
 description: >-
   The 16 targets of the other studies repeat seven tasks by symmetry, so significance is tested
   here, on 30 independent ones.
+shield: false  # The paper has none.
 cost: {frame: world}  # The paper weighs x - x*.
 sweep:
   agent:

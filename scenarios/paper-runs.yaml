@@ -3,6 +3,7 @@ name: The paper's single runs
 description: >-
   One parking by the nominal policy, plain actor-critic and Algorithm 3, with the paper's settings
   and with the defaults.
+shield: false  # The paper has none.
 cost: {frame: world}  # The paper weighs x - x*.
 target: [1, 1, 1.5708]
 sweep:

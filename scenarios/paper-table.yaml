@@ -3,6 +3,7 @@ name: The paper's Table 1
 description: >-
   Algorithm 3, plain actor-critic and the nominal policy on 16 targets under H1 to H5, with the
   paper's settings and with the defaults.
+shield: false  # The paper has none.
 cost: {frame: world}  # The paper weighs x - x*.
 sweep:
   agent:

@@ -63,7 +63,13 @@ ExitStatus run_and_conclude(StudyRunner& runner, const StudyOptions& options) {
   StudyProgress end;
   {
     ProgressDisplay display(std::cerr, terminal_width());
-    end = runner.run(interrupted, [&](const StudyProgress& progress) { display.show(progress); });
+    end = runner.run(
+        interrupted, [&](const StudyProgress& progress) { display.show(progress); },
+        [&](const Shortfall& shortfall) { display.say(warning_text(runner.study(), shortfall)); });
+  }
+  if (end.short_of_promise > kShortfallsTold) {
+    std::cerr << "calflab: warning: " << end.short_of_promise
+              << " runs in all had no way home by the deadline; their promised_cost is empty.\n";
   }
   if (end.complete())
     return options.shard ? conclude_shard(*options.shard, end) : conclude_study(runner);
@@ -80,6 +86,9 @@ ExitStatus run_batch(const Study& study, const PluginRegistry& plugins,
   StudyRunner runner(study, plugins, options);
   if (options.traces && !runner.folder().traces()) {
     std::cerr << "This study began with --no-traces, and goes on without them.\n";
+  }
+  if (runner.study().resolved_text() != study.resolved_text()) {
+    std::cerr << "This study began in a release that had no shield, and goes on without one.\n";
   }
   try {
     return run_and_conclude(runner, options);

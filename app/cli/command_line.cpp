@@ -19,8 +19,8 @@ constexpr std::string_view kHelp =
 Usage:
   calflab [FILE]                     open the window, on a scenario if one is given
   calflab --headless FILE --out DIR  run a scenario's study; needs no display
-  calflab --check FILE               validate a scenario and count its runs
-  calflab --guarantee FILE           estimate what the stability theorem promises for it
+  calflab --check FILE               validate a scenario, and warn if there is no way home
+  calflab --guarantee FILE           say what the shield and the theorem promise for it
   calflab --list-plugins [--json]    list the plugins and their parameters
   calflab --check-plugin FILE        check a plugin library or a system file
   calflab --help | --version

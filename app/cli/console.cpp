@@ -47,7 +47,9 @@ Row agent_row(const Results& results, std::size_t agent) {
           std::to_string(summary.reached) + "/" + std::to_string(summary.runs),
           figure_text(summary.median_reach_time, 3, " s"),
           report::percent_text(summary.mean_own_share),
-          report::count_text(summary.violations)};
+          report::count_text(summary.violations),
+          report::kept_text(summary),
+          report::count_text(summary.breaches)};
 }
 
 }  // namespace
@@ -82,6 +84,16 @@ void ProgressDisplay::show(const StudyProgress& progress) {
   out_.flush();
 }
 
+void ProgressDisplay::say(const std::string& line) {
+  out_ << std::string(width_ > 0 ? kClearLine : "") + line + "\n" << std::flush;
+}
+
+std::string warning_text(const Study& study, const Shortfall& shortfall) {
+  const std::string name = report::shortened(Design(study).run_name(shortfall.run), 120);
+  return printable("calflab: warning: run " + std::to_string(shortfall.run) + " (" + name +
+                   "): " + shortfall.words);
+}
+
 std::size_t terminal_width() {
   const char* type = std::getenv("TERM");
   if (!isatty(STDERR_FILENO) || (type && std::string_view(type) == "dumb")) return 0;
@@ -93,7 +105,7 @@ void print_table(std::ostream& out, const Results& results) {
   const std::size_t agents = results.design().agents.size();
   const std::size_t shown = std::min(agents, kMostAgents);
   std::vector<Row> rows{{"agent", "runs", "failed", "mean cost", "median", "parked", "reach time",
-                         "own share", "violations"}};
+                         "own share", "violations", "kept", "breaches"}};
   for (std::size_t agent = 0; agent < shown; ++agent) rows.push_back(agent_row(results, agent));
   print_aligned(out, rows);
   if (shown < agents) out << "and " << counted(agents - shown, "more agent") << '\n';

@@ -26,12 +26,18 @@ class ProgressDisplay {
 
   void show(const StudyProgress& progress);
 
+  /// A line that stays, above the bar.
+  void say(const std::string& line);
+
  private:
   std::ostream& out_;
   std::size_t width_;
   bool started_ = false;
   double next_line_at_ = 2;
 };
+
+/// One line, which names the run.
+std::string warning_text(const Study& study, const Shortfall& shortfall);
 
 /// That of standard error, or 0 if it is no terminal.
 std::size_t terminal_width();

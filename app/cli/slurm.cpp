@@ -131,7 +131,7 @@ ExitStatus submit_to_slurm(const Study& study, const PluginRegistry& plugins,
   require_usable(line.sbatch_options);
   const std::size_t shards = std::min(*line.slurm_shards, study.run_count());
   const Submission submission(line, shards);
-  submission.prepare(study);
+  submission.prepare(study_to_resume(study, plugins, line.study));
 
   const std::string array = submission.submit_shards();
   if (array.empty()) {

@@ -146,8 +146,7 @@ bool FileCommands::replay_run(const std::filesystem::path& folder, std::size_t r
   const QString name = QString("run %1 of ").arg(run) + path_text(folder);
   bool untrained = false;
   const bool loaded = load(name, [&] {
-    const Study study(ScenarioDocument::read_file(folder / kScenarioFile), editor_.plugins(),
-                      Validation::without_agents);
+    const Study study(scenario_of_results(folder), editor_.plugins(), Validation::without_agents);
     Scenario scenario = study.scenario(run);
     if (is_there(trace)) {
       open_recording(trace, std::make_shared<ScenarioTask>(scenario, editor_.plugins()));

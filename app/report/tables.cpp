@@ -99,7 +99,9 @@ std::vector<Cell> summary_row(const Results& results, const Group& group) {
       {percent_text(static_cast<double>(summary.reached) / static_cast<double>(summary.runs))},
       {figure_text(summary.median_reach_time, 3)},
       {percent_text(summary.mean_own_share)},
-      alarm_cell(summary.violations)};
+      alarm_cell(summary.violations),
+      {kept_text(summary), summary.kept < summary.promised ? "alarm" : nullptr},
+      alarm_cell(summary.breaches)};
 }
 
 struct Pair {
@@ -162,7 +164,9 @@ std::string summary_section(const Results& results) {
                {"Parked"},
                {"Reach time (s)"},
                {"Own share"},
-               {"Violations"}});
+               {"Violations"},
+               {"Kept"},
+               {"Breaches"}});
   for (const Setting& setting : settings) {
     add_setting_heading(table, design, setting);
     for (std::size_t agent = 0; agent < agents; ++agent)
@@ -178,8 +182,11 @@ std::string summary_section(const Results& results) {
   }
   return html +
          note(
-             "A run counts by its last episode, but for its violations, which are summed over "
-             "all. The interval is the percentile bootstrap's for the mean, over the cases. "
+             "A run counts by its last episode, but its violations, breaches and promises count in "
+             "all. Kept is how many of the runs with a promise from the shield held the deadline, "
+             "the cost cap and the limits. Breaches are the samples in which the true state broke "
+             "a limit or touched an obstacle. "
+             "The interval is the percentile bootstrap's for the mean, over the cases. "
              "Reach time is the median of the runs that parked. Own share is the mean share of "
              "the steps outside the core ball at which the agent's own action was used. A "
              "failed run counts as not parked, and has no cost.");

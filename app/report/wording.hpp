@@ -34,7 +34,13 @@ inline std::string figure_text(double number, int digits = 4, const std::string&
 }
 
 inline std::string count_text(double count) {
-  return number_text(count, 15);
+  return std::isnan(count) ? "-" : number_text(count, 15);
+}
+
+/// As `15/16`, of the runs that had a promise, or a dash if none had.
+inline std::string kept_text(const GroupSummary& summary) {
+  if (summary.promised == 0) return "-";
+  return std::to_string(summary.kept) + "/" + std::to_string(summary.promised);
 }
 
 /// Never rounded to all or to none.

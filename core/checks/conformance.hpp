@@ -14,7 +14,7 @@ struct Finding {
 
   std::string check;  ///< Such as `derivatives`.
   Result result = Result::passed;
-  std::string detail{};  ///< What went wrong, or why the check does not apply.
+  std::string detail{};  ///< What went wrong, why the check does not apply, or how far it holds.
 };
 
 struct ConformanceReport {

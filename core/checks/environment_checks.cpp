@@ -12,6 +12,7 @@ constexpr std::size_t kProbes = 200;
 constexpr std::size_t kRuns = 10;
 constexpr int kLongestRun = 12'000;  ///< Samples: ten minutes at the default sampling time.
 constexpr int kStay = 100;           ///< Samples within tolerance that count as arrival.
+constexpr int kFarthest = 8;         ///< Times the default start's distance.
 
 struct Probe {
   Numbers state;
@@ -160,24 +161,29 @@ class EnvironmentChecks {
     }
   }
 
-  void arrival() const {
+  /// Gives how far that holds, lest a policy that works near the target be taken for a global one.
+  std::string arrival() const {
     if (is_derived_) throw NotApplicable("the lab derives the policy");
     // A policy that claims no L of its own need only work near the target. Plans take it there.
     const bool is_local = typed_ && !trial_.task().lyapunov_function();
     const std::vector<Probe> starts = is_local ? make_near_probes(trial_.task()) : probes_;
     for (const Probe& probe : std::span(starts).first(kRuns)) {
-      ModelPlant plant(model_);
-      plant.reset(probe.state, 0);
-      int stay = 0;
-      for (int sample = 0; sample < kLongestRun && stay < kStay; ++sample) {
-        trial_.step(plant, nominal_at(plant.state()));
-        stay = model_.arrived(error_at(plant.state())) ? stay + 1 : 0;
-      }
-      require(stay == kStay, "from " + rounded_text(probe.state) + " the nominal policy is at " +
-                                 rounded_text(plant.state()) + " after " +
-                                 number_text(kLongestRun * trial_.scenario().sampling_time, 6) +
-                                 " s, and has not settled at the target");
+      const std::string failure = failure_to_settle(probe.state);
+      require(failure.empty(), failure);
     }
+    const std::string near =
+        "from " + std::to_string(kRuns) + " starts " +
+        (is_local ? "close to the target" : "about as near as the default one");
+    Numbers far = probes_[0].state;
+    for (int times = 1; times <= kFarthest; times *= 2) {
+      if (!settles_without_error(far)) {
+        return near + ", but not from " + rounded_text(far) +
+               ", so take the policy for a local one";
+      }
+      for (std::size_t i = 0; i < size_; ++i) far[i] += far[i] - trial_.task().target()[i];
+    }
+    return near + ", and one " + std::to_string(kFarthest) +
+           " times as far as the default; the policy may still fail from others";
   }
 
   void lyapunov() const {
@@ -224,6 +230,31 @@ class EnvironmentChecks {
   }
 
  private:
+  /// Empty if the nominal policy settles.
+  std::string failure_to_settle(In start) const {
+    ModelPlant plant(model_);
+    plant.reset(start, 0);
+    int stay = 0;
+    for (int sample = 0; sample < kLongestRun && stay < kStay; ++sample) {
+      trial_.step(plant, nominal_at(plant.state()));
+      stay = model_.arrived(error_at(plant.state())) ? stay + 1 : 0;
+    }
+    if (stay == kStay) return {};
+    return "from " + rounded_text(start) + " the nominal policy is at " +
+           rounded_text(plant.state()) + " after " +
+           number_text(kLongestRun * trial_.scenario().sampling_time, 6) +
+           " s, and has not settled at the target";
+  }
+
+  /// A model need not be defined far from its target.
+  bool settles_without_error(In start) const {
+    try {
+      return failure_to_settle(start).empty();
+    } catch (const std::exception&) {
+      return false;
+    }
+  }
+
   Numbers error_at(In state) const {
     Numbers error(size_);
     trial_.task().error(state, error);
@@ -281,7 +312,9 @@ void check_environment(const LoadedPlugin& environment, ConformanceReport& repor
   run(report, "derivatives", [&] { checks->derivatives(); });
   run(report, "noise mixing", [&] { checks->noise_mixing(); });
   run(report, "repeatability", [&] { checks->repeatability(); });
-  run(report, "arrival", [&] { checks->arrival(); });
+  std::string reach;
+  if (run(report, "arrival", [&] { reach = checks->arrival(); }))
+    report.findings.back().detail = reach;
   run(report, "Lyapunov function", [&] { checks->lyapunov(); });
   run(report, "drawing", [&] { checks->drawing(); });
   run(report, "plant", [&] { checks->plant(); });

@@ -4,6 +4,7 @@
 
 #include <calf/random.hpp>
 
+#include "core/checks/promise_words.hpp"
 #include "core/simulation/simulation.hpp"
 #include "core/text/number_text.hpp"
 
@@ -30,11 +31,17 @@ Numbers random_error(std::size_t size, double radius, Random& random) {
   return error;
 }
 
-double steepness(const Critic& critic, const Task& task, Numbers error) {
+/// Errors are measured in the certificate's `units` here and below.
+void state_at(const Task& task, In units, Numbers error, Out state) {
+  for (std::size_t i = 0; i < error.size(); ++i) error[i] *= units[i];
+  task.state_at(error, state);
+}
+
+double steepness(const Critic& critic, const Task& task, In units, Numbers error) {
   const double step = 1e-6 * length(error);
   Numbers state(error.size());
   const auto value = [&] {
-    task.state_at(error, state);
+    state_at(task, units, error, state);
     return critic.critic(state);
   };
   const double here = value();
@@ -48,9 +55,9 @@ double steepness(const Critic& critic, const Task& task, Numbers error) {
 }
 
 /// At a random corner of the noise's box, and a random action.
-double disturbance(const Task& task, In error, In amplitude, Random& random) {
+double disturbance(const Task& task, In units, const Numbers& error, In amplitude, Random& random) {
   Numbers state(error.size());
-  task.state_at(error, state);
+  state_at(task, units, error, state);
   Numbers action;
   for (const ActionVariable& limits : task.model().info().actions) {
     action.push_back(random.uniform(limits.low, limits.high));
@@ -63,7 +70,8 @@ double disturbance(const Task& task, In error, In amplitude, Random& random) {
   Numbers error_rate;
   for (std::size_t i = 0; i < rate.size(); ++i) {
     const In frame_row = task.error_matrix().subspan(i * rate.size(), rate.size());
-    error_rate.push_back(std::inner_product(rate.begin(), rate.end(), frame_row.begin(), 0.0));
+    error_rate.push_back(std::inner_product(rate.begin(), rate.end(), frame_row.begin(), 0.0) /
+                         units[i]);
   }
   return length(error_rate);
 }
@@ -114,24 +122,49 @@ std::optional<Guarantee> estimate_guarantee(const Scenario& scenario,
                              estimate.certificate.core_radius);
   const Task& task = simulation.task();
   const std::unique_ptr<Noise> noise = task.make_noise(scenario.seed);
+  const auto* scaled = simulation.agent_as<ErrorUnits>();
+  const Numbers ones(scenario.start.size(), 1);
+  const In units = scaled ? scaled->error_units() : In(ones);
+  estimate.in_own_units = !std::ranges::equal(units, ones);
   Random random(scenario.seed);
   for (int sample = 0; sample < kSampledStates; ++sample) {
     const Numbers error = random_error(scenario.start.size(), estimate.radius, random);
     estimate.critic_lipschitz =
-        std::fmax(estimate.critic_lipschitz, steepness(*agent, task, error));
-    estimate.disturbance =
-        std::fmax(estimate.disturbance, disturbance(task, error, noise->amplitude(), random));
+        std::fmax(estimate.critic_lipschitz, steepness(*agent, task, units, error));
+    estimate.disturbance = std::fmax(estimate.disturbance,
+                                     disturbance(task, units, error, noise->amplitude(), random));
   }
   return estimate;
 }
 
-std::string guarantee_text(const Scenario& scenario, const PluginRegistry& plugins) {
+namespace {
+
+std::string promise_text(const Scenario& scenario, const PluginRegistry& plugins) {
+  Simulation simulation(scenario, plugins);
+  const std::optional<Promise> promise = simulation.foresee_promise();
+  if (!promise) {
+    return "The shield is off, so no time, cost or limit is promised. `shield: true` turns it "
+           "on.\n";
+  }
+  const PromiseWords words = promise_words(*promise, simulation.task(), scenario.start);
+  return words.text() +
+         (words.falls_short
+              ? "\n"
+              : " This holds whatever the agent does, on a plant that obeys the model. Under noise "
+                "or a wrong model, a run's `kept` shows whether it did.\n");
+}
+
+std::string certificate_text(const Scenario& scenario, const PluginRegistry& plugins) {
   const std::optional<Guarantee> estimate = estimate_guarantee(scenario, plugins);
   if (!estimate) return scenario.agent.type + " declares no certificate, so no theorem applies.\n";
   const Certificate& terms = estimate->certificate;
-  std::string text = line("Ĵ(x₀)", estimate->start_value, ", the critic at the start") +
-                     line("S*", estimate->radius, ", the largest error that C4 then allows") +
-                     line("ν̄", terms.decay_rate);
+  std::string text =
+      std::string("The agent's own certificate") +
+      (estimate->in_own_units ? ", with each error in the unit that the agent gives it:\n"
+                              : ":\n") +
+      line("Ĵ(x₀)", estimate->start_value, ", the critic at the start") +
+      line("S*", estimate->radius, ", the largest error that C4 then allows") +
+      line("ν̄", terms.decay_rate);
   if (terms.kind == Certificate::Kind::lyapunov) {
     text +=
         line("ε", terms.rise_rate) +
@@ -145,6 +178,12 @@ std::string guarantee_text(const Scenario& scenario, const PluginRegistry& plugi
          "obeys "
          "the model and a small enough sampling time. A run's violations show what really "
          "happened.\n";
+}
+
+}  // namespace
+
+std::string guarantee_text(const Scenario& scenario, const PluginRegistry& plugins) {
+  return promise_text(scenario, plugins) + "\n" + certificate_text(scenario, plugins);
 }
 
 }  // namespace calf

@@ -18,7 +18,8 @@ struct Guarantee {
   double start_value = 0;       ///< Ĵ(x₀)
   double radius = 0;            ///< S*: the error's norm at which α̂_low reaches Ĵ(x₀).
   double critic_lipschitz = 0;  ///< Lip_Ĵ within that radius.
-  double disturbance = 0;  ///< σ_max·Lip_Z, the largest norm of the noise in the error's rate.
+  double disturbance = 0;     ///< σ_max·Lip_Z, the largest norm of the noise in the error's rate.
+  bool in_own_units = false;  ///< Norms are of the errors divided by the agent's `ErrorUnits`.
 
   /// (4/3)·Lip_Ĵ·σ_max·Lip_Z
   double noise_margin() const { return 4.0 / 3 * critic_lipschitz * disturbance; }
@@ -36,7 +37,7 @@ struct Guarantee {
 std::optional<Guarantee> estimate_guarantee(const Scenario& scenario,
                                             const PluginRegistry& plugins);
 
-/// The estimate in plain lines, for people.
+/// The shield's promise, and then the estimate, in plain lines, for people.
 std::string guarantee_text(const Scenario& scenario, const PluginRegistry& plugins);
 
 }  // namespace calf

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "core/checks/promise_words.hpp"
 #include "core/plugins/exception_text.hpp"
 #include "core/scenario/agent_file.hpp"
 #include "core/simulation/simulation.hpp"
@@ -61,6 +62,7 @@ class Recorder {
     const double duration = simulation_->scenario().duration;
     const double per_second = 1 / (duration * planned_episodes_);
     simulation_->prepare();
+    note_shortfall();
     while (!simulation_->finished()) {
       if (context_.cancelled || context_.abandoned) return false;
       const Sample& sample = simulation_->step();
@@ -73,13 +75,25 @@ class Recorder {
     return true;
   }
 
+  void note_shortfall() {
+    const Promise* promise = simulation_->promise();
+    if (!promise || promise->kind == Promise::Kind::full) return;
+    const Task& task = simulation_->task();
+    context_.shortfalls.add(record_.run,
+                            [&] { return promise_words(*promise, task, task.start()).text(); });
+  }
+
   void record_episode() {
     const EpisodeSummary& episode = simulation_->summary();
     SummaryRow row{.total_cost = episode.total_cost,
                    .reached = episode.reached,
                    .reach_time = episode.reach_time,
                    .own_share = episode.own_share(),
-                   .violations = static_cast<double>(episode.violations)};
+                   .violations = static_cast<double>(episode.violations),
+                   .breaches = static_cast<double>(episode.breaches),
+                   .promised_cost = episode.promised_cost,
+                   .kept = episode.kept,
+                   .shield_share = episode.shield_share()};
     const std::vector<std::string>& ours = simulation_->plant_info().counters;
     for (const std::string& counter : context_.summary.counters()) {
       const auto found = std::ranges::find(ours, counter);

@@ -6,6 +6,7 @@
 #include "core/study/design.hpp"
 #include "core/study/journal.hpp"
 #include "core/study/results_folder.hpp"
+#include "core/study/shortfall_log.hpp"
 #include "core/study/summary.hpp"
 
 namespace calf {
@@ -20,6 +21,7 @@ struct RunContext {
   const Design& design;
   const SummaryFormat& summary;
   const ResultsFolder& folder;
+  ShortfallLog& shortfalls;
   const std::atomic<bool>& cancelled;  ///< By the user.
   std::atomic<bool>& abandoned;        ///< As another run could not be written.
 };

@@ -14,6 +14,17 @@ namespace fs = std::filesystem;
   throw InputError({Problem{.source = source.string(), .message = message}});
 }
 
+/// The sum is absent only while all of its terms are.
+void add_count(double& sum, double count) {
+  if (!std::isnan(count)) sum = std::isnan(sum) ? count : sum + count;
+}
+
+void set_last_episode(RunOutcome& outcome, const SummaryRow& row) {
+  outcome.total_cost = row.total_cost;
+  outcome.reach_time = row.reach_time;
+  outcome.own_share = row.own_share;
+}
+
 int most_episodes_of(const Study& study) {
   const Factor counts(study, [](const SweepAxis& axis) { return axis.key == "episodes"; });
   int most = 0;
@@ -31,7 +42,7 @@ Results Results::open(const fs::path& folder, const PluginRegistry& plugins) {
     refuse(folder, "it has no scenario.yaml; choose the folder that a study wrote its results to");
   }
   // The file that an agent started from may be gone by now.
-  const ScenarioDocument document = ScenarioDocument::read_file(folder / kScenarioFile);
+  const ScenarioDocument document = scenario_of_results(folder);
   return {Study(document, plugins, Validation::without_agents), folder, plugins};
 }
 
@@ -62,9 +73,9 @@ Results::Results(const Study& study, const fs::path& folder, const PluginRegistr
     RunOutcome& outcome = outcomes_[row.run];
     failed[row.run] = failed[row.run] || !row.ok();
     if (failed[row.run]) {
-      outcome = {.violations = outcome.violations};
+      set_last_episode(outcome, {});
     } else if (row.episode > latest_episode[row.run]) {
-      outcome = {row.total_cost, row.reach_time, row.own_share, outcome.violations};
+      set_last_episode(outcome, row);
     }
     latest_episode[row.run] = std::max(latest_episode[row.run], row.episode);
     add(row);
@@ -82,7 +93,10 @@ void Results::add(const SummaryRow& row) {
     if (failures_.size() < kMostFailuresKept) failures_.emplace(row.run, row.status + when);
     return;
   }
-  outcomes_[row.run].violations += row.violations;
+  RunOutcome& outcome = outcomes_[row.run];
+  outcome.violations += row.violations;
+  add_count(outcome.breaches, row.breaches);
+  if (row.kept) outcome.kept = outcome.kept.value_or(true) && *row.kept;
   const std::size_t agent = design_.agents.level(row.run);
   std::vector<Tally>& curve = episode_costs_[agent];
   curve.resize(std::max(curve.size(), static_cast<std::size_t>(row.episode) + 1));
@@ -126,6 +140,9 @@ GroupSummary Results::summarize(const Group& group) const {
     const RunOutcome& outcome = outcomes_[run];
     ++summary.runs;
     summary.violations += outcome.violations;
+    add_count(summary.breaches, outcome.breaches);
+    if (outcome.kept.has_value()) ++summary.promised;
+    if (outcome.kept.value_or(false)) ++summary.kept;
     if (outcome.failed()) ++summary.failed;
     if (!outcome.failed()) own_shares += outcome.own_share;
     if (outcome.reached()) reach_times.push_back(outcome.reach_time);

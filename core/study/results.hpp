@@ -16,7 +16,9 @@ struct RunOutcome {
   double total_cost = kAbsent;
   double reach_time = kAbsent;  ///< Absent too if it did not end within tolerance.
   double own_share = kAbsent;
-  double violations = 0;  ///< In all of its episodes.
+  double violations = 0;       ///< In all of its episodes, as are these two.
+  double breaches = kAbsent;   ///< The first release did not count them.
+  std::optional<bool> kept{};  ///< Absent if nothing was promised.
 
   bool failed() const { return std::isnan(total_cost); }
   bool reached() const { return !std::isnan(reach_time); }
@@ -37,6 +39,9 @@ struct GroupSummary {
   double median_reach_time = kAbsent;
   double mean_own_share = kAbsent;
   double violations = 0;
+  double breaches = kAbsent;
+  std::size_t promised = 0;  ///< Runs with a promise, and those of them that kept every one.
+  std::size_t kept = 0;
 };
 
 /// Two agents on the same cases. A failed run counts as dearer than any other.

@@ -90,13 +90,21 @@ std::uint64_t fingerprint_of(std::string_view scenario, const Study& study) {
   return hash;
 }
 
+bool predates_shield(const ScenarioDocument& results) {
+  return !results.get("shield") && !results.get("sweep.shield");
+}
+
+bool joins_folder(const StudyOptions& options) {
+  return options.occupied == Occupied::resume || options.shard;
+}
+
 /// Whether `file` is unchanged since it got this fingerprint, and still reads as `study`. Its text
 /// differs from today's where a plugin has gained a parameter since.
 bool is_earlier_form(const fs::path& file, std::uint64_t recorded, const Study& study) {
   try {
     const std::string text = read_bytes(file, caps::kFileBytes);
     return fingerprint_of(text, study) == recorded &&
-           study.is_written_in(ScenarioDocument::read_text(text, file));
+           study.is_written_in(scenario_of_results(file.parent_path()));
   } catch (const std::runtime_error&) {
     return false;
   }
@@ -127,6 +135,24 @@ std::string writer_name(const Shard& shard) {
 
 }  // namespace
 
+ScenarioDocument scenario_of_results(const fs::path& folder) {
+  ScenarioDocument document = ScenarioDocument::read_file(folder / kScenarioFile);
+  if (predates_shield(document)) document.set("shield", "false", Editor::form);
+  return document;
+}
+
+Study study_to_resume(const Study& study, const PluginRegistry& plugins,
+                      const StudyOptions& options) {
+  if (!joins_folder(options) || !is_there(options.folder / kStateFolder)) return study;
+  try {
+    const ScenarioDocument written = ScenarioDocument::read_file(options.folder / kScenarioFile);
+    if (!predates_shield(written) || !study.is_written_in(written)) return study;
+    return {scenario_of_results(options.folder), plugins};
+  } catch (const InputError&) {
+    return study;  // The claim on the folder says what is wrong with it.
+  }
+}
+
 bool ResultsFolder::Manifest::covers(const fs::path& relative) const {
   const std::string stem = relative.stem().string();
   std::size_t run = runs;
@@ -147,7 +173,7 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
       lock_(open_lock(options)) {
   lock(options);
   const std::optional<Manifest> older = read_manifest();
-  const bool joins = options.occupied == Occupied::resume || options.shard;
+  const bool joins = joins_folder(options);
   const std::uint64_t as_written_now = manifest_.study;
   if (older && older->study != 0 && joins) {
     resume(study, *older, options);

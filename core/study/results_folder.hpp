@@ -42,6 +42,15 @@ struct StudyOptions {
   std::optional<Shard> shard{};       ///< Joins the same study in the folder, as `resume` does.
 };
 
+/// The scenario that a folder's results came from. The first release had no shield and wrote no
+/// such key, so its runs count as `shield: false`. Throws InputError.
+ScenarioDocument scenario_of_results(const std::filesystem::path& folder);
+
+/// `study`, but without a shield if it goes on with a folder that the first release began, so that
+/// all of the folder's runs are alike.
+Study study_to_resume(const Study& study, const PluginRegistry& plugins,
+                      const StudyOptions& options);
+
 /// A study's claim on its folder, for as long as the object lives. A whole study has the folder to
 /// itself, and shards share it. What the lab knows about the folder is in `.calflab` inside it.
 class ResultsFolder {

@@ -82,6 +82,7 @@ class Crew {
   StudyProgress added_to(StudyProgress progress) const {
     progress.finished += finished_;
     progress.failed += failed_;
+    progress.short_of_promise = context_.shortfalls.count();
     for (const Worker& worker : workers_) progress.under_way += worker.fraction;
     return progress;
   }
@@ -129,18 +130,19 @@ InputError parallel_real_time() {
 
 StudyRunner::StudyRunner(const Study& study, const PluginRegistry& plugins,
                          const StudyOptions& options)
-    : study_(study),
+    : study_(study_to_resume(study, plugins, options)),
       plugins_(plugins),
       options_(options),
       plants_(admitted_plants(study, plugins, options)),
-      summary_(study, plants_.counters),
-      folder_(study, options),
+      summary_(study_, plants_.counters),
+      folder_(study_, options),
       journal_(folder_.state_path(), folder_.writer(), study.run_count()) {
   if (!options.shard) folder_.remove_partial_files();
 }
 
 StudyProgress StudyRunner::run(const std::atomic<bool>& cancelled,
-                               const std::function<void(const StudyProgress&)>& report) {
+                               const std::function<void(const StudyProgress&)>& report,
+                               const std::function<void(const Shortfall&)>& warn) {
   StudyProgress before;
   std::vector<bool> done = find_finished(before);
   if (report) report(before);
@@ -148,12 +150,17 @@ StudyProgress StudyRunner::run(const std::atomic<bool>& cancelled,
   Stopwatch stopwatch(before);
   const Design design(study_);
   std::atomic<bool> abandoned = false;
-  Crew crew({study_, plugins_, design, summary_, folder_, cancelled, abandoned}, journal_,
-            options_.shard.value_or(Shard{}), std::move(done));
+  ShortfallLog shortfalls;
+  const auto tell_shortfalls = [&] {
+    if (warn) std::ranges::for_each(shortfalls.take_untold(), warn);
+  };
+  Crew crew({study_, plugins_, design, summary_, folder_, shortfalls, cancelled, abandoned},
+            journal_, options_.shard.value_or(Shard{}), std::move(done));
   try {
     const std::size_t jobs = options_.jobs.value_or(usable_cores());
     crew.start(std::min(jobs, before.total - before.finished));
     while (!crew.wait_until(Clock::now() + std::chrono::milliseconds(100))) {
+      tell_shortfalls();
       if (report) report(stopwatch.timed(crew.added_to(before)));
     }
   } catch (...) {
@@ -161,6 +168,7 @@ StudyProgress StudyRunner::run(const std::atomic<bool>& cancelled,
     throw;
   }
   crew.rethrow();
+  tell_shortfalls();
   const StudyProgress end = stopwatch.timed(crew.added_to(before));
   if (end.complete() && !options_.shard) write_tables();
   return end;
@@ -208,7 +216,7 @@ void StudyRunner::write_tables() {
       older_row = first_cell + ",,,";
     }
     timing.write(record.timing.empty() ? older_row + "\n" : record.timing);
-    summary.write(record.summary);
+    summary.write(summary_.widened(record.summary));
     if (!record.sketch.empty()) sketches_[record.run] = record.sketch;
   };
   journal_.merge(add, [&] {

@@ -6,6 +6,7 @@
 
 #include "core/study/design.hpp"
 #include "core/study/journal.hpp"
+#include "core/study/promise_survey.hpp"
 #include "core/study/results_folder.hpp"
 #include "core/study/summary.hpp"
 #include "core/yaml/problem.hpp"
@@ -17,8 +18,9 @@ struct StudyProgress {
   std::size_t total = 0;
   std::size_t finished = 0;  ///< Those that failed, and those from earlier, included.
   std::size_t failed = 0;
-  std::size_t earlier = 0;  ///< Found finished in the folder.
-  double under_way = 0;     ///< The sum of the done shares of the runs in progress.
+  std::size_t earlier = 0;           ///< Found finished in the folder.
+  std::size_t short_of_promise = 0;  ///< Of those begun now: their promise is late, or none.
+  double under_way = 0;              ///< The sum of the done shares of the runs in progress.
   double seconds = 0;
   double runs_per_second = 0;  ///< Of late.
 
@@ -50,10 +52,13 @@ class StudyRunner {
 
   /// Does the unfinished runs, or stops within a step of `cancelled`. If that completes a whole
   /// study, it writes `summary.csv` and `timing.csv`. `report` is called on this thread, at the
-  /// start and about ten times a second. Throws WriteError. Call it once.
+  /// start and about ten times a second, and so is `warn`, for the first few runs that begin
+  /// without a full promise. Throws WriteError. Call it once.
   StudyProgress run(const std::atomic<bool>& cancelled,
-                    const std::function<void(const StudyProgress&)>& report = {});
+                    const std::function<void(const StudyProgress&)>& report = {},
+                    const std::function<void(const Shortfall&)>& warn = {});
 
+  /// As the folder has it: see `study_to_resume`.
   const Study& study() const { return study_; }
   const PluginRegistry& plugins() const { return plugins_; }
   ResultsFolder& folder() { return folder_; }

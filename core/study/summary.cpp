@@ -1,8 +1,15 @@
 #include "core/study/summary.hpp"
 
+#include "core/study/added_column.hpp"
 #include "core/study/csv.hpp"
 
 namespace calf {
+namespace {
+
+/// They come last, so that every column of the first release keeps its place.
+constexpr std::array kPromiseColumns{"breaches", "promised_cost", "kept", "shield_share"};
+
+}  // namespace
 
 SummaryFormat::SummaryFormat(Study study, std::vector<std::string> counters)
     : study_(std::move(study)), counters_(std::move(counters)) {
@@ -16,15 +23,17 @@ SummaryFormat::SummaryFormat(Study study, std::vector<std::string> counters)
     const auto fixed = std::ranges::find(keys_, name, &Key::name);
     (fixed != keys_.end() ? *fixed : keys_.emplace_back(Key{name})).axis = axis;
   }
+  columns_ = {"run", "episode"};
+  for (const Key& key : keys_) columns_.push_back(key.name);
+  columns_.insert(columns_.end(),
+                  {"status", "total_cost", "reached", "reach_time", "own_share", "violations"});
+  columns_.insert(columns_.end(), counters_.begin(), counters_.end());
+  for (const char* name : kPromiseColumns) columns_.push_back(added_column(name, counters_));
 }
 
 std::string SummaryFormat::header() const {
   CsvRow row;
-  row.text("run").text("episode");
-  for (const Key& key : keys_) row.text(key.name);
-  row.text("status").text("total_cost").text("reached").text("reach_time");
-  row.text("own_share").text("violations");
-  for (const std::string& counter : counters_) row.text(counter);
+  for (const std::string& column : columns_) row.text(column);
   return std::string(row.finish());
 }
 
@@ -39,7 +48,24 @@ std::string SummaryFormat::row(const SummaryRow& outcome) const {
   row.number(outcome.reach_time).number(outcome.own_share).count(outcome.violations);
   for (const double count : outcome.counts) row.count(count);
   row.blank(counters_.size() - outcome.counts.size());
-  return std::string(row.finish());
+  row.count(outcome.breaches).number(outcome.promised_cost);
+  outcome.kept ? row.whole(*outcome.kept ? 1 : 0) : row.blank();
+  return std::string(row.number(outcome.shield_share).finish());
+}
+
+std::string SummaryFormat::widened(std::string_view rows) const {
+  std::string text;
+  std::size_t cells = 1;
+  bool quoted = false;
+  for (const char letter : rows) {
+    if (letter == '"') quoted = !quoted;
+    if (letter == ',' && !quoted) ++cells;
+    if (letter == '\n' && !quoted) {
+      text.append(columns_.size() - std::min(std::exchange(cells, 1), columns_.size()), ',');
+    }
+    text += letter;
+  }
+  return text;
 }
 
 void read_summary(std::istream& input, const std::string& source,
@@ -58,6 +84,16 @@ void read_summary(std::istream& input, const std::string& source,
   std::vector<std::optional<std::size_t>> counts;
   counts.reserve(counters.size());
   for (const std::string& counter : counters) counts.push_back(table.find_column(counter));
+  const auto added = [&](const char* name) {
+    return table.find_column(added_column(name, counters));
+  };
+  const auto breaches = added("breaches");
+  const auto promised_cost = added("promised_cost");
+  const auto kept = added("kept");
+  const auto shield_share = added("shield_share");
+  const auto number_in = [&](std::optional<std::size_t> column) {
+    return column ? table.number(*column) : kAbsent;
+  };
 
   while (table.next()) {
     SummaryRow row{.run = static_cast<std::size_t>(table.whole(run, kMost)),
@@ -69,8 +105,12 @@ void read_summary(std::istream& input, const std::string& source,
       if (row.reached) row.reach_time = table.finite(reach_time);
       row.own_share = table.finite(own_share);
       row.violations = table.finite(violations);
-      for (const auto& column : counts)
-        row.counts.push_back(column ? table.number(*column) : kAbsent);
+      for (const auto& column : counts) row.counts.push_back(number_in(column));
+      row.breaches = number_in(breaches);
+      row.promised_cost = number_in(promised_cost);
+      // A table that went through pandas has 1.0 in a column with empty cells.
+      if (!std::isnan(number_in(kept))) row.kept = number_in(kept) != 0;
+      row.shield_share = number_in(shield_share);
     }
     take(row);
   }

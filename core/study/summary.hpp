@@ -25,6 +25,10 @@ struct SummaryRow {
   double own_share = kAbsent;
   double violations = kAbsent;
   Numbers counts{};  ///< One for each of the study's counters, absent where the plant has none.
+  double breaches = kAbsent;  ///< These four are absent too in a row of the first release.
+  double promised_cost = kAbsent;
+  std::optional<bool> kept{};
+  double shield_share = kAbsent;
 
   bool ok() const { return status == kStatusOk; }
 };
@@ -37,6 +41,9 @@ class SummaryFormat {
   std::string header() const;
   std::string row(const SummaryRow& outcome) const;
 
+  /// Gives rows that an earlier release wrote an empty cell for each column that was added since.
+  std::string widened(std::string_view rows) const;
+
  private:
   /// A column that says which run it is.
   struct Key {
@@ -48,6 +55,7 @@ class SummaryFormat {
   Study study_;
   std::vector<std::string> counters_;
   std::vector<Key> keys_;
+  std::vector<std::string> columns_;
 };
 
 /// Gives `take` each row in turn. A row that is ok has a finite cost, own share and violations.

@@ -2,10 +2,15 @@
 
 #include <fstream>
 
+#include "core/plugins/variable_names.hpp"
+#include "core/study/added_column.hpp"
+
 namespace calf {
 namespace {
 
 constexpr std::array kMarginNames{"margin_c1", "margin_c2", "margin_c3", "margin_c4"};
+constexpr const char* kBudget = "budget";
+constexpr const char* kWayHomeCost = "way_home_cost";
 
 }  // namespace
 
@@ -16,6 +21,8 @@ std::string_view TraceFormat::header() {
   row_.text("running_cost").text("total_cost").text("critic").text("lyapunov").text("mode");
   for (const char* name : kMarginNames) row_.text(name);
   for (const StateVariable& state : model_.states) row_.text("noise_" + state.name);
+  for (const char* name : {kBudget, kWayHomeCost})
+    row_.text(added_column(name, weight_names(model_)));
   return row_.finish();
 }
 
@@ -29,11 +36,13 @@ std::string_view TraceFormat::row(const Sample& sample) {
   row_.text(sample.ends_episode() ? "" : mode_name(sample.mode));
   for (const double margin : sample.margins) row_.number(margin);
   for (const double component : sample.noise) row_.number(component);
-  return row_.finish();
+  return row_.number(sample.budget).number(sample.way_home_cost).finish();
 }
 
 TraceReader::TraceReader(std::istream& input, std::string source, const ModelInfo& model)
-    : table_(input, std::move(source)) {
+    : table_(input, std::move(source)),
+      budget_(table_.find_column(added_column(kBudget, weight_names(model)))),
+      way_home_cost_(table_.find_column(added_column(kWayHomeCost, weight_names(model)))) {
   for (const StateVariable& state : model.states) {
     states_.push_back(table_.column(state.name));
     noises_.push_back(table_.column("noise_" + state.name));
@@ -56,6 +65,8 @@ bool TraceReader::next(Sample& sample) {
   sample.total_cost = table_.number(total_cost_);
   sample.critic = table_.number(critic_);
   sample.lyapunov = table_.number(lyapunov_);
+  sample.budget = budget_ ? table_.number(*budget_) : kAbsent;
+  sample.way_home_cost = way_home_cost_ ? table_.number(*way_home_cost_) : kAbsent;
   for (std::size_t i = 0; i < margins_.size(); ++i) sample.margins[i] = table_.number(margins_[i]);
   sample.violation = std::ranges::any_of(sample.margins, [](double margin) { return margin < 0; });
   sample.action.clear();
@@ -72,10 +83,10 @@ void TraceReader::read_vector(const Columns& columns, Numbers& vector) const {
 }
 
 Mode TraceReader::read_mode() const {
-  for (const Mode mode : {Mode::own, Mode::nominal, Mode::core}) {
+  for (const Mode mode : {Mode::own, Mode::nominal, Mode::core, Mode::shield}) {
     if (table_.text(mode_) == mode_name(mode)) return mode;
   }
-  table_.fail("mode", "the cell is none of own, nominal and core");
+  table_.fail("mode", "the cell is none of own, nominal, core and shield");
 }
 
 std::vector<Sample> read_trace(const std::filesystem::path& file, const ModelInfo& model) {

@@ -14,7 +14,7 @@
 #include "core/study/trace.hpp"
 #include "core/text/decoding.hpp"
 #include "core/yaml/problem.hpp"
-#include "tests/support/lab.hpp"
+#include "tests/core/study/folders.hpp"
 
 namespace calf::test {
 namespace {
@@ -28,7 +28,8 @@ ModelInfo model_of(const Scenario& scenario) {
 }
 
 /// Why the scenario's agent cannot start from these bytes, or empty.
-QString refusal_of(std::string_view bytes, const Scenario& scenario = scenario_for("calf-sarsa")) {
+QString agent_refusal(std::string_view bytes,
+                      const Scenario& scenario = scenario_for("calf-sarsa")) {
   try {
     read_agent_text(bytes, scenario, model_of(scenario));
   } catch (const Refusal& refusal) {
@@ -97,7 +98,9 @@ class FormatsTest : public QObject {
         read_trace(trace_file(sample("results"), 1), model_of(results.study().scenario(1)));
     QCOMPARE(trace.size(), 10U);
     QCOMPARE(trace.back().episode, 1);
-    QVERIFY(trace.back().ends_episode());
+    QVERIFY(trace.back().ends_episode() && std::isnan(trace.front().budget));
+    QVERIFY(std::isnan(results.outcome(1).breaches) && !results.outcome(1).kept);
+    QVERIFY(!Simulation(results.study().scenario(1), plugins()).shielded());
     QVERIFY(trace.back().total_cost == results.outcome(1).total_cost);
   }
 
@@ -111,6 +114,21 @@ class FormatsTest : public QObject {
     StudyRunner runner(study, plugins(), {.folder = copy, .occupied = Occupied::resume});
     QCOMPARE(runner.run(cancelled).earlier, 2U);
     QVERIFY(Results::open(copy, plugins()).outcome(0).total_cost == 0.45736800395284294);
+  }
+
+  void the_results_resume_without_a_shield_and_gain_the_new_columns() {
+    const Scratch copy;
+    fs::copy(sample("results"), copy.path(), fs::copy_options::recursive);
+    fs::remove(trace_file(copy.path(), 1));
+    const Study study(ScenarioDocument::read_file(copy / "scenario.yaml"), plugins());
+    for (const std::size_t earlier : {1U, 2U}) {
+      StudyRunner runner(study, plugins(), {.folder = copy.path(), .occupied = Occupied::resume});
+      QCOMPARE(runner.run(false).earlier, earlier);
+      using Texts = std::vector<std::string>;
+      QCOMPARE(column_of(copy / "summary.csv", "breaches"), (Texts{"", "", "0", "0"}));
+      QCOMPARE(column_of(copy / "summary.csv", "promised_cost"), Texts(4));
+      QCOMPARE(column_of(copy / "summary.csv", "agent").back(), "Short, \"near\"");
+    }
   }
 
   void any_knowledge_reads_back_exactly() {
@@ -140,10 +158,10 @@ class FormatsTest : public QObject {
 
   void a_saved_agent_fits_any_body_of_its_model() {
     const std::string text = read_bytes(sample("linear.agent.json"), 1U << 20U);
-    QCOMPARE(refusal_of(text, scenario_for("calf-sarsa", {}, "robot-box2d")), "");
-    QVERIFY(refusal_of(text, scenario_for("calf-sarsa", {}, "nonholonomic-integrator"))
+    QCOMPARE(agent_refusal(text, scenario_for("calf-sarsa", {}, "robot-box2d")), "");
+    QVERIFY(agent_refusal(text, scenario_for("calf-sarsa", {}, "nonholonomic-integrator"))
                 .contains("is for the states [x, y, heading]"));
-    QVERIFY(refusal_of(text, scenario_for("calf-fallback")).contains("of type 'calf-sarsa'"));
+    QVERIFY(agent_refusal(text, scenario_for("calf-fallback")).contains("of type 'calf-sarsa'"));
   }
 
   void a_damaged_or_newer_agent_is_refused() {
@@ -151,12 +169,12 @@ class FormatsTest : public QObject {
     const auto changed = [&](const char* from, const char* to) {
       return QString::fromStdString(text).replace(from, to).toStdString();
     };
-    QVERIFY(refusal_of(changed("\"version\": 1", "\"version\": 2")).contains("newer"));
-    QVERIFY(refusal_of(changed("\"knowledge\"", "\"other\"")).contains("damaged"));
-    QVERIFY(refusal_of(changed("weights\": [", "weights\": [null, ")).contains("damaged"));
-    QVERIFY(refusal_of("version: 1").contains("no saved agent"));
+    QVERIFY(agent_refusal(changed("\"version\": 1", "\"version\": 2")).contains("newer"));
+    QVERIFY(agent_refusal(changed("\"knowledge\"", "\"other\"")).contains("damaged"));
+    QVERIFY(agent_refusal(changed("weights\": [", "weights\": [null, ")).contains("damaged"));
+    QVERIFY(agent_refusal("version: 1").contains("no saved agent"));
     for (std::size_t length = 40; length + 1 < text.size(); length += 7) {
-      QVERIFY(refusal_of(text.substr(0, length)).contains("damaged"));
+      QVERIFY(agent_refusal(text.substr(0, length)).contains("damaged"));
     }
   }
 

@@ -21,6 +21,8 @@ class RunList : public QAbstractTableModel {
     each_case,
     own_share,
     violations,
+    kept,
+    breaches,
     status
   };
 
@@ -43,8 +45,8 @@ class RunList : public QAbstractTableModel {
   }
 
   QVariant headerData(int column, Qt::Orientation orientation, int role) const override {
-    constexpr std::array kTitles{"Run",  "Agent",     "Cost",       "Parked", "Setting",
-                                 "Case", "Own share", "Violations", "Status"};
+    constexpr std::array kTitles{"Run",       "Agent",      "Cost", "Parked",   "Setting", "Case",
+                                 "Own share", "Violations", "Kept", "Breaches", "Status"};
     if (orientation != Qt::Horizontal) return {};
     if (role == Qt::TextAlignmentRole) return alignment(column);
     return role == Qt::DisplayRole ? QVariant(kTitles[column]) : QVariant();
@@ -100,6 +102,11 @@ class RunList : public QAbstractTableModel {
         return report::percent_text(outcome.own_share);
       case violations:
         return report::count_text(outcome.violations);
+      case kept:
+        if (!outcome.kept) return "-";
+        return *outcome.kept ? "yes" : "no";
+      case breaches:
+        return report::count_text(outcome.breaches);
       default:
         return status_text(results_, run).toStdString();
     }
@@ -124,6 +131,10 @@ class RunList : public QAbstractTableModel {
         return outcome.own_share;
       case violations:
         return outcome.violations;
+      case kept:
+        return outcome.kept ? static_cast<double>(*outcome.kept) : kAbsent;
+      case breaches:
+        return outcome.breaches;
       case status:
         return outcome.failed() ? 0 : 1;
       default:

@@ -162,8 +162,7 @@ void StudyDock::run_study() {
 void StudyDock::resume_study() {
   const fs::path folder = unfinished_;
   attempt(&window_, "The study cannot be resumed.", [&] {
-    const Study study(ScenarioDocument::read_file(folder / kScenarioFile),
-                      window_.editor().plugins());
+    const Study study(scenario_of_results(folder), window_.editor().plugins());
     if (admits(study)) start(study, {.folder = folder, .occupied = Occupied::resume});
   });
 }
@@ -304,10 +303,10 @@ void StudyDock::open_report() {
 
 /// As a scenario with no file, so that saving it cannot spoil the results.
 void StudyDock::edit_scenario() {
-  const fs::path file = view_->results().folder() / kScenarioFile;
+  const fs::path folder = view_->results().folder();
   if (!window_.files().may_discard()) return;
   attempt(&window_, "CALF Lab cannot open the study's scenario.",
-          [&] { window_.editor().open(ScenarioDocument::read_file(file)); });
+          [&] { window_.editor().open(scenario_of_results(folder)); });
 }
 
 bool StudyDock::may_stop() {

@@ -64,7 +64,7 @@ StudyJob::StudyJob(const Study& study, const PluginRegistry& plugins, const Stud
     const StudyProgress end = runner.run(shared->cancelled, publish);
     publish(end);
     if (!end.complete()) return;
-    outcome.results = std::make_shared<Results>(study, options.folder, plugins);
+    outcome.results = std::make_shared<Results>(runner.study(), options.folder, plugins);
     report::write_report(*outcome.results, runner);
   });
 }

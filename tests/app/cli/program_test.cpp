@@ -140,6 +140,19 @@ class ProgramTest : public QObject {
     QVERIFY(contains(lab.out, "400 runs"));
   }
 
+  void check_warns_of_sampling_that_is_too_slow_for_the_nominal_policy() {
+    Lab lab(home_);
+    const QString slow = "--check study.yaml --set sampling_time=2 --set duration=120 ";
+    QCOMPARE(lab.run(slow), 0);
+    QVERIFY2(contains(lab.errors, "fails at this sampling time, 2 s, and settles at 0.2 s. Lower"),
+             lab.errors.c_str());
+    QCOMPARE(std::ranges::count(lab.errors, '\n'), 1);
+    QCOMPARE(lab.run(slow + "--set environment.nominal_gain=0.3"), 0);
+    QCOMPARE(lab.errors, "");
+    QCOMPARE(lab.run("--check study.yaml --set duration=1"), 0);
+    QCOMPARE(lab.errors, "");
+  }
+
   void the_guarantee_is_estimated_for_each_agent() {
     Lab lab(home_);
     QCOMPARE(lab.run("--guarantee study.yaml --set sweep.agent=[nominal,calf-sarsa]"), 0);
@@ -153,6 +166,8 @@ class ProgramTest : public QObject {
       QCOMPARE(
           refusal_of([&] { return Study(ScenarioDocument::read_file(entry.path()), plugins()); }),
           "");
+      if (!entry.path().filename().string().starts_with("paper-")) continue;
+      QCOMPARE(ScenarioDocument::read_file(entry.path()).get("shield"), "false");
     }
   }
 

@@ -63,7 +63,7 @@ class ReportTest : public QObject {
     const Scratch out;
     const std::string words = words_of(report_on(kKnownCosts, {.folder = out.path()}));
     QVERIFY(contains(words, "|rest|9|0|38.67|"));
-    QVERIFY(contains(words, "|25.00|0%|-|100%|0|drive|"));
+    QVERIFY(contains(words, "|25.00|0%|-|100%|0|-|0|drive|"));
     QVERIFY(contains(words, "|broken|9|9|-|-|-|0%|-|-|0|"));
     // Nine differences of one sign have p = 2/2⁹, and Holm triples the least of three.
     QVERIFY(contains(words, "|drive|rest|9|9 : 0|0.961|-1.00|0.0039|0.012|cheaper|"));

@@ -74,6 +74,19 @@ class ConformanceTest : public QObject {
     QCOMPARE(failed(Fault::forgetful), "plant");
   }
 
+  void arrival_says_how_far_it_holds() {
+    const auto report_on = [](Fault fault) {
+      const test::SliderPlugin slider(fault);
+      PluginRegistry lab;
+      return QString::fromStdString(check_plugin(*lab.add(slider), lab).text());
+    };
+    const QString local = report_on(Fault::local);
+    QVERIFY2(local.contains("not from [8], so take the policy for a local one"), qPrintable(local));
+    QVERIFY(local.endsWith("The plugin conforms.\n"));
+    QVERIFY(report_on(Fault::none)
+                .contains("8 times as far as the default; the policy may still fail"));
+  }
+
   void faulty_agents_are_caught() {
     const auto failed = failed_checks_of<test::FollowerPlugin>;
     QCOMPARE(failed(Fault::none), "");

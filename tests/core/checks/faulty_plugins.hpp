@@ -21,6 +21,7 @@ enum class Fault {
   biased_mixing,
   hidden_state,
   unstable,
+  local,
   rising_value,
   bad_drawing,
   forgetful,
@@ -49,7 +50,8 @@ class Slider : public Model, public LyapunovFunction, public Drawing {
     if (fault_ == Fault::overrun) *(rate.data() + 1) = 0;
   }
   void nominal_action(In error, In /*target*/, Out action) const override {
-    const double gain = fault_ == Fault::unstable ? 0.9 : -0.9;
+    const double gain =
+        fault_ == Fault::unstable || (fault_ == Fault::local && error[0] > 5) ? 0.9 : -0.9;
     action[0] = gain * (fault_ == Fault::beyond_limits ? error[0] : std::tanh(error[0]));
     action[0] += jitter(fault_);
   }

@@ -91,7 +91,8 @@ class ResultFilesTest : public QObject {
     const std::string text = contents(scratch / "trace.csv");
     QVERIFY(text.starts_with(
         "episode,t,x,y,heading,v,omega,running_cost,total_cost,critic,lyapunov,mode,margin_c1,"
-        "margin_c2,margin_c3,margin_c4,noise_x,noise_y,noise_heading\n0,0,0,0,0,"));
+        "margin_c2,margin_c3,margin_c4,noise_x,noise_y,noise_heading,budget,way_home_cost\n"
+        "0,0,0,0,0,"));
     for (const char* name : {"v", "mode", "margin_c1"}) {
       QVERIFY(!column_of(scratch / "trace.csv", name)[19].empty());
       QVERIFY(column_of(scratch / "trace.csv", name)[20].empty());
@@ -102,6 +103,25 @@ class ResultFilesTest : public QObject {
     QCOMPARE(read[30].state, samples[30].state);
     QCOMPARE(read[30].noise, samples[30].noise);
     QCOMPARE(trace_text(model, read), text);
+  }
+
+  void the_shields_steps_read_back_beside_a_state_called_budget() {
+    const ModelInfo model{.states = {{"budget"}}, .actions = {{"u"}}};
+    const Sample step{.state = {7},
+                      .action = {1},
+                      .noise = {0},
+                      .mode = Mode::shield,
+                      .budget = 2.5,
+                      .way_home_cost = 2};
+    const std::string text = trace_text(model, {step});
+    QVERIFY2(contains(text, ",lab_budget,way_home_cost\n"), text.c_str());
+    std::istringstream input(text);
+    Sample read;
+    QVERIFY(TraceReader(input, "t.csv", model).next(read));
+    QCOMPARE(read.state, Numbers{7});
+    QCOMPARE(read.mode, Mode::shield);
+    QCOMPARE(read.budget, 2.5);
+    QCOMPARE(read.way_home_cost, 2.0);
   }
 
   void a_damaged_trace_is_refused_or_gives_sound_samples() {

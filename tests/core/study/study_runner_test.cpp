@@ -44,7 +44,8 @@ class StudyRunnerTest : public QObject {
     QVERIFY(run_study(yaml, {.folder = out.path()}).complete());
     QVERIFY(contents(out / "summary.csv")
                 .starts_with("run,episode,environment,agent,noise,seed,target,status,total_cost,"
-                             "reached,reach_time,own_share,violations\n"
+                             "reached,reach_time,own_share,violations,breaches,promised_cost,kept,"
+                             "shield_share\n"
                              "0,0,robot,base,dcl,9007199254740993,\"[1, 0, 0]\",ok,"));
     QCOMPARE(column_of(out / "timing.csv", "decisions"), Texts(4, "240"));
 

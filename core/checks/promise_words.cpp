@@ -1,0 +1,125 @@
+#include "core/checks/promise_words.hpp"
+
+#include "core/control/motion.hpp"
+#include "core/text/number_text.hpp"
+
+namespace calf {
+namespace {
+
+/// Bounds the work of a diagnosis, however long the episode is.
+constexpr double kMostPlantSteps = 400'000;
+constexpr double kShorterSamples = 10;
+
+/// A policy that only just misses the episode's end is slow, whatever its sampling.
+constexpr double kMoreTime = 2;
+
+/// With no exponent for the times and costs that people usually meet.
+std::string figure(double number) {
+  return std::abs(number) >= 1e3 && std::abs(number) < 1e9 ? number_text(std::ceil(number), 15)
+                                                           : number_text(number, 4);
+}
+
+std::string seconds(double time) {
+  return figure(time) + " s";
+}
+
+/// Whether the nominal policy, sampled so, is within tolerance for the last tenth of `duration`.
+bool settles(const Task& task, In from, double sampling_time, double duration) {
+  const Model& model = task.model();
+  const int substeps = substeps_of(model, sampling_time);
+  const double samples = std::min(duration / sampling_time, kMostPlantSteps / substeps);
+  const Stepper stepper(model);
+  Numbers state(from.begin(), from.end());
+  Numbers error(state.size());
+  Numbers action(model.action_size());
+  const Numbers calm(state.size());
+  for (int sample = 0; sample < samples; ++sample) {
+    task.error(state, error);
+    if (sample >= 0.9 * samples && !model.arrived(error)) return false;
+    model.nominal_action(error, task.target(), action);
+    for (int i = 0; i < substeps; ++i)
+      stepper.advance(state, action, sampling_time / substeps, calm);
+  }
+  task.error(state, error);
+  return model.arrived(error);
+}
+
+std::string nominal_fault(const Promise& promise, const Task& task) {
+  switch (promise.nominal) {
+    case Promise::Nominal::breaks_limit:
+      return "breaks the limit on " + task.model().info().states[promise.limit].name;
+    case Promise::Nominal::never_arrives:
+      return "does not arrive from here";
+    case Promise::Nominal::leaves_target:
+      return "does not stay at the target";
+    default:
+      return "arrives too late";
+  }
+}
+
+std::string remedy(const Promise& promise, const Task& task) {
+  if (promise.kind == Promise::Kind::late) {
+    const bool ends_before = promise.arrival > task.duration();
+    if (!ends_before) return "Raise deadline.";
+    return promise.deadline < task.duration() ? "Raise duration and deadline." : "Raise duration.";
+  }
+  if (promise.nominal == Promise::Nominal::breaks_limit || !promise.keeps_limits) {
+    return "Widen the limits, or start nearer to the target.";
+  }
+  return "Start nearer to the target, raise duration, or mend the nominal policy.";
+}
+
+std::string shortfall_reason(const Promise& promise, const Task& task, In state) {
+  if (promise.nominal != Promise::Nominal::breaks_limit) {
+    if (std::string words = slow_sampling_words(task, state); !words.empty()) return words;
+  }
+  return "The nominal policy " + nominal_fault(promise, task) + ". " + remedy(promise, task);
+}
+
+bool has_limits(const Task& task) {
+  return std::ranges::any_of(task.limits(), [](const Limit& limit) { return limit != Limit(); });
+}
+
+PromiseWords full_words(const Promise& promise, const Task& task) {
+  const std::string way = "at " + seconds(promise.arrival) + ", for " + figure(promise.way_cost);
+  return {"Promised: at the target from " + seconds(promise.deadline) + " on" +
+              (has_limits(task) ? ", always within the limits" : "") + ", for a cost of at most " +
+              figure(promise.cost) + ".",
+          promise.nominal == Promise::Nominal::fine
+              ? "The nominal policy would arrive " + way + "."
+              : "The nominal policy " + nominal_fault(promise, task) +
+                    ", so the shield planned a way home. It arrives " + way + "."};
+}
+
+std::string late_text(const Promise& promise, const Task& task) {
+  return "No way home was found that makes the deadline of " + seconds(promise.deadline) +
+         ". The shield " + (has_limits(task) ? "keeps the limits, and " : "") +
+         "would be home by " + seconds(promise.arrival) + ".";
+}
+
+std::string none_text(const Promise& promise) {
+  return std::string("No way home was found, so nothing is promised") +
+         (promise.keeps_limits ? "" : ", and even the best way breaks a limit") +
+         ". The shield does its best, and keeps looking.";
+}
+
+}  // namespace
+
+std::string slow_sampling_words(const Task& task, In state) {
+  const double given = task.sampling_time();
+  const double shorter = given / kShorterSamples;
+  if (as_discrete(task.model()) || settles(task, state, given, kMoreTime * task.duration()) ||
+      !settles(task, state, shorter, task.duration())) {
+    return {};
+  }
+  return "The nominal policy fails at this sampling time, " + seconds(given) + ", and settles at " +
+         seconds(shorter) + ". Lower sampling_time, or the policy's gain.";
+}
+
+PromiseWords promise_words(const Promise& promise, const Task& task, In state) {
+  if (promise.kind == Promise::Kind::full) return full_words(promise, task);
+  return {promise.kind == Promise::Kind::late ? late_text(promise, task) : none_text(promise),
+          shortfall_reason(promise, task, state), true};
+}
+
+}  // namespace calf
