@@ -26,9 +26,12 @@ add_library(calf_gui STATIC
   run/lane.cpp
   run/recording.cpp
   run/session.cpp
+  run/way_home.cpp
   run/worker.cpp
   scene/backdrop.cpp
   scene/heat_map.cpp
+  scene/limits.cpp
+  scene/promise_bar.cpp
   scene/scene.cpp
   scene/scene_panel.cpp
   scene/scene_view.cpp

@@ -45,6 +45,11 @@ bool runs_the_same(const std::vector<Run>& runs, const std::vector<Racer>& racer
   });
 }
 
+Page first_page(const Run& run) {
+  if (run.scenario.episodes > 1) return Page::learning;
+  return run.shielded && !run.has_critic ? Page::promise : Page::overview;
+}
+
 std::optional<std::filesystem::path> dropped_path(const QMimeData& data) {
   const QList<QUrl> urls = data.urls();
   if (urls.size() != 1 || !urls.front().isLocalFile()) return std::nullopt;
@@ -188,7 +193,7 @@ void MainWindow::take_scenario(bool opened) {
     scene_->view().fit();
     scene_->view().setFocus();
     plots_->fit();
-    plots_->show_page(racers.front().scenario.episodes > 1 ? Page::learning : Page::overview);
+    plots_->show_page(first_page(session_.selected()));
   } else if (runs_the_same(session_.runs(), racers)) {
     form_->refresh();
   } else {

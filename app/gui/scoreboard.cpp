@@ -136,13 +136,17 @@ std::vector<const Run*> Scoreboard::rows() const {
 
 void Scoreboard::rebuild() {
   constexpr std::array kTips{
-      "", "The integral of the running cost, over this episode so far.",
+      "",
+      "The integral of the running cost, over this episode so far.",
       "From when it has stayed within the target's tolerance.",
       "Of the steps outside the core ball, those at which the agent chose the action itself.",
-      "The steps that broke the certificate."};
+      "The steps that broke the certificate.",
+      "The steps at which the shield replaced the agent's action.",
+      "The steps in which the true state broke a limit or touched an obstacle."};
   const QSignalBlocker silence(this);
   clear();
-  QStringList titles{"agent", "cost", "reach time", "own share", "violations"};
+  QStringList titles{"agent",      "cost",   "reach time", "own share",
+                     "violations", "shield", "breaches"};
   for (const std::string& counter : session_.plant().counters) titles << qt(with_spaces(counter));
   setColumnCount(static_cast<int>(titles.size()));
   setHeaderLabels(titles);
@@ -163,6 +167,8 @@ void Scoreboard::rebuild() {
     if (i > agent) headerItem()->setTextAlignment(i, Qt::AlignRight | Qt::AlignVCenter);
     if (i > agent && i < first_counter) headerItem()->setToolTip(i, tip_text(kTips[i]));
   }
+  setColumnHidden(shield_share, std::ranges::none_of(rows(), &Run::shielded));
+  setColumnHidden(breaches, std::ranges::none_of(rows(), &Run::has_limits));
   setCurrentItem(topLevelItem(static_cast<int>(session_.selection())));
   refresh();
 }
@@ -189,6 +195,9 @@ void Scoreboard::refresh() {
     show(own_share, fixed(100 * now[Columns::own_share], 0, "%"));
     show(violations, fixed(run.certificate ? now[Columns::violations] : kAbsent, 0),
          now[Columns::violations] > 0);
+    show(shield_share, fixed(run.shielded ? 100 * now[Columns::shield_share] : kAbsent, 0, "%"));
+    show(breaches, fixed(run.has_limits() ? now[Columns::breaches] : kAbsent, 0),
+         now[Columns::breaches] > 0);
     const Columns& columns = run.history.columns();
     for (int i = 0; first_counter + i < columnCount(); ++i) {
       const bool counted = columns.counters == session_.plant().counters.size();

@@ -11,7 +11,16 @@ class Scoreboard : public QTreeWidget {
   Q_OBJECT
 
  public:
-  enum Column { agent, cost, reach_time, own_share, violations, first_counter };
+  enum Column {
+    agent,
+    cost,
+    reach_time,
+    own_share,
+    violations,
+    shield_share,
+    breaches,
+    first_counter
+  };
 
   explicit Scoreboard(Session& session);
 

@@ -28,7 +28,7 @@ QPalette make_palette(const Theme& theme, const QColor& window, const QColor& bu
 }
 
 Theme dark_theme() {
-  return {true, 0x1b1e23, 0xe4e7eb, 0x9aa3ad, 0x30353d, 0xff7b72, 0x4cc9a4};
+  return {true, 0x1b1e23, 0xe4e7eb, 0x9aa3ad, 0x30353d, 0xff7b72, 0x4cc9a4, 0xb995ff};
 }
 
 /// Paints a square of side 16 at the size asked for.
@@ -91,7 +91,7 @@ void draw_symbol(QPainter& painter, Symbol symbol, const QColor& ink) {
 }  // namespace
 
 Theme Theme::light() {
-  return {false, 0xffffff, 0x1f2429, 0x5f6873, 0xe6e9ed, 0xc5221f, 0x00795a};
+  return {false, 0xffffff, 0x1f2429, 0x5f6873, 0xe6e9ed, 0xc5221f, 0x00795a, 0x7a35c9};
 }
 
 Theme Theme::of(const QPalette& palette) {

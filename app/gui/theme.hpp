@@ -16,6 +16,7 @@ struct Theme {
   QColor grid;
   QColor danger;
   QColor good;
+  QColor shield;  ///< Its steps and its way home. No series has this hue.
 
   static Theme light();
   static Theme of(const QPalette& palette);

@@ -111,11 +111,18 @@ class Annotator {
     if (mark.kind == Mark::Kind::violation) {
       return painter_.fillRect(QRectF(x - 1, frame.top(), 2, 6), theme_.danger);
     }
+    if (mark.kind == Mark::Kind::breach) {
+      return painter_.fillRect(QRectF(x - 1, frame.bottom() - 5, 2, 6), theme_.danger);
+    }
     const bool push = mark.kind == Mark::Kind::push;
-    painter_.setPen(push ? QPen(theme_.ink, 0, Qt::DashLine)
-                         : QPen(theme_.tint(theme_.soft_ink, 0.5), 0));
+    const bool episode = mark.kind == Mark::Kind::episode;
+    painter_.setPen(episode ? QPen(theme_.tint(theme_.soft_ink, 0.5), 0)
+                            : QPen(push ? theme_.ink : theme_.shield, 0, Qt::DashLine));
     painter_.drawLine(QLineF(x, frame.top(), x, frame.bottom()));
-    if (push && named) painter_.drawText(QPointF(x + 4, frame.top() + metrics_.ascent()), "push");
+    if (episode || !named) return;
+    const QString name = push ? "push" : "deadline";
+    const double offset = push ? 4 : -4 - metrics_.horizontalAdvance(name);
+    painter_.drawText(QPointF(x + offset, frame.top() + metrics_.ascent()), name);
   }
 
   void paint_cursor(const QRect& frame, bool labelled) {

@@ -26,13 +26,19 @@ class AnnotationLayer : public QCPLayerable {
     for (std::size_t i = 0; i < figure_.panels.size(); ++i) {
       const QCPAxisRect& axes = *mParentPlot->axisRect(static_cast<int>(i));
       frames.push_back(axes.rect());
-      painter->setPen(QPen(theme_.soft_ink, 0, Qt::DashLine));
-      for (const double level : figure_.panels[i].levels) {
-        const double y =
-            axes.axis(QCPAxis::atLeft)->coordToPixel(height_of(level, figure_.panels[i].scale));
-        if (!figure_.panels[i].excuse.isEmpty()) continue;
-        painter->drawLine(QLineF(axes.left(), y, axes.right(), y));
-      }
+      const Panel& panel = figure_.panels[i];
+      const auto draw_lines = [&](const std::vector<double>& values, const QPen& pen) {
+        const QCPAxis& axis = *axes.axis(QCPAxis::atLeft);
+        painter->setPen(pen);
+        for (const double value : values) {
+          const double height = height_of(value, panel.scale);
+          if (!panel.excuse.isEmpty() || !axis.range().contains(height)) continue;
+          const double y = axis.coordToPixel(height);
+          painter->drawLine(QLineF(axes.left(), y, axes.right(), y));
+        }
+      };
+      draw_lines(panel.levels, QPen(theme_.soft_ink, 0, Qt::DashLine));
+      draw_lines(panel.limits, QPen(theme_.danger, 0));
     }
     painter->setFont(mParentPlot->font());
     paint_annotations(*painter, figure_, theme_, mParentPlot->viewport().width(), frames);

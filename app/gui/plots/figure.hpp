@@ -51,12 +51,13 @@ struct Panel {
   std::vector<Band> bands{};
   std::vector<Key> keys{};       ///< Explain the bands.
   std::vector<double> levels{};  ///< Dashed lines, such as an action's limits.
+  std::vector<double> limits{};  ///< Lines that must not be crossed. Far ones are left out.
   QString excuse{};              ///< Shown in the place of curves that do not apply.
 };
 
 /// An event, drawn across all panels.
 struct Mark {
-  enum class Kind { episode, push, violation };
+  enum class Kind { episode, push, deadline, violation, breach };
   Kind kind;
   double x = 0;
 };

@@ -83,6 +83,7 @@ class PageMaker {
     if (view_.page == Page::actions) add_actions();
     if (view_.page == Page::noise) add_noise();
     if (view_.page == Page::margins) add_margins();
+    if (view_.page == Page::promise) add_promise();
     if (view_.page != Page::noise) add_modes();
     return std::move(figure_);
   }
@@ -108,17 +109,37 @@ class PageMaker {
     const Run& run = session_.selected();
     for (const double clock : run.history.pushes())
       figure_.marks.push_back({Mark::Kind::push, clock});
-    const In violations = run.history.column(Columns::violations);
+    const Buckets rows = buckets(run);
+    rows.each([&](std::size_t first, std::size_t /*count*/, bool begins_episode) {
+      if (begins_episode) figure_.marks.push_back({Mark::Kind::episode, rows.clock(first)});
+    });
+    mark_deadline(run);
+    mark_counted(run, Columns::violations, Mark::Kind::violation, "violation");
+    mark_counted(run, Columns::breaches, Mark::Kind::breach, "breach");
+  }
+
+  /// That of the episode on show, unless it is the episode's end.
+  void mark_deadline(const Run& run) {
+    const History& history = run.history;
+    const Pledge* pledge = history.pledge_at(session_.clock());
+    if (!pledge || pledge->promise.deadline >= run.scenario.duration) return;
+    const std::size_t row = history.row_at(session_.clock());
+    const double began =
+        history.empty() ? 0 : history.at(Columns::clock, row) - history.at(Columns::t, row);
+    figure_.marks.push_back({Mark::Kind::deadline, began + pledge->promise.deadline});
+  }
+
+  /// Marks where the episode's count in `column` rises.
+  void mark_counted(const Run& run, std::size_t column, Mark::Kind kind, const QString& name) {
+    const In counts = run.history.column(column);
     const Buckets rows = buckets(run);
     rows.each([&](std::size_t first, std::size_t count, bool begins_episode) {
-      if (begins_episode) figure_.marks.push_back({Mark::Kind::episode, rows.clock(first)});
-      const double before = first == 0 || begins_episode ? 0 : violations[first - 1];
-      if (violations[first + count - 1] <= before) return;
-      figure_.marks.push_back({Mark::Kind::violation, rows.clock(first)});
+      const double before = first == 0 || begins_episode ? 0 : counts[first - 1];
+      if (counts[first + count - 1] > before) figure_.marks.push_back({kind, rows.clock(first)});
     });
-    if (std::ranges::count(figure_.marks, Mark::Kind::violation, &Mark::kind) == 0) return;
+    if (std::ranges::count(figure_.marks, kind, &Mark::kind) == 0) return;
     figure_.legend.push_back(
-        {view_.theme.danger, session_.racing() ? "violation by " + run.label : "violation"});
+        {view_.theme.danger, session_.racing() ? name + " by " + run.label : name});
   }
 
   Curve empty_curve(const Run& run) const {
@@ -127,9 +148,8 @@ class PageMaker {
   }
 
   /// Keeps each bucket's least and greatest value, so that no spike is lost.
-  Curve curve_of(const Run& run, std::size_t column, Scale scale) const {
+  Curve curve_of(const Run& run, In values, Scale scale = Scale::linear) const {
     Curve curve = empty_curve(run);
-    const In values = run.history.column(column);
     const Buckets rows = buckets(run);
     const auto add = [&](std::size_t row, double value) {
       const bool shown = std::isfinite(value) && (scale != Scale::logarithmic || value > 0);
@@ -151,7 +171,8 @@ class PageMaker {
 
   Panel& add_panel(const QString& title, std::size_t column, Scale scale = Scale::linear) {
     Panel& panel = figure_.panels.emplace_back(Panel{title, scale});
-    for (const Run* run : runs_) panel.curves.push_back(curve_of(*run, column, scale));
+    for (const Run* run : runs_)
+      panel.curves.push_back(curve_of(*run, run->history.column(column), scale));
     return panel;
   }
 
@@ -171,8 +192,13 @@ class PageMaker {
 
   void add_states() {
     for (std::size_t i = 0; i < model_.states.size(); ++i) {
-      add_panel(with_unit(model_.states[i].name, model_.states[i].unit), Columns::state(i))
-          .levels = {session_.selected().task->target()[i]};
+      const Task& task = *session_.selected().task;
+      Panel& panel =
+          add_panel(with_unit(model_.states[i].name, model_.states[i].unit), Columns::state(i));
+      panel.levels = {task.target()[i]};
+      for (const double bound : {task.limits()[i].low, task.limits()[i].high}) {
+        if (std::isfinite(bound)) panel.limits.push_back(bound);
+      }
     }
   }
 
@@ -213,12 +239,44 @@ class PageMaker {
     }
   }
 
+  /// Of the selected run alone, since its two curves lie close together.
+  void add_promise() {
+    const Run& run = session_.selected();
+    const In budget = run.history.column(Columns::budget);
+    const In way_home = run.history.column(Columns::way_home_cost);
+    Numbers room(budget.size());
+    std::ranges::transform(budget, way_home, room.begin(), std::minus());
+    Curve way = curve_of(run, way_home);
+    way.pen.setColor(view_.theme.shield);
+    std::erase_if(figure_.legend, [&](const Key& key) { return key.colour != view_.theme.danger; });
+    const QString whose = session_.racing() ? " of " + run.label : QString();
+    figure_.legend.insert(figure_.legend.begin(), {{run.colour(view_.theme), "budget" + whose},
+                                                   {view_.theme.shield, "way home's cost"}});
+    const QString excuse = run.shielded ? "" : "This run has no shield. The form can turn it on.";
+    figure_.panels.push_back({.title = "budget and way home",
+                              .curves = {curve_of(run, budget), way},
+                              .levels = {0},
+                              .excuse = excuse});
+    figure_.panels.push_back({.title = "room: budget − way home",
+                              .curves = {curve_of(run, room)},
+                              .levels = {0},
+                              .excuse = excuse});
+    const Pledge* pledge = run.history.pledge_at(session_.clock());
+    const auto is_absent = [](double number) { return std::isnan(number); };
+    if (pledge && pledge->words.falls_short && std::ranges::all_of(room, is_absent)) {
+      figure_.panels.back().excuse = "No cost is promised, so there is no budget.";
+    }
+  }
+
   Band band_of(const Run& run) const {
     Band band;
     const In modes = run.history.column(Columns::mode);
     const Buckets rows = buckets(run);
     rows.each([&](std::size_t first, std::size_t count, bool /*begins_episode*/) {
-      const double mode = modes[first + count / 2];
+      // A single step of the shield's is worth seeing.
+      constexpr auto kShield = static_cast<double>(Mode::shield);
+      const bool overruled = std::ranges::count(modes.subspan(first, count), kShield) > 0;
+      const double mode = overruled ? kShield : modes[first + count / 2];
       if (std::isnan(mode)) return;
       const QColor colour = run.colour(view_.theme, static_cast<Mode>(mode), session_.racing());
       const double end = rows.clock(std::min(first + count, modes.size() - 1));
@@ -234,7 +292,8 @@ class PageMaker {
   void add_modes() {
     Panel& panel = figure_.panels.emplace_back(Panel{"who acted"});
     for (const Run& run : session_.runs()) panel.bands.push_back(band_of(run));
-    for (const Mode mode : {Mode::own, Mode::nominal, Mode::core}) {
+    for (const Mode mode : {Mode::own, Mode::nominal, Mode::core, Mode::shield}) {
+      if (mode == Mode::shield && std::ranges::none_of(runs_, &Run::shielded)) continue;
       panel.keys.push_back({session_.selected().colour(view_.theme, mode, session_.racing()),
                             qt(std::string(mode_name(mode)))});
     }

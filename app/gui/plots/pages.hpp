@@ -7,9 +7,9 @@
 
 namespace calf::gui {
 
-enum class Page { overview, states, actions, noise, margins, learning };
-inline constexpr std::array kPageNames{"Overview", "States",  "Actions",
-                                       "Noise",    "Margins", "Learning"};
+enum class Page { overview, states, actions, noise, margins, learning, promise };
+inline constexpr std::array kPageNames{"Overview", "States",   "Actions", "Noise",
+                                       "Margins",  "Learning", "Promise"};
 
 struct PageView {
   Page page = Page::overview;

@@ -55,6 +55,11 @@ QCPRange value_range(const Panel& panel) {
   };
   for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
   std::ranges::for_each(panel.levels, include);
+  // A far limit would flatten the curves.
+  const QCPRange near(low - 3 * (high - low), high + 3 * (high - low));
+  for (const double limit : panel.limits) {
+    if (low <= high && near.contains(limit)) include(limit);
+  }
   if (low > high) return panel.scale == Scale::logarithmic ? QCPRange(0.07, 14) : QCPRange(0, 1.1);
   low = height_of(std::max(low, -kLargest), panel.scale);
   high = height_of(std::min(high, kLargest), panel.scale);

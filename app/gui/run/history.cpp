@@ -31,6 +31,7 @@ void History::append(Progress progress) {
     append_row(rows.subspan(first, data_.size()));
   }
   for (Snapshot& snapshot : progress.snapshots) append_snapshot(std::move(snapshot));
+  std::ranges::move(progress.pledges, std::back_inserter(pledges_));
   std::ranges::copy(progress.episode_costs, std::back_inserter(episode_costs_));
   std::ranges::copy(progress.pushes, std::back_inserter(pushes_));
   if (!progress.failure.empty()) failure_ = std::move(progress.failure);
@@ -105,7 +106,9 @@ Sample History::sample(std::size_t row) const {
                 .running_cost = at(Columns::running_cost, row),
                 .total_cost = at(Columns::total_cost, row),
                 .critic = at(Columns::critic, row),
-                .lyapunov = at(Columns::lyapunov, row)};
+                .lyapunov = at(Columns::lyapunov, row),
+                .budget = at(Columns::budget, row),
+                .way_home_cost = at(Columns::way_home_cost, row)};
   for (std::size_t i = 0; i < columns_.states; ++i) {
     result.noise.push_back(at(columns_.noise(i), row));
   }
@@ -122,6 +125,11 @@ Sample History::sample(std::size_t row) const {
 
 std::span<const Snapshot> History::snapshots_until(double clock) const {
   return {snapshots_.begin(), std::ranges::upper_bound(snapshots_, clock, {}, &Snapshot::clock)};
+}
+
+const Pledge* History::pledge_at(double clock) const {
+  const auto after = std::ranges::upper_bound(pledges_, clock, {}, &Pledge::clock);
+  return after == pledges_.begin() ? nullptr : &*std::prev(after);
 }
 
 }  // namespace calf::gui

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/checks/promise_words.hpp"
 #include "core/simulation/sample.hpp"
 
 namespace calf::gui {
@@ -22,9 +23,14 @@ struct Columns {
     total_cost,
     critic,
     lyapunov,
-    reach_time,  ///< These three are the episode's so far.
+    budget,
+    way_home_cost,
+    reach_time,  ///< From here to the margins, they are the episode's so far.
     own_share,
     violations,
+    shield_share,
+    breaches,  ///< Absent in a replay, as is `kept`: a trace has nothing between its samples.
+    kept,
     first_margin,
     fixed_count = first_margin + std::tuple_size_v<Margins>,
   };
@@ -46,12 +52,21 @@ struct Snapshot {
   double clock = 0;
   Numbers plan;  ///< States, one after another.
   std::vector<Point> contacts;
+  Numbers way_home;  ///< Likewise states.
+};
+
+/// A promise of the shield's, which stands from `clock` until the next.
+struct Pledge {
+  double clock = 0;
+  Promise promise;
+  PromiseWords words;
 };
 
 /// What a run has produced since the window last looked.
 struct Progress {
   Numbers rows;  ///< One after another.
   std::vector<Snapshot> snapshots;
+  std::vector<Pledge> pledges;
   Numbers episode_costs;
   Numbers pushes;  ///< Their clocks.
   std::string failure;
@@ -88,6 +103,9 @@ class History {
 
   /// Those up to `clock`.
   std::span<const Snapshot> snapshots_until(double clock) const;
+
+  /// The one that stands at `clock`, or null.
+  const Pledge* pledge_at(double clock) const;
   const Numbers& episode_costs() const { return episode_costs_; }
   const Numbers& pushes() const { return pushes_; }
   const std::string& failure() const { return failure_; }
@@ -103,6 +121,7 @@ class History {
   std::size_t samples_ = 0;
   std::vector<Snapshot> snapshots_;
   double snapshot_gap_ = 0;
+  std::vector<Pledge> pledges_;
   Numbers episode_costs_;
   Numbers pushes_;
   std::string failure_;

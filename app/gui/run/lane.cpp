@@ -16,6 +16,12 @@ Numbers thinned_plan(In plan, std::size_t state_size) {
   return kept;
 }
 
+/// Whether they would be put in the same words.
+bool same_terms(const Promise& a, const Promise& b) {
+  return a.kind == b.kind && a.cost == b.cost && a.keeps_limits == b.keeps_limits &&
+         (a.kind == Promise::Kind::none || a.arrival == b.arrival);
+}
+
 template <class Entry>
 void move_to_end(std::vector<Entry>& from, std::vector<Entry>& to) {
   to.insert(to.end(), std::make_move_iterator(from.begin()), std::make_move_iterator(from.end()));
@@ -32,6 +38,15 @@ Lane::Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> t
       planning_(simulation() ? simulation()->agent_as<Planning>() : nullptr),
       columns_(columns) {}
 
+void Lane::foresee() {
+  const std::optional<Promise> promise =
+      simulation() ? simulation()->foresee_promise() : std::nullopt;
+  if (!promise) return;
+  record_promise(*promise, task_->start(), 0);
+  progress_.snapshots.push_back({.way_home = way_home_.trace(*simulation(), task_->start())});
+  had_snapshot_ = true;
+}
+
 void Lane::step() {
   if (finished()) return;
   try {
@@ -44,6 +59,9 @@ void Lane::step() {
                                       : episode_start_ + sample.t;
     record_row(sample, clock);
     record_snapshot(sample, clock);
+    if (const Promise* promise = simulation() ? simulation()->promise() : nullptr) {
+      record_promise(*promise, sample.state, clock);
+    }
     if (sample.pushed) progress_.pushes.push_back(clock);
     if (sample.ends_episode()) progress_.episode_costs.push_back(sample.total_cost);
     latest_clock_ = clock;
@@ -71,9 +89,14 @@ void Lane::record_row(const Sample& sample, double clock) {
   row[Columns::total_cost] = sample.total_cost;
   row[Columns::critic] = sample.critic;
   row[Columns::lyapunov] = sample.lyapunov;
+  row[Columns::budget] = sample.budget;
+  row[Columns::way_home_cost] = sample.way_home_cost;
   row[Columns::reach_time] = summary.reach_time;
   row[Columns::own_share] = summary.own_share();
   row[Columns::violations] = static_cast<double>(summary.violations);
+  row[Columns::shield_share] = summary.shield_share();
+  if (simulation()) row[Columns::breaches] = static_cast<double>(summary.breaches);
+  if (summary.kept) row[Columns::kept] = *summary.kept ? 1 : 0;
   put(Columns::first_margin, sample.margins);
   put(Columns::state(0), sample.state);
   put(columns_.noise(0), sample.noise);
@@ -84,12 +107,22 @@ void Lane::record_row(const Sample& sample, double clock) {
 void Lane::record_snapshot(const Sample& sample, double clock) {
   const bool planned = planning_ && !sample.ends_episode() && sample.mode != Mode::core;
   const In plan = planned ? planning_->plan() : In();
-  const bool has_snapshot = !plan.empty() || !sample.contacts.empty();
+  const bool away = simulation() && simulation()->shielded() && !sample.ends_episode() &&
+                    !source_->summary().reached;
+  const bool has_snapshot = !plan.empty() || !sample.contacts.empty() || away;
   // An empty snapshot ends the one before it.
   if (has_snapshot || had_snapshot_) {
-    progress_.snapshots.push_back({clock, thinned_plan(plan, columns_.states), sample.contacts});
+    progress_.snapshots.push_back(
+        {clock, thinned_plan(plan, columns_.states), sample.contacts,
+         away ? way_home_.trace(*simulation(), sample.state) : Numbers()});
   }
   had_snapshot_ = has_snapshot;
+}
+
+void Lane::record_promise(const Promise& promise, In state, double clock) {
+  if (promise_ && same_terms(*promise_, promise)) return;
+  promise_ = promise;
+  progress_.pledges.push_back({clock, promise, promise_words(promise, *task_, state)});
 }
 
 bool Lane::push(In offset) {
@@ -106,6 +139,7 @@ void Lane::fail(const std::string& reason) {
 void Lane::hand_over(Progress& progress) {
   move_to_end(progress_.rows, progress.rows);
   move_to_end(progress_.snapshots, progress.snapshots);
+  move_to_end(progress_.pledges, progress.pledges);
   move_to_end(progress_.episode_costs, progress.episode_costs);
   move_to_end(progress_.pushes, progress.pushes);
   if (!progress_.failure.empty()) progress.failure = std::exchange(progress_.failure, {});

@@ -4,6 +4,7 @@
 
 #include "app/gui/run/history.hpp"
 #include "app/gui/run/source.hpp"
+#include "app/gui/run/way_home.hpp"
 
 namespace calf::gui {
 
@@ -13,6 +14,9 @@ class Lane {
   Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> task, Columns columns);
 
   bool finished() const { return !source_ || source_->finished(); }
+
+  /// Records the shield's promise and its way home before the first sample. It touches no plant.
+  void foresee();
 
   /// Takes one sample. An exception fails this run alone.
   void step();
@@ -32,6 +36,7 @@ class Lane {
  private:
   void record_row(const Sample& sample, double clock);
   void record_snapshot(const Sample& sample, double clock);
+  void record_promise(const Promise& promise, In state, double clock);
 
   std::unique_ptr<Source> source_;
   std::shared_ptr<const ScenarioTask> task_;
@@ -43,6 +48,8 @@ class Lane {
   double latest_clock_ = 0;
   Numbers latest_state_;
   bool had_snapshot_ = false;
+  std::optional<Promise> promise_;
+  WayHomeTracer way_home_;
   Progress progress_;
 };
 

@@ -46,6 +46,8 @@ class Recording final : public Source {
     if (arrived != summary_.reached) summary_.reach_time = arrived ? sample_.t : kAbsent;
     summary_.reached = arrived;
     if (sample_.ends_episode()) return;
+    ++summary_.steps;
+    if (sample_.mode == Mode::shield) ++summary_.shield_steps;
     if (sample_.mode != Mode::core) ++summary_.steps_outside_core;
     if (sample_.mode == Mode::own) ++summary_.own_steps;
     if (sample_.violation) ++summary_.violations;

@@ -31,6 +31,7 @@ struct Run {
   std::size_t colour_index = 0;
   bool ghost = false;
   bool disturbed = false;  ///< Pushed or steered, so that its scenario alone does not repeat it.
+  bool shielded = false;
 
   // What its agent can do.
   std::optional<Certificate::Kind> certificate{};
@@ -40,6 +41,10 @@ struct Run {
 
   const Model& model() const { return task->model(); }
 
+  bool has_limits() const {
+    return std::ranges::any_of(task->limits(), [](Limit limit) { return limit != Limit(); });
+  }
+
   QColor colour(const Theme& theme) const {
     return theme.tint(theme.series(colour_index), ghost ? 0.5 : 1);
   }
@@ -47,6 +52,7 @@ struct Run {
   /// By who chose the action. In a race the hue stands for the run, so the nominal policy pales it.
   QColor colour(const Theme& theme, Mode mode, bool racing) const {
     if (mode == Mode::own) return colour(theme);
+    if (mode == Mode::shield) return theme.shield;
     if (mode == Mode::core) return theme.tint(theme.soft_ink, 0.55);
     return racing ? theme.tint(colour(theme), 0.45) : theme.series(colour_index + 1);
   }

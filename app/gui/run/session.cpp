@@ -16,6 +16,7 @@ std::optional<Certificate::Kind> certificate_of(const Simulation& simulation) {
 
 void note_abilities(const Simulation& simulation, Run& run) {
   run.certificate = certificate_of(simulation);
+  run.shielded = simulation.shielded();
   run.has_critic = simulation.agent_as<Critic>() != nullptr;
   run.steerable = simulation.agent_as<Steerable>() != nullptr;
   run.trainable = simulation.agent_as<Trainable>() != nullptr;
@@ -60,6 +61,12 @@ void Session::start(const std::vector<Racer>& racers) {
     }
   }
   install(std::move(runs), std::move(lanes), false);
+  for (std::size_t i = 0; i < runs_.size(); ++i) {
+    ask(i, [](Lane& lane) {
+      lane.foresee();
+      return Worker::Reply();
+    });
+  }
 }
 
 void Session::restart(const std::vector<Racer>& racers) {
@@ -73,7 +80,9 @@ void Session::replay(const Racer& racer, const std::filesystem::path& trace) {
   std::vector<Lane> lanes;
   Run& run = runs.emplace_back(make_run(racer, 0));
   lanes.push_back(lane_for(run, open_recording(trace, run.task)));
-  run.certificate = certificate_of(Simulation(racer.scenario, plugins_));
+  const Simulation twin(racer.scenario, plugins_);
+  run.certificate = certificate_of(twin);
+  run.shielded = twin.shielded();
   install(std::move(runs), std::move(lanes), true);
   play();
 }
@@ -268,7 +277,8 @@ bool Session::take_in(Worker::Harvest harvest) {
   bool news = std::exchange(finished_, harvest.finished) != harvest.finished;
   for (std::size_t i = 0; i < runs_.size(); ++i) {
     const QString failure = qt(harvest.lanes[i].failure);
-    news = news || !harvest.lanes[i].rows.empty() || !failure.isEmpty();
+    news = news || !harvest.lanes[i].rows.empty() || !harvest.lanes[i].pledges.empty() ||
+           !failure.isEmpty();
     runs_[i].history.append(std::move(harvest.lanes[i]));
     if (!failure.isEmpty()) emit run_failed(runs_[i].label + " failed: " + failure);
   }

@@ -2,6 +2,7 @@
 
 #include <QPainter>
 
+#include "app/gui/scene/limits.hpp"
 #include "app/gui/text.hpp"
 
 namespace calf::gui {
@@ -147,7 +148,13 @@ void paint_card(QPainter& painter, const Scene& scene, const QRectF& card) {
   painter.drawRoundedRect(card, 4, 4);
 }
 
+/// Whichever run it is in.
+bool has_one_colour(Mode mode) {
+  return mode == Mode::core || mode == Mode::shield;
+}
+
 std::vector<std::pair<QPen, QString>> legend_entries(const Scene& scene) {
+  constexpr int kMostLimits = 6;
   const Session& session = scene.session;
   const Run& selected = session.selected();
   const bool by_run = session.racing() && !scene.trails_by_mode;
@@ -157,12 +164,13 @@ std::vector<std::pair<QPen, QString>> legend_entries(const Scene& scene) {
   }
   const auto add_mode = [&](Mode mode, const char* text) {
     QPen pen = trail_pen(scene, selected, mode);
-    if (by_run && mode != Mode::core) pen.setColor(scene.theme.soft_ink);
+    if (by_run && !has_one_colour(mode)) pen.setColor(scene.theme.soft_ink);
     entries.emplace_back(pen, text);
   };
   add_mode(Mode::own, "own action");
-  add_mode(Mode::nominal, "nominal policy");
+  if (session.racing() || !selected.steerable) add_mode(Mode::nominal, "nominal policy");
   if (selected.certificate) add_mode(Mode::core, "core ball");
+  if (std::ranges::any_of(session.runs(), &Run::shielded)) add_mode(Mode::shield, "shield");
   const auto has_plans = [&](const Run& run) {
     return std::ranges::any_of(run.history.snapshots_until(kInfinity),
                                [](const Snapshot& snapshot) { return !snapshot.plan.empty(); });
@@ -170,6 +178,12 @@ std::vector<std::pair<QPen, QString>> legend_entries(const Scene& scene) {
   if (std::ranges::any_of(session.runs(), has_plans)) {
     entries.emplace_back(plan_pen(by_run ? scene.theme.soft_ink : selected.colour(scene.theme)),
                          "plan");
+  }
+  if (selected.shielded && !session.replaying()) {
+    entries.emplace_back(way_home_pen(scene.theme), "way home");
+  }
+  for (const QString& limit : limit_texts(*selected.task).mid(0, kMostLimits)) {
+    entries.emplace_back(limit_pen(scene.theme), limit);
   }
   return entries;
 }
@@ -238,6 +252,7 @@ void paint_backdrop(QPainter& painter, const Scene& scene) {
   } else {
     paint_flat_grid(painter, scene);
   }
+  paint_limits(painter, scene);
   for (const CostZone& zone : scene.course.zones) {
     if (scene.space.shows_zones()) paint_zone(painter, scene, zone);
   }
@@ -256,7 +271,7 @@ void paint_label(QPainter& painter, QPointF center, const QString& text, const Q
 QPen trail_pen(const Scene& scene, const Run& run, Mode mode) {
   if (run.ghost) return {run.colour(scene.theme), 1.5};
   QPen pen(run.colour(scene.theme, mode, false), 2.5, Qt::SolidLine, Qt::FlatCap, Qt::BevelJoin);
-  if (!scene.session.racing() || mode == Mode::core) return pen;
+  if (!scene.session.racing() || has_one_colour(mode)) return pen;
   if (scene.trails_by_mode) {
     pen.setColor(scene.theme.series(mode == Mode::own ? 0 : 1));
   } else {
@@ -270,6 +285,12 @@ QPen trail_pen(const Scene& scene, const Run& run, Mode mode) {
 QPen plan_pen(const QColor& colour) {
   QPen pen(colour, 2, Qt::SolidLine, Qt::RoundCap);
   pen.setDashPattern({0.01, 2.5});
+  return pen;
+}
+
+QPen way_home_pen(const Theme& theme) {
+  QPen pen(theme.tint(theme.shield, 0.7), 1.5, Qt::SolidLine, Qt::FlatCap, Qt::RoundJoin);
+  pen.setDashPattern({4, 3});
   return pen;
 }
 

@@ -5,7 +5,7 @@
 
 namespace calf::gui {
 
-/// The paper, the heat map, the grid with its numbers, and the cost zones.
+/// The paper, the heat map, the grid with its numbers, the limits and the cost zones.
 void paint_backdrop(QPainter& painter, const Scene& scene);
 
 /// The legend, and the heat map's scale.
@@ -17,5 +17,6 @@ void paint_label(QPainter& painter, QPointF center, const QString& text, const Q
 /// The pen of a trail where `mode` chose the action.
 QPen trail_pen(const Scene& scene, const Run& run, Mode mode);
 QPen plan_pen(const QColor& colour);
+QPen way_home_pen(const Theme& theme);
 
 }  // namespace calf::gui

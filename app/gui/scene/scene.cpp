@@ -3,6 +3,7 @@
 #include <QPainter>
 
 #include "app/gui/scene/backdrop.hpp"
+#include "app/gui/scene/limits.hpp"
 
 namespace calf::gui {
 namespace {
@@ -189,15 +190,40 @@ void paint_past(QPainter& painter, const Scene& scene, const Run& run) {
   paint_trail(painter, scene, run, row);
 }
 
+QPolygonF line_through(const Scene& scene, In states) {
+  const std::size_t size = scene.course.start.size();
+  QPolygonF line;
+  for (std::size_t i = 0; i < states.size(); i += size)
+    line << scene.pixel(states.subspan(i, size));
+  return line;
+}
+
+void paint_way_home(QPainter& painter, const Scene& scene) {
+  const auto snapshots = scene.session.selected().history.snapshots_until(scene.session.clock());
+  if (snapshots.empty()) return;
+  painter.setPen(way_home_pen(scene.theme));
+  painter.drawPolyline(line_through(scene, snapshots.back().way_home));
+}
+
+/// A trail cannot show that the shield acts while it holds the body still, so a halo does.
+void paint_halo(QPainter& painter, const Scene& scene, const Run& run) {
+  if (run.ghost || run.history.empty()) return;
+  const std::size_t row = run.history.row_at(scene.clock_of(run));
+  if (run.history.at(Columns::mode, row) != static_cast<double>(Mode::shield)) return;
+  const Numbers state = run.history.state(row);
+  const double radius = (scene.space.has_floor() ? body_radius(scene, state) : kMarkerRadius) + 6;
+  QColor glow = scene.theme.shield;
+  glow.setAlphaF(0.14F);
+  painter.setPen(QPen(scene.theme.shield, 1.5));
+  painter.setBrush(glow);
+  painter.drawEllipse(scene.pixel(state), radius, radius);
+}
+
 void paint_plan_and_contacts(QPainter& painter, const Scene& scene, const Run& run) {
   const auto snapshots = run.history.snapshots_until(scene.session.clock());
   if (snapshots.empty()) return;
-  const In plan = snapshots.back().plan;
-  const std::size_t size = run.model().state_size();
-  QPolygonF line;
-  for (std::size_t i = 0; i < plan.size(); i += size) line << scene.pixel(plan.subspan(i, size));
   painter.setPen(plan_pen(run.colour(scene.theme)));
-  painter.drawPolyline(line);
+  painter.drawPolyline(line_through(scene, snapshots.back().plan));
   if (!scene.space.drawing()) return;
 
   // Earlier contacts leave a dot, and present ones have a ring.
@@ -252,9 +278,11 @@ void paint_scene(QPainter& painter, const Scene& scene) {
   std::ranges::stable_partition(back_to_front,
                                 [&](auto run) { return run != &session.selected(); });
   for (const Run* run : back_to_front) paint_past(painter, scene, *run);
+  paint_way_home(painter, scene);
   paint_name(painter, scene, scene.course.start, "start", scene.theme.soft_ink);
   paint_name(painter, scene, scene.course.target, "target", scene.theme.good);
   for (const Run* run : back_to_front) {
+    paint_halo(painter, scene, *run);
     paint_body(painter, scene, scene.state_of(*run), {run->colour(scene.theme), !run->ghost});
     paint_plan_and_contacts(painter, scene, *run);
   }
@@ -273,6 +301,7 @@ Box scene_extent(const Scene& scene) {
   };
   add_body(scene.course.start);
   add_body(scene.course.target);
+  add_near_limits(box, scene);
   for (const CostZone& zone : scene.course.zones) {
     if (scene.space.shows_zones()) canvas.circle({zone.x, zone.y}, zone.sigma, Ink::obstacle);
   }

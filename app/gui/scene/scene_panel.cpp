@@ -4,6 +4,7 @@
 #include <QStandardItemModel>
 
 #include "app/gui/edit/inputs.hpp"
+#include "app/gui/scene/promise_bar.hpp"
 #include "app/gui/scene/scene_view.hpp"
 
 namespace calf::gui {
@@ -45,6 +46,7 @@ ScenePanel::ScenePanel(Session& session)
   layout->addWidget(name_);
   layout->addWidget(description_);
   layout->addWidget(failure_);
+  layout->addWidget(new PromiseBar(session));
   layout->addWidget(view_, 1);
   layout->addLayout(make_controls());
   connect(&session, &Session::rearranged, this, &ScenePanel::take_new_runs);

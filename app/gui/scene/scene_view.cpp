@@ -16,7 +16,8 @@ QString hint_for(Kind kind, bool solid) {
     case Kind::target_heading:
       return "Drag to turn the target.";
     case Kind::body:
-      return "Drag to push it. A push begins a new certificate, and is no violation." + lift;
+      return "Drag to push it. A push gets a new promise and certificate, and is no violation." +
+             lift;
     case Kind::target:
       return "Drag to move the target." + lift;
     case Kind::start:

@@ -1,0 +1,22 @@
+// The limits on the states, as the scene shows them.
+#pragma once
+
+#include <QPen>
+#include <QStringList>
+
+#include "app/gui/scene/scene.hpp"
+
+namespace calf::gui {
+
+/// Those on the states that the scene's axes measure.
+void paint_limits(QPainter& painter, const Scene& scene);
+
+QPen limit_pen(const Theme& theme);
+
+/// As `-1 ≤ x ≤ 2`, for every state that has limits.
+QStringList limit_texts(const Task& task);
+
+/// Widens the box around the course to the limits that are near. A far one would dwarf the course.
+void add_near_limits(Box& course, const Scene& scene);
+
+}  // namespace calf::gui
