@@ -74,6 +74,7 @@ class Moment {
 
 QString fixed(double number, int decimals, const char* unit = "") {
   if (!(std::abs(number) < 1e6)) return rounded(number);
+  if (decimals > 0 && number != 0 && std::abs(number) < 0.1) return rounded(number, 2) + unit;
   return QString::number(number, 'f', decimals) + unit;
 }
 

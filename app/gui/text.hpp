@@ -29,6 +29,12 @@ inline QString rounded(double number, int digits = 4) {
   return std::isnan(number) ? QStringLiteral("–") : qt(number_text(number, digits));
 }
 
+/// With two decimals, or as many as tell a fast system's samples apart.
+inline QString seconds_text(double seconds, double sampling_time) {
+  const double decimals = std::max(2.0, std::ceil(-std::log10(sampling_time) - 1e-9));
+  return QString::number(seconds, 'f', static_cast<int>(decimals));
+}
+
 /// As `x (m)`.
 inline QString with_unit(const std::string& name, const std::string& unit) {
   return qt(unit.empty() ? name : name + " (" + unit + ")");

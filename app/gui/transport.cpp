@@ -9,9 +9,10 @@
 namespace calf::gui {
 namespace {
 
-constexpr std::array kSpeeds{0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 100.0, kInfinity};
-constexpr int kRealTime = 3;
-constexpr int kFirstSpeed = 4;
+constexpr std::array kSpeeds{0.001, 0.01, 0.1,  0.25,  0.5,    1.0,      2.0,
+                             5.0,   10.0, 30.0, 100.0, 1000.0, kInfinity};
+constexpr int kRealTime = 5;
+constexpr int kFirstSpeed = 6;
 constexpr int kScrubberSteps = 100'000;
 
 /// A click on the groove goes straight there.
@@ -39,7 +40,9 @@ QString time_text(const Session& session) {
     return run.history.empty() ? 0 : run.history.at(column, run.history.row_at(session.clock()));
   };
   const double t = run.scenario.episodes > 1 ? at(Columns::t) : session.clock();
-  QString text = QString("%1 of %2 s").arg(t, 0, 'f', 2).arg(rounded(run.scenario.duration, 9));
+  QString text =
+      QString("%1 of %2 s")
+          .arg(seconds_text(t, run.scenario.sampling_time), rounded(run.scenario.duration, 9));
   if (run.scenario.episodes == 1) return text;
   return QString("episode %1 of %2,  %3")
       .arg(rounded(at(Columns::episode) + 1, 9))

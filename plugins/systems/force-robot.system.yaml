@@ -66,4 +66,3 @@ drawing:
       at: [x, y]
       turn: heading
       ink: detail
-    - {circle: [0.16, 0], radius: 0.025, at: [x, y], turn: heading, ink: detail}

@@ -24,11 +24,13 @@ weights: [10, 10, 1]
 sampling_time: 0.5
 duration: 150
 drawing:
-  trail: [0.75, h2]
+  trail: [0.8, h2]
   shapes:
-    - {line: [[0, 0.7], [0, 0], [1, 0], [1, 0.7]], ink: obstacle}
+    - {line: [[0, 0.7], [0, 0], [1.15, 0]], ink: obstacle}
+    - {line: [[1, 0.7], [1, 0.04], [1.15, 0.04]], ink: obstacle}
     - {line: [[0.4, 0.7], [0.4, 0.04], [0.6, 0.04], [0.6, 0.7]], ink: obstacle}
-    - {line: [[-0.2, 0.76], [0.12, 0.76], [0.12, 0.68]], ink: obstacle}
-    - {circle: [-0.12, 0.76], radius: 0.04, ink: obstacle}
+    - {line: [[-0.08, 0.78], [0.12, 0.78], [0.12, 0.7]], ink: obstacle}
+    - {circle: [-0.13, 0.78], radius: 0.05, ink: obstacle}
+    - {polygon: [[-0.08, 0.78], [-0.155, 0.823], [-0.155, 0.737]], ink: obstacle}
     - {polygon: [[0, 0], [0.4, 0], [0.4, h1], [0, h1]]}
     - {polygon: [[0.6, 0], [1, 0], [1, h2], [0.6, h2]]}

@@ -13,6 +13,23 @@ namespace {
 
 constexpr int kCellsInALine = 5;
 
+QString caption_of(const FieldSpec& spec, std::size_t column) {
+  return with_unit(with_spaces(spec.parameter.columns[column]),
+                   spec.column_units.empty() ? "" : spec.column_units[column]);
+}
+
+/// As many as the narrowest form has room for under their captions, in lines of equal length.
+int cells_in_a_line(const FieldSpec& spec, const QFontMetrics& font) {
+  const int count = static_cast<int>(spec.parameter.columns.size());
+  int widest = 1;
+  for (int i = 0; i < count; ++i) {
+    widest = std::max(widest, font.horizontalAdvance(caption_of(spec, i)));
+  }
+  const int most = std::clamp(38 * font.horizontalAdvance('x') / widest, 1, kCellsInALine);
+  const int lines = std::max(1, (count + most - 1) / most);
+  return (count + lines - 1) / lines;
+}
+
 QString value_text(const Value& value, const Parameter& parameter) {
   if (const auto* text = std::get_if<std::string>(&value)) return qt(*text);
   if (is_auto(value, parameter)) return kAuto;
@@ -181,14 +198,13 @@ void Field::arrange_cells(std::size_t rows) {
   cells_.clear();
   const bool has_rows = spec_.parameter.type == Type::rows;
   const int count = static_cast<int>(columns.size());
-  const int width = has_rows ? count : std::min(count, kCellsInALine);
+  const int width = has_rows ? count : cells_in_a_line(spec_, fontMetrics());
   for (int row = 0; row < static_cast<int>(rows); ++row) {
     for (int i = 0; i < count; ++i) {
       const int line = 2 * (i / width);
-      const std::string unit = spec_.column_units.empty() ? "" : spec_.column_units[i];
       if (row == 0) {
         auto* caption = new Note;
-        caption->setText(with_unit(with_spaces(columns[i]), unit));
+        caption->setText(caption_of(spec_, i));
         caption->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
         caption->setWordWrap(false);
         table_->addWidget(caption, line, i % width);

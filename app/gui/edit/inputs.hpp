@@ -40,6 +40,8 @@ class Dropdown : public QComboBox {
 
   /// Whoever has chosen with the mouse means Space to run, and not to open the list again.
   void keyPressEvent(QKeyEvent* event) override {
+    // The letter of a shortcut that is disabled would pick the entry that begins with it.
+    if (event->modifiers().testFlag(Qt::ControlModifier)) return event->ignore();
     if (clicked_ && event->key() == Qt::Key_Space) return event->ignore();
     QComboBox::keyPressEvent(event);
   }

@@ -100,7 +100,8 @@ class PageMaker {
     figure_.x_range =
         view_.zoom.value_or(Interval{0, std::min(reach, std::max(latest, session_.end()))});
     figure_.cursor = view_.cursor;
-    if (view_.cursor) figure_.cursor_text = QString("%1 s").arg(*view_.cursor, 0, 'f', 2);
+    const double sample = session_.selected().scenario.sampling_time;
+    if (view_.cursor) figure_.cursor_text = seconds_text(*view_.cursor, sample) + " s";
   }
 
   Buckets buckets(const Run& run) const { return {run.history, figure_.x_range, view_.resolution}; }

@@ -38,21 +38,24 @@ void paint_flat_grid(QPainter& painter, const Scene& scene) {
   const QRectF area = scene.camera.area;
   const Place low = scene.camera.place(area.bottomLeft());
   const Place high = scene.camera.place(area.topRight());
-  const double step = round_step(kGridSpacing / scene.camera.scale);
+  const auto ticks = [&](std::size_t axis) {
+    const double step = round_step(kGridSpacing / scene.camera.scale_along(axis));
+    return multiples_between(step, low[axis], high[axis]);
+  };
   const double line = painter.fontMetrics().height();
   const auto width_of = [&](const QString& text) {
     return static_cast<double>(painter.fontMetrics().horizontalAdvance(text));
   };
   const QString across = axis_title(scene, 0);
   painter.setRenderHint(QPainter::Antialiasing, false);
-  for (const double value : multiples_between(step, low[0], high[0])) {
+  for (const double value : ticks(0)) {
     const double x = scene.camera.pixel({value, 0, 0}).x();
     painter.setPen(grid_pen(scene, value == 0));
     painter.drawLine(QLineF(x, area.top(), x, area.bottom()));
     if (x < area.left() + 40 || x > area.right() - width_of(across) - 28) continue;
     paint_label(painter, {x, area.bottom() - 0.7 * line}, rounded(value, 7), scene.theme.soft_ink);
   }
-  for (const double value : multiples_between(step, low[1], high[1])) {
+  for (const double value : ticks(1)) {
     const double y = scene.camera.pixel({0, value, 0}).y();
     painter.setPen(grid_pen(scene, value == 0));
     painter.drawLine(QLineF(area.left(), y, area.right(), y));
@@ -83,26 +86,36 @@ void paint_room(QPainter& painter, const Scene& scene) {
     (camera.pixel(other).y() < camera.pixel(room.low).y() ? back : front)[axis] = room.high[axis];
   }
   front[2] = room.high[2];
-  const double step = round_step(0.8 * kGridSpacing / camera.scale);
   for (std::size_t axis = 0; axis < 3; ++axis) {
+    const double step = round_step(0.8 * kGridSpacing / camera.scale_along(axis));
     const std::size_t edge_axis = axis == 0 ? 1 : 0;
     const Place edge = with(back, edge_axis, front[edge_axis]);
     const QPointF inwards = camera.pixel(back) - camera.pixel(edge);
     const QPointF outwards = -inwards / std::max(1.0, std::hypot(inwards.x(), inwards.y()));
+    // A text is centred so far out that its near side clears what lies within.
+    double reach = 0;
+    const auto half_width = [&](const QString& text) {
+      return std::abs(outwards.x()) * painter.fontMetrics().horizontalAdvance(text) / 2;
+    };
     for (const double value : multiples_between(step, room.low[axis], room.high[axis])) {
       const Place root = with(back, axis, value);
       painter.setPen(grid_pen(scene, false));
       for (const std::size_t other : {(axis + 1) % 3, (axis + 2) % 3}) {
         painter.drawLine(camera.pixel(root), camera.pixel(with(root, other, front[other])));
       }
-      paint_label(painter, camera.pixel(with(edge, axis, value)) + 18 * outwards, rounded(value, 6),
-                  scene.theme.soft_ink);
+      const QString number = rounded(value, 6);
+      reach = std::max(reach, 2 * half_width(number));
+      paint_label(painter,
+                  camera.pixel(with(edge, axis, value)) + (10 + half_width(number)) * outwards,
+                  number, scene.theme.soft_ink);
     }
     const QLineF line(camera.pixel(edge), camera.pixel(with(edge, axis, front[axis])));
     painter.setPen(grid_pen(scene, true));
     painter.drawLine(line);
     painter.drawLine(camera.pixel(back), camera.pixel(with(back, axis, front[axis])));
-    paint_label(painter, line.center() + 52 * outwards, axis_title(scene, axis), scene.theme.ink);
+    const QString title = axis_title(scene, axis);
+    paint_label(painter, line.center() + (26 + reach + half_width(title)) * outwards, title,
+                scene.theme.ink);
   }
 }
 

@@ -87,12 +87,16 @@ class Space {
   const Drawing* drawing_;
 };
 
-/// A parallel projection with one scale for all axes. It looks straight down unless it is turned.
+/// A parallel projection. It looks straight down unless it is turned.
 class Camera {
  public:
   QRectF area;  ///< In pixels.
   Place center{};
   double scale = 100;  ///< Pixels to a unit.
+  Place stretch{1, 1,
+                1};  ///< Of each axis, on top of that. Equal unless they measure unlike things.
+
+  double scale_along(std::size_t axis) const { return scale * stretch[axis]; }
 
   void look(double yaw, double pitch) {
     yaw_ = yaw;
@@ -104,7 +108,8 @@ class Camera {
 
   QPointF pixel(const Place& place) const {
     constexpr double kFarthest = 1e6;  // QPainter's coordinates have a limited range.
-    const auto along = [&](const Place& axis) {
+    const auto along = [&](const Place& direction) {
+      const Place axis = stretched(direction);
       const double distance = (place[0] - center[0]) * axis[0] + (place[1] - center[1]) * axis[1] +
                               (place[2] - center[2]) * axis[2];
       return std::clamp(scale * distance, -kFarthest, kFarthest);
@@ -117,12 +122,14 @@ class Camera {
     const auto origin = [&](const Place& axis) {
       return scale * ((height - center[2]) * axis[2] - center[0] * axis[0] - center[1] * axis[1]);
     };
-    return {scale * right_[0],
-            -scale * up_[0],
-            scale * right_[1],
-            -scale * up_[1],
-            area.center().x() + origin(right_),
-            area.center().y() - origin(up_)};
+    const Place right = stretched(right_);
+    const Place up = stretched(up_);
+    return {scale * right[0],
+            -scale * up[0],
+            scale * right[1],
+            -scale * up[1],
+            area.center().x() + origin(right),
+            area.center().y() - origin(up)};
   }
 
   /// The place at that height which lies under a pixel.
@@ -132,11 +139,11 @@ class Camera {
   }
 
   /// The climb that looks like a move of so many pixels down.
-  double climb(double pixels) const { return -pixels / (scale * std::max(0.1, up_[2])); }
+  double climb(double pixels) const { return -pixels / (scale_along(2) * std::max(0.1, up_[2])); }
 
   void pan(QPointF pixels) {
     for (std::size_t i = 0; i < center.size(); ++i) {
-      center[i] += (pixels.y() * up_[i] - pixels.x() * right_[i]) / scale;
+      center[i] += (pixels.y() * up_[i] - pixels.x() * right_[i]) / scale_along(i);
     }
   }
 
@@ -152,7 +159,7 @@ class Camera {
     QSizeF span(0, 0);
     for (std::size_t i = 0; i < center.size(); ++i) {
       center[i] = (box.low[i] + box.high[i]) / 2;
-      span += QSizeF(std::abs(right_[i]), std::abs(up_[i])) * box.side(i);
+      span += QSizeF(std::abs(right_[i]), std::abs(up_[i])) * box.side(i) * stretch[i];
     }
     const QSizeF room = (area.size() - 2 * margin).expandedTo({20, 20});
     scale = std::clamp(std::min(room.width() / span.width(), room.height() / span.height()),
@@ -160,6 +167,10 @@ class Camera {
   }
 
  private:
+  Place stretched(const Place& direction) const {
+    return {direction[0] * stretch[0], direction[1] * stretch[1], direction[2] * stretch[2]};
+  }
+
   static constexpr double kMinScale = 1e-5;
   static constexpr double kMaxScale = 1e6;
   double yaw_ = 0;

@@ -114,8 +114,10 @@ std::vector<std::size_t> visible_rows(const Scene& scene, const History& history
     Place previous = scene.space.place(history, first);
     for (std::size_t row = first; row < last; row += row - first < kOpening ? 1 : stride) {
       const Place place = scene.space.place(history, row);
-      const auto near = [&](double a, double b) { return !(std::abs(a - b) > gap); };
-      if (std::ranges::equal(place, previous, near)) continue;
+      const auto moved = [&](std::size_t axis) {
+        return std::abs(place[axis] - previous[axis]) * scene.camera.stretch[axis] > gap;
+      };
+      if (!moved(0) && !moved(1) && !moved(2)) continue;
       rows.push_back(row);
       previous = place;
     }
@@ -242,13 +244,29 @@ void paint_plan_and_contacts(QPainter& painter, const Scene& scene, const Run& r
   painter.drawPoints(dots);
 }
 
+/// How far below the state's point its name begins, in pixels. Above it if that is negative.
+double name_offset(const Scene& scene, In state) {
+  // It goes below the body, unless the heading's knob is there.
+  if (const auto heading = scene.space.heading()) {
+    return std::sin(state[*heading]) < -0.5 ? -body_radius(scene, state)
+                                            : body_radius(scene, state);
+  }
+  if (!scene.space.drawing()) return kMarkerRadius;
+  // The point may be at one end of a long body, like a pole's tip. The name goes past that end.
+  Box box;
+  MeasuringCanvas canvas(box);
+  const Place point = scene.space.place(state);
+  box.add(point);
+  scene.space.drawing()->draw_body(canvas, state);
+  const double below = std::max(kMarkerRadius, scene.camera.scale * (point[1] - box.low[1]));
+  const double above = std::max(kMarkerRadius, scene.camera.scale * (box.high[1] - point[1]));
+  return below > 2 * above ? -above : below;
+}
+
 void paint_name(QPainter& painter, const Scene& scene, In state, const QString& name,
                 const QColor& colour) {
-  // It goes below the body, unless the heading's knob is there.
-  const auto heading = scene.space.heading();
-  const double side = heading && std::sin(state[*heading]) < -0.5 ? -1 : 1;
-  const double radius = scene.space.has_floor() ? body_radius(scene, state) : 5 * kMarkerRadius;
-  const QPointF center = scene.pixel(state) + QPointF(0, side * (radius + 13));
+  const double offset = name_offset(scene, state);
+  const QPointF center = scene.pixel(state) + QPointF(0, offset + std::copysign(13.0, offset));
   QRectF plate({}, painter.fontMetrics().size(0, name) + QSize(6, 0));
   plate.moveCenter(center);
   QColor paper = scene.theme.paper;

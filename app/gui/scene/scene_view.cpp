@@ -2,6 +2,7 @@
 
 #include <QMouseEvent>
 #include <QPainter>
+#include "core/control/scales.hpp"
 
 namespace calf::gui {
 namespace {
@@ -34,6 +35,21 @@ QString hint_for(Kind kind, bool solid) {
 double tidy(double number, double resolution) {
   const double factor = std::pow(10.0, std::max(0.0, -std::floor(std::log10(resolution))));
   return std::round(number * factor) / factor + 0.0;
+}
+
+/// States with unlike tolerances, like a gap and a current, each get the length of their axis.
+Place stretch_for(const Box& extent, const Space& space, const Task& task) {
+  constexpr double kLeastTolerances = 10;
+  Place stretch{1, 1, 1};
+  if (space.drawing() || space.shows_zones()) return stretch;
+  const Vector all = Scales(task).state_tolerance;
+  const In tolerance = In(all).first(space.dimensions());
+  if (std::ranges::max(tolerance) < 1.5 * std::ranges::min(tolerance)) return stretch;
+  const auto side = [&](std::size_t axis) {
+    return std::max(extent.side(axis), kLeastTolerances * tolerance[axis]);
+  };
+  for (std::size_t axis = 1; axis < tolerance.size(); ++axis) stretch[axis] = side(0) / side(axis);
+  return stretch;
 }
 
 std::optional<QPointF> arrow_direction(int key) {
@@ -93,10 +109,12 @@ void SceneView::follow_runs() {
 void SceneView::frame_room() {
   // Some slack, so that the view seldom has to move while a trail grows.
   room_ = scene_extent(scene());
-  const double longest = std::max({room_.side(0), room_.side(1), room_.side(2)});
+  if (fitting_) camera_.stretch = stretch_for(room_, space(), *session_.selected().task);
+  const auto side = [&](std::size_t axis) { return room_.side(axis) * camera_.stretch[axis]; };
+  const double longest = std::max({side(0), side(1), side(2)});
   const double slack = longest > 0 ? 0.08 * longest : 1;
   for (std::size_t axis = 0; axis < std::max<std::size_t>(2, dimensions_); ++axis) {
-    const double more = std::max(slack, (0.4 * longest - room_.side(axis)) / 2);
+    const double more = std::max(slack, (0.4 * longest - side(axis)) / 2) / camera_.stretch[axis];
     room_.low[axis] -= more;
     room_.high[axis] += more;
   }
@@ -210,7 +228,7 @@ void SceneView::mouseMoveEvent(QMouseEvent* event) {
 Numbers SceneView::moved(Numbers state, QPointF pixel, Qt::KeyboardModifiers modifiers) const {
   const auto shift = [&](std::size_t axis, double distance) {
     double& value = state[*space().state_along(axis)];
-    value = tidy(value + distance, 1 / camera_.scale);
+    value = tidy(value + distance, 1 / camera_.scale_along(axis));
   };
   if (dimensions_ == 3 && modifiers.testFlag(Qt::ShiftModifier)) {
     shift(2, camera_.climb(pixel.y() - pressed_at_->y()));

@@ -2,6 +2,7 @@
 #include <QLineEdit>
 #include <QSaveFile>
 
+#include "app/gui/scene/scene_view.hpp"
 #include "tests/app/gui/desk.hpp"
 #include "tests/core/systems/workshop.hpp"
 
@@ -33,6 +34,19 @@ class SystemsTest : public QObject {
     QCOMPARE(desk.scenario().sampling_time, 0.5);
     desk.select("environment.type", "cart.system.yaml");
     QCOMPARE(desk.scenario().duration, 12);
+  }
+
+  void unlike_states_each_fill_their_axis() {
+    Desk desk;
+    desk.write("cart.system.yaml", bytes(replaced(replaced(kCart, "[0.01, 0.01]", "[10, 0.001]"),
+                                                  "[1, 0]", "[900, 0.1]")));
+    desk.open("{environment: cart.system.yaml, agent: nominal}");
+    const QPointF start = desk.scene().scene().pixel(desk.scenario().start);
+    const QPointF target = desk.scene().scene().pixel(desk.scenario().target);
+    QVERIFY(start.x() - target.x() > 200 && target.y() - start.y() > 200);
+    desk.drag(desk.scene(), start, (start + target) / 2);
+    QVERIFY(std::abs(desk.scenario().start[0] - 450) < 9);
+    QVERIFY(std::abs(desk.scenario().start[1] - 0.05) < 0.001);
   }
 
   void reloads_a_system_file_when_it_is_saved() {
