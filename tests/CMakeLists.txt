@@ -30,6 +30,7 @@ function(calf_add_test name)
 endfunction()
 
 add_subdirectory(core/checks)
+add_subdirectory(core/control)
 add_subdirectory(core/plugins)
 add_subdirectory(core/scenario)
 add_subdirectory(core/simulation)

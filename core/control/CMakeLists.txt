@@ -1,6 +1,29 @@
 # A library of its own, since the bundled agents link it too.
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-add_library(calf_control STATIC linear.cpp scales.cpp)
+add_library(calf_control STATIC
+  keeper.cpp
+  linear.cpp
+  motion.cpp
+  pace.cpp
+  planning/fenced_step.cpp
+  planning/objective.cpp
+  planning/plan_solver.cpp
+  planning/planner.cpp
+  planning/planning_task.cpp
+  planning/riccati.cpp
+  planning/scout.cpp
+  planning/search.cpp
+  planning/stage_motion.cpp
+  scales.cpp
+  shield/ground.cpp
+  shield/pathfinder.cpp
+  shield/reserve.cpp
+  shield/shield.cpp
+  shield/walker.cpp)
 target_include_directories(calf_control PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(calf_control PUBLIC CalfLab::Plugin PRIVATE Eigen3::Eigen)
 target_link_libraries(calf_core PUBLIC calf_control)
+
+# Their loops have small fixed sizes, and only -O3 unrolls them.
+set_source_files_properties(motion.cpp planning/riccati.cpp planning/stage_motion.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

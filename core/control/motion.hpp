@@ -43,34 +43,7 @@ class Stepper {
  public:
   explicit Stepper(const Model& model) : model_(model), discrete_(as_discrete(model)) {}
 
-  void advance(Out state, In action, double seconds, In disturbance) const {
-    const std::size_t size = state.size();
-    std::array<double, kMaxDimension> probe;
-    if (discrete_) {
-      discrete_->next(state, action, {probe.data(), size});
-      for (std::size_t i = 0; i < size; ++i) state[i] = probe[i] + seconds * disturbance[i];
-      return;
-    }
-    std::array<double, kMaxDimension> rate;
-    std::array<double, kMaxDimension> sum;
-    const auto stage = [&](In at) { model_.dynamics(at, action, {rate.data(), size}); };
-    const auto accumulate = [&](double weight, double reach) {
-      for (std::size_t i = 0; i < size; ++i) {
-        sum[i] = (weight == 1 ? 0 : sum[i]) + weight * rate[i];
-        probe[i] = state[i] + reach * (rate[i] + disturbance[i]);
-      }
-    };
-    stage(state);
-    accumulate(1, seconds / 2);
-    stage({probe.data(), size});
-    accumulate(2, seconds / 2);
-    stage({probe.data(), size});
-    accumulate(2, seconds);
-    stage({probe.data(), size});
-    for (std::size_t i = 0; i < size; ++i) {
-      state[i] += seconds * ((sum[i] + rate[i]) / 6 + disturbance[i]);
-    }
-  }
+  void advance(Out state, In action, double seconds, In disturbance) const;
 
  private:
   const Model& model_;
@@ -120,7 +93,7 @@ class Motion {
 
 inline bool within(std::span<const Limit> limits, In state) {
   for (std::size_t i = 0; i < state.size(); ++i) {
-    if (!(state[i] >= limits[i].low && state[i] <= limits[i].high)) return false;
+    if (state[i] < limits[i].low || state[i] > limits[i].high || std::isnan(state[i])) return false;
   }
   return true;
 }

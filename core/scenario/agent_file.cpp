@@ -62,7 +62,8 @@ std::string json_choice(const PluginChoice& choice) {
 std::string json_limits(const std::optional<NamedLimits>& limits) {
   if (!limits) return kJson(std::string(kAuto));
   const auto bound = [](double number) {
-    return std::isfinite(number) ? kJson(number) : kJson(std::string(number < 0 ? "-.inf" : ".inf"));
+    return std::isfinite(number) ? kJson(number)
+                                 : kJson(std::string(number < 0 ? "-.inf" : ".inf"));
   };
   Members members;
   for (const auto& [state, limit] : *limits) {
@@ -90,22 +91,23 @@ std::string json_scenario(const Scenario& scenario) {
       {"frame", scenario.cost.frame == CostFrame::world ? "\"world\"" : "\"target\""},
       {"zones", "[" + joined(zones) + "]"},
       {"action_target", action_target.empty() ? word("cost.action_target") : kJson(action_target)}};
-  return json_object({{"name", kJson(scenario.name)},
-                      {"environment", json_choice(scenario.environment)},
-                      {"agent", json_choice(scenario.agent)},
-                      {"noise", json_choice(scenario.noise)},
-                      {"start", kJson(scenario.start)},
-                      {"target", kJson(scenario.target)},
-                      {"cost", json_object(cost, 2)},
-                      {"sampling_time", kJson(scenario.sampling_time)},
-                      {"duration", kJson(scenario.duration)},
-                      {"seed", std::to_string(scenario.seed)},
-                      {"episodes", std::to_string(scenario.episodes)},
- {"shield", word("shield")},
- {"deadline", scenario.deadline > 0 ? kJson(scenario.deadline) : kJson(std::string(kAuto))},
- {"cost_cap", kJson(scenario.cost_cap)},
- {"limits", json_limits(scenario.limits)}},
-                     1);
+  return json_object(
+      {{"name", kJson(scenario.name)},
+       {"environment", json_choice(scenario.environment)},
+       {"agent", json_choice(scenario.agent)},
+       {"noise", json_choice(scenario.noise)},
+       {"start", kJson(scenario.start)},
+       {"target", kJson(scenario.target)},
+       {"cost", json_object(cost, 2)},
+       {"sampling_time", kJson(scenario.sampling_time)},
+       {"duration", kJson(scenario.duration)},
+       {"seed", std::to_string(scenario.seed)},
+       {"episodes", std::to_string(scenario.episodes)},
+       {"shield", word("shield")},
+       {"deadline", scenario.deadline > 0 ? kJson(scenario.deadline) : kJson(std::string(kAuto))},
+       {"cost_cap", kJson(scenario.cost_cap)},
+       {"limits", json_limits(scenario.limits)}},
+      1);
 }
 
 [[noreturn]] void refuse(const std::string& reason) {

@@ -17,6 +17,22 @@ void check(Verdict& verdict, Constraint constraint, double smaller, double large
 
 }  // namespace
 
+Monitor::Monitor(const Certified& agent, double sampling_time)
+    : agent_(agent), terms_(agent.certificate()), sampling_time_(sampling_time) {
+  if (const auto* scaled = dynamic_cast<const ErrorUnits*>(&agent)) {
+    units_.assign(scaled->error_units().begin(), scaled->error_units().end());
+  }
+}
+
+double Monitor::distance_of(In error) const {
+  double squares = 0;
+  for (std::size_t i = 0; i < error.size(); ++i) {
+    const double length = i < units_.size() ? error[i] / units_[i] : error[i];
+    squares += length * length;
+  }
+  return std::sqrt(squares);
+}
+
 Verdict Monitor::judge(const Observation& from, Mode mode, const Observation& to) {
   if (terms_.kind == Certificate::Kind::lyapunov) return judge_lyapunov(from, to);
   return mode == Mode::own ? judge_fallback(from) : Verdict{};

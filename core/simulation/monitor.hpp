@@ -10,7 +10,7 @@ namespace calf {
 struct Observation {
   Numbers state;
   Numbers error;
-  double distance = 0;  ///< The error's norm.
+  double distance = 0;  ///< By `Monitor::distance_of`.
   double lyapunov = kAbsent;
   double critic = kAbsent;  ///< Ĵ^{w_k}(x_k)
 };
@@ -23,8 +23,10 @@ struct Verdict {
 /// Checks an agent's certificate on the observed states, from its critic's values alone.
 class Monitor {
  public:
-  Monitor(const Certified& agent, double sampling_time)
-      : agent_(agent), terms_(agent.certificate()), sampling_time_(sampling_time) {}
+  Monitor(const Certified& agent, double sampling_time);
+
+  /// The error's norm, in the units that the certificate is stated in.
+  double distance_of(In error) const;
 
   bool in_core(const Observation& at) const { return at.distance <= terms_.core_radius; }
   void begin_certificate() { last_accepted_ = kInfinity; }
@@ -39,6 +41,7 @@ class Monitor {
 
   const Certified& agent_;
   Certificate terms_;
+  Numbers units_;  ///< Empty if the certificate has none.
   double sampling_time_;
   double last_accepted_ = kInfinity;
 };

@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 #include <numbers>
 
+#include "core/control/known_size.hpp"
 #include "core/control/linear.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/systems/typed_model.hpp"
@@ -162,10 +163,18 @@ double ScenarioTask::zone_cost(const CostZone& zone, In state) const {
 double ScenarioTask::state_cost(In state) const {
   Scratch offset;
   offset_from_target(state, offset);
-  double cost = 0;
-  for (std::size_t i = 0; i < size_; ++i) {
-    cost += offset[i] * row_times(state_weights_, i, {offset.data(), size_});
-  }
+  double cost = with_known_size(size_, [&](auto known) {
+    const std::size_t size = known;
+    double sum = 0;
+#pragma GCC unroll 6
+    for (std::size_t i = 0; i < size; ++i) {
+      double weighted = 0;
+#pragma GCC unroll 6
+      for (std::size_t j = 0; j < size; ++j) weighted += state_weights_[i * size + j] * offset[j];
+      sum += offset[i] * weighted;
+    }
+    return sum;
+  });
   for (const CostZone& zone : cost_.zones) cost += zone_cost(zone, state);
   return cost;
 }

@@ -4,6 +4,7 @@
 
 #include <calf/random.hpp>
 
+#include "core/control/shield/shield.hpp"
 #include "core/scenario/agent_file.hpp"
 #include "core/simulation/model_plant.hpp"
 #include "core/text/number_text.hpp"
@@ -19,6 +20,12 @@ void require_finite(In numbers, const char* what) {
 void restore(Trainable& agent, const Scenario& scenario, const ModelInfo& model) {
   const std::filesystem::path file = start_file(scenario);
   if (!file.empty()) agent.restore(read_agent_file(file, scenario, model));
+}
+
+bool wants_shield(const Scenario& scenario, const PluginRegistry& plugins) {
+  const auto& agent = factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario.agent);
+  if (scenario.shield != Shielding::automatic) return scenario.shield == Shielding::on;
+  return dynamic_cast<const ShieldedByDefault*>(&agent) != nullptr;
 }
 
 template <class Work>
@@ -41,6 +48,10 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
                  .make_agent(scenario_.agent.settings, task_)),
       critic_(agent_as<Critic>()),
       certified_(agent_as<Certified>()),
+      shielded_(wants_shield(scenario_, plugins)),
+      routed_(agent_as<Routed>()),
+      has_limits_(
+          std::ranges::any_of(task_.limits(), [](Limit limit) { return limit != Limit{}; })),
       timeline_(scenario_.sampling_time, scenario_.duration),
       substeps_(substeps_of(task_.model(), scenario_.sampling_time)),
       scratch_(kMaxDimension),
@@ -53,16 +64,26 @@ Simulation::~Simulation() {
   halt();
 }
 
+Shield& Simulation::shield() {
+  if (!shield_) {
+    const double deadline = scenario_.deadline > 0 ? scenario_.deadline : scenario_.duration;
+    shield_ = std::make_unique<Shield>(task_, deadline, scenario_.cost_cap);
+  }
+  return *shield_;
+}
+
 const Promise* Simulation::promise() const {
-  return nullptr;
+  return shield_ ? &shield_->promise() : nullptr;
 }
 
 std::optional<Promise> Simulation::foresee_promise() {
-  return std::nullopt;
+  if (!shielded_) return std::nullopt;
+  if (!begun_) shield().begin(scenario_.start, 0, 0);
+  return shield().promise();
 }
 
 In Simulation::way_home() const {
-  return {};
+  return shield_ ? shield_->way_home() : In();
 }
 
 void Simulation::halt() noexcept {
@@ -131,6 +152,13 @@ void Simulation::restart_agent(Renewal reason) {
   state_cost_ = task_.state_cost(plant_->state());
   add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
   renew_certificate(reason);
+  if (shielded_) renew_promise();
+}
+
+void Simulation::renew_promise() {
+  add_time(timed_, decision_seconds_,
+           [&] { shield().begin(now_.state, step_, summary_.total_cost); });
+  judge_.begin(shield_->promise(), summary_);
 }
 
 void Simulation::renew_certificate(Renewal reason) {
@@ -147,9 +175,7 @@ void Simulation::observe(Observation& into) {
   into.state.assign(observed.begin(), observed.end());
   into.error.resize(observed.size());
   task_.error(into.state, into.error);
-  double square = 0;
-  for (const double component : into.error) square += component * component;
-  into.distance = std::sqrt(square);
+  if (monitor_) into.distance = monitor_->distance_of(into.error);
   if (const LyapunovFunction* known = task_.lyapunov_function()) {
     into.lyapunov = known->lyapunov(into.error);
   }
@@ -170,6 +196,9 @@ void Simulation::record_instant() {
   sample_.lyapunov = now_.lyapunov;
   sample_.margins = kNoMargins;
   sample_.violation = false;
+  sample_.breach = false;
+  sample_.budget = summary_.promised_cost - summary_.total_cost;
+  sample_.way_home_cost = shielded_ ? 0 : kAbsent;
   sample_.pushed = std::exchange(pushed_, false);
 
   // Arrival is judged on the true state, whatever the sensors say.
@@ -178,6 +207,7 @@ void Simulation::record_instant() {
   const bool arrived = task_.model().arrived(error);
   if (arrived != summary_.reached) summary_.reach_time = arrived ? sample_.t : kAbsent;
   summary_.reached = arrived;
+  judge_.judge(sample_.t, summary_);
   if (!summary_.counts.empty()) plant_->count(summary_.counts);
 }
 
@@ -191,14 +221,28 @@ void Simulation::act() {
   for (std::size_t i = 0; i < action.size(); ++i) {
     action[i] = std::clamp(action[i], limits[i].low, limits[i].high);
   }
-  sample_.mode = verified(claimed);
+  sample_.mode = shielded_ && is_overruled() ? Mode::shield : verified(claimed);
+  ++summary_.steps;
+  if (sample_.mode == Mode::shield) ++summary_.shield_steps;
   if (sample_.mode != Mode::core) ++summary_.steps_outside_core;
   if (sample_.mode == Mode::own) ++summary_.own_steps;
 }
 
+bool Simulation::is_overruled() {
+  bool replaced = false;
+  add_time(timed_, decision_seconds_, [&] {
+    replaced = shield_->filter(now_.state, summary_.total_cost, sample_.action, routed_);
+    if (auto* agent = replaced ? agent_as<Overrulable>() : nullptr) agent->overrule(sample_.action);
+  });
+  const double way_home_cost = shield_->way_home_cost();
+  sample_.way_home_cost = std::isfinite(way_home_cost) ? way_home_cost : kAbsent;
+  return replaced;
+}
+
 /// Algorithm 3's certificate exempts nominal steps, so a certified agent's word is not enough.
 Mode Simulation::verified(Mode claimed) {
-  if (!monitor_ || claimed == Mode::own) return claimed;
+  if (claimed == Mode::own || claimed == Mode::shield) return Mode::own;
+  if (!monitor_ || (claimed == Mode::core && monitor_->in_core(now_))) return claimed;
   const Out nominal(scratch_.data(), sample_.action.size());
   task_.model().nominal_action(now_.error, task_.target(), nominal);
   const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-9 * (1 + std::abs(b)); };
@@ -221,7 +265,9 @@ void Simulation::hold_and_integrate(double seconds) {
     plant_->advance(substep, disturbance_);
     state_cost_ = task_.state_cost(plant_->state());
     weighted_sum += cost_weight(i, substeps_) * state_cost_;
+    if (has_limits_ && !within(task_.limits(), plant_->state())) sample_.breach = true;
   }
+  if (sample_.breach) ++summary_.breaches;
   const double action_cost = task_.action_cost(sample_.action);
   sample_.running_cost += action_cost;
   summary_.total_cost += weighted_sum * substep / 3 + action_cost * seconds;
@@ -232,7 +278,8 @@ void Simulation::learn_and_judge(bool whole_sample) {
   add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
   if (critic_) next_.critic = critic_->critic(next_.state);
   const bool was_in_core = monitor_ && monitor_->in_core(now_);
-  if (monitor_ && !was_in_core && whole_sample) {
+  const bool was_overruled = sample_.mode == Mode::shield;
+  if (monitor_ && !was_in_core && !was_overruled && whole_sample) {
     const Verdict verdict = monitor_->judge(now_, sample_.mode, next_);
     sample_.margins = verdict.margins;
     sample_.violation = verdict.violation;
@@ -242,6 +289,8 @@ void Simulation::learn_and_judge(bool whole_sample) {
   if (sample_.violation) {
     ++summary_.violations;
     renew_certificate(Renewal::violation);
+  } else if (was_overruled) {
+    renew_certificate(Renewal::push);
   } else if (was_in_core && !monitor_->in_core(now_)) {
     renew_certificate(Renewal::left_core);
   }

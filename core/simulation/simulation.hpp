@@ -6,6 +6,7 @@
 #include "core/control/motion.hpp"
 #include "core/control/promise.hpp"
 #include "core/simulation/monitor.hpp"
+#include "core/simulation/promise_judge.hpp"
 #include "core/simulation/sample.hpp"
 #include "core/simulation/scenario_task.hpp"
 
@@ -74,10 +75,13 @@ class Simulation {
   void advance();
   void begin_episode();
   void restart_agent(Renewal reason);
+  Shield& shield();
+  void renew_promise();
   void renew_certificate(Renewal reason);
   void observe(Observation& into);
   void record_instant();
   void act();
+  bool is_overruled();
   Mode verified(Mode claimed);
   void hold_and_integrate(double seconds);
   void learn_and_judge(bool whole_sample);
@@ -91,7 +95,11 @@ class Simulation {
   const Critic* critic_;
   Certified* certified_;
   std::optional<Monitor> monitor_;
-  bool shielded_ = false;
+  bool shielded_;
+  std::unique_ptr<Shield> shield_;  ///< Made when it is first needed, as that takes roll-outs.
+  const Routed* routed_;
+  PromiseJudge judge_;
+  bool has_limits_;
   std::unique_ptr<Plant> plant_;
   std::unique_ptr<Noise> noise_;
   bool noisy_ = false;

@@ -14,11 +14,7 @@ add_library(calf_agent_parts STATIC
   common/numerics/ceres_solvers.cpp
   common/numerics/network.cpp
   common/numerics/nonnegative_solver.cpp
-  common/options.cpp
-  common/planning/objective.cpp
-  common/planning/plan_solver.cpp
-  common/planning/planner.cpp
-  common/planning/riccati.cpp)
+  common/options.cpp)
 target_link_libraries(calf_agent_parts PUBLIC calf_control PRIVATE Eigen3::Eigen Ceres::ceres)
 target_compile_definitions(calf_agent_parts PRIVATE EIGEN_DONT_PARALLELIZE)
 

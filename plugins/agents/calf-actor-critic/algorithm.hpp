@@ -22,6 +22,12 @@ class CalfActorCritic : public LyapunovAgent {
     return mode_;
   }
 
+  /// The critic has already learned from the step that was meant.
+  void overrule(In applied) override {
+    LyapunovAgent::overrule(applied);
+    learner_.break_path();
+  }
+
   void observe(In next) override { finish_step(next); }
 };
 

@@ -7,7 +7,7 @@ namespace calf::agents {
 
 /// Algorithm 3. It never reads L. It acts only if some weights put the critic below its last
 /// accepted value. Otherwise the nominal policy acts, and the cost piles up for the next fit.
-class CalfFallback : public LearningAgent, public Certified {
+class CalfFallback : public LearningAgent, public Certified, public ErrorUnits {
  public:
   static constexpr auto kName = "calf-fallback";
   static constexpr auto kDescription =
@@ -17,11 +17,13 @@ class CalfFallback : public LearningAgent, public Certified {
   using LearningAgent::LearningAgent;
 
   double critic(In state) const override { return constraints_.critic(state); }
-  Certificate certificate() const override { return options_.certificate; }
+  Certificate certificate() const override { return system_.certificate(); }
+  In error_units() const override { return system_.certificate_units(); }
 
   void renew_certificate(In state, Renewal /*reason*/) override {
     constraints_.renew(state);
-    accepted_ = false;
+    // After the shield has stepped in, a nominal step would only call for it again.
+    accepted_ = mode_ == Mode::shield;
     since_accepted_ = {.from = Vector(state), .samples = 0};
   }
 

@@ -16,4 +16,8 @@ class FamilyPlugin : public AgentPlugin {
   }
 };
 
+/// That of a CALF agent, which runs under the shield unless the scenario says otherwise.
+template <class Algorithm>
+class CalfPlugin : public FamilyPlugin<Algorithm>, public ShieldedByDefault {};
+
 }  // namespace calf::agents

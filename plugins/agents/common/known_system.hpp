@@ -3,7 +3,7 @@
 #include <calf/agent.hpp>
 #include <calf/random.hpp>
 
-#include "core/control/vector.hpp"
+#include "core/control/planning/planner.hpp"
 #include "plugins/agents/common/actor/lag_estimate.hpp"
 #include "plugins/agents/common/options.hpp"
 
@@ -17,68 +17,81 @@ enum Stream : std::uint64_t {
   noise_stream
 };
 
-/// What an agent knows of its task, in the terms of the method.
-class KnownSystem {
+/// What an agent knows of its task, in the terms of the method. Its errors are divided by their
+/// units, so that a critic and a network see numbers near 1 on any system.
+class KnownSystem : public PlanningTask {
  public:
   /// Throws Refusal if the agent needs a Lyapunov function and the model has none.
   KnownSystem(const Task& task, const Options& options);
 
-  const Task& task() const { return task_; }
-  const Model& model() const { return model_; }
-  std::size_t states() const { return states_; }
-  std::size_t actions() const { return limits_.size(); }
-  const ActionVariable& limits(std::size_t action) const { return limits_[action]; }
-  double sampling_time() const { return sampling_time_; }  ///< δ
   Random random(Stream stream) const { return Random(seed_, stream); }
 
-  /// The samples in a span of a plan. Spans shrink for a model with fast dynamics.
-  int samples_in(double seconds) const;
+  double beat() const { return pace().beat(); }
+  int samples_in(double beats) const;
 
-  /// An action's value at `effort`, which runs from −1 at its lower limit to 1 at its upper.
-  double action_at(std::size_t action, double effort) const {
-    return std::lerp(limits_[action].low, limits_[action].high, (effort + 1) / 2);
-  }
+  /// What an error of one unit costs in a beat.
+  double beat_cost() const { return scales().unit_cost * beat(); }
 
   Vector error(In state) const;
   Vector state_at(In error) const;
   Vector slope_by_error(In slope_by_state) const;
-  double distance(In state) const { return norm(error(state)); }
+  In error_frame() const { return error_frame_; }  ///< ∂error/∂state
+  double error_weight(std::size_t i) const { return state_weight(i) * square(error_units_[i]); }
 
   bool has_lyapunov() const { return lyapunov_ != nullptr; }
-  double lyapunov(In error) const { return lyapunov_->lyapunov(error); }
-  void nominal_action(In state, Out action) const;  ///< η
-  Vector predict(In state, In action) const;        ///< Λ_u(x)
+  double lyapunov(In error) const;
+  double lyapunov_unit() const { return lyapunov_unit_; }
+  double time_unit() const { return time_unit_; }
 
-  /// The task's weights, but none of a state's below a thousandth of the largest. A plan would put
-  /// off mending a free state for ever.
-  double state_weight(std::size_t i) const { return task_.cost_weights()[i] + added_weights_[i]; }
-  double action_weight(std::size_t i) const { return action_weights_[i]; }
-  double state_cost(In state) const;
-  double expand_state_cost(In state, Out gradient, Out hessian) const;
-  double action_cost(In action) const;
-  double step_cost(In state, In action, In next) const;
+  void nominal_action(In state, Out action) const { act(Policy::nominal, state, action); }  ///< η
+  Vector predict(In state, In action) const;  ///< Λ_u(x)
+
+  /// The options' terms, at the order of magnitude of this system's L and pace.
+  const Certificate& certificate() const { return certificate_; }
+  In certificate_units() const { return certificate_units_; }
+
+  /// An error's norm, as the certificate measures it.
+  double length_of(In error) const;
+  double distance(In state) const;
+
+  /// The option's, in 1/s. The further the journey, the slower any critic falls.
+  double relative_decay() const { return relative_decay_; }
+
+  /// How far out a swinging system goes on its way home, which its start does not tell.
+  double swing() const { return swing_; }
+  void begin_journey(In state);
 
   /// Learns how sluggish the real actuators are, and weighs actions so that plans allow for it.
   void observe(In state, In action, In next);
 
- private:
-  double fastest_rate() const;
+  /// A saved critic keeps the units that it was learned in.
+  void save(Knowledge& knowledge) const;
+  void restore(const Knowledge& knowledge);
 
-  const Task& task_;
-  const Model& model_;
+ private:
+  void use_error_units(In units);
+  double typical_lyapunov() const;
+
+  const Options& options_;
   const LyapunovFunction* lyapunov_ = nullptr;
-  std::size_t states_;
-  std::span<const ActionVariable> limits_;
-  double sampling_time_;
-  bool euler_;
+  Motion motion_;
   std::uint64_t seed_;
   LagEstimate lag_;
-  Vector action_weights_;
-  Vector added_weights_;
-  double unavoidable_cost_ = 0;
-  bool adds_weights_ = false;
-  double time_scale_;
+  Vector error_units_;
+  double lyapunov_unit_ = 1;
+  double time_unit_;
+  Numbers error_frame_;
   std::vector<Vector> error_axes_;  ///< The change of state for a unit of each error.
+  Certificate certificate_;
+  Vector certificate_units_;
+  double relative_decay_ = 0;
+  double swing_ = 0;
 };
+
+PlanSolverFactory plan_solver_for(const Options& options);
+
+/// `terminal` may be null.
+Planner make_planner(const KnownSystem& system, const Options& options,
+                     const TerminalCost* terminal);
 
 }  // namespace calf::agents

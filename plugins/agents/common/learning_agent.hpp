@@ -17,7 +17,11 @@ inline std::unique_ptr<Approximator> make_approximator(const KnownSystem& system
 }
 
 /// The parts that every learning agent has, so that its own file is only its algorithm.
-class LearningAgent : public Agent, public Planning, public Trainable {
+class LearningAgent : public Agent,
+                      public Planning,
+                      public Routed,
+                      public Overrulable,
+                      public Trainable {
  public:
   LearningAgent(Options options, const Task& task,
                 const ApproximatorFactory& make = make_approximator)
@@ -26,42 +30,56 @@ class LearningAgent : public Agent, public Planning, public Trainable {
         learner_(system_, options_, make(system_, options_)),
         actor_(system_, options_, learner_.estimate()) {}
 
-  void begin_episode(In /*state*/) override {
+  void begin_episode(In state) override {
+    system_.begin_journey(state);
+    mode_ = Mode::own;
     settling_ = false;
     interrupt();
   }
 
   In plan() const override { return actor_.planner().plan().path(); }
+  Route route() const override {
+    return mode_ == Mode::own ? actor_.planner().plan().route() : Route{};
+  }
   Planner& planner() { return actor_.planner(); }
+
+  void overrule(In applied) override {
+    mode_ = Mode::shield;
+    action_ = Vector(applied);
+  }
 
   Knowledge knowledge() const override {
     Knowledge knowledge;
+    system_.save(knowledge);
     learner_.approximator().save(knowledge);
     actor_.save(knowledge);
     return knowledge;
   }
 
   void restore(const Knowledge& knowledge) override {
+    system_.restore(knowledge);
     learner_.approximator().restore(knowledge);
     actor_.restore(knowledge);
   }
 
  protected:
   bool in_core(In state) const {
-    return system_.distance(state) <= options_.certificate.core_radius;
+    return system_.distance(state) <= system_.certificate().core_radius;
   }
 
   /// Whether the nominal policy is in charge: from the core ball, until the error passes the
   /// release radius. Taking over as soon as it left the ball would undo its last manoeuvre.
   bool settles_at(In state) {
-    settling_ = in_core(state) || (settling_ && system_.distance(state) <= options_.release_radius);
+    const bool lingers = settling_ && system_.keeper().policy() == Policy::nominal;
+    settling_ = in_core(state) || (lingers && system_.distance(state) <= options_.release_radius);
     if (settling_) interrupt();
     return settling_;
   }
 
   Mode act_nominally(In state, Out action) const {
-    system_.nominal_action(state, action);
-    return in_core(state) ? Mode::core : Mode::nominal;
+    const bool is_inside = in_core(state);
+    system_.act(is_inside ? system_.keeper().policy() : Policy::nominal, state, action);
+    return is_inside ? Mode::core : Mode::nominal;
   }
 
   /// Remembers the step that begins, for `finish_step`.

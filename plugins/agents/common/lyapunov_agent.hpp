@@ -6,12 +6,13 @@
 namespace calf::agents {
 
 /// What Algorithms 1 and 2 have in common: the certificate C1 to C4, and the actor's line.
-class LyapunovAgent : public LearningAgent, public Certified {
+class LyapunovAgent : public LearningAgent, public Certified, public ErrorUnits {
  public:
   using LearningAgent::LearningAgent;
 
   double critic(In state) const override { return constraints_.critic(state); }
-  Certificate certificate() const override { return options_.certificate; }
+  Certificate certificate() const override { return system_.certificate(); }
+  In error_units() const override { return system_.certificate_units(); }
 
   void renew_certificate(In state, Renewal reason) override {
     if (reason == Renewal::violation && !is_settling())

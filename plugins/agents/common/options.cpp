@@ -43,10 +43,10 @@ struct Group {
 
 Group planner_group() {
   return {
-      {or_auto(whole(
-          "horizon", 0, {0, 10000}, "samples",
-          "How many samples the actor looks ahead. 1 is the paper's actor. Auto, or 0, is 12 s, "
-          "or less for a model with fast dynamics."))},
+      {or_auto(
+          whole("horizon", 0, {0, 10000}, "samples",
+                "How many samples the actor looks ahead. 1 is the paper's actor. Auto, or 0, is as "
+                "long as the journey takes: about 11 s for the robot near its target."))},
       {choice("predictor", {"rk4", "euler"},
               "How the next sample is predicted. Euler, as in the paper, can cause violations."),
        whole("iterations", 3, {1, 1000}, "",
@@ -103,15 +103,18 @@ Group certificate_group(bool reads_lyapunov) {
               "the result. Whatever still breaks them gives way to the nominal policy."),
        real("penalty", 1e6, kPositive, "", "The weight of a broken constraint under `penalty`."),
        real("decay_rate", 1e-7, kPositive, "1/s", "ν̄, the least rate at which the critic falls."),
-       real("relative_decay", 0.15, {0, 10}, "1/s",
-            "The agent's own actions must also lower the critic by this share of itself. 0 is the "
-            "paper's rule, which lets the agent creep."),
+       real("relative_decay", 0.15, {0, 10}, "",
+            "The agent's own actions must also lower the critic by this share of itself in a tenth "
+            "of the usual horizon, which for the robot is about 1 s. A far journey gets longer. 0 "
+            "is the paper's rule, which lets the agent creep."),
        real("lower_bound", reads_lyapunov ? 1e-3 : 0.1, kPositive, "",
             reads_lyapunov ? "c in C4's lower bound c·min(s², s⁴), s being the error's norm."
                            : "c in C4's lower bound c·max(s², s⁴), s being the error's norm."),
        real("upper_bound", 1e6, kPositive, "", "c in C4's upper bound c·max(s, s⁴)."),
-       real("core_radius", 0.04, kPositive, "",
-            "The radius of the core ball, where the nominal policy acts and nothing is certified."),
+       or_auto(real(
+           "core_radius", 0, kNonNegative, "",
+           "The radius of the core ball, where the target is held and nothing is certified. Auto, "
+           "or 0, measures each error in units of 20 tolerances, and is 0.04 of those.")),
        real("release_radius", 0.3, kNonNegative, "",
             "After reaching the core ball, the nominal policy keeps control until the error's norm "
             "exceeds this. Its last manoeuvre may leave the ball.")}};

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "plugins/agents/common/planning/planner.hpp"
+#include "plugins/agents/common/known_system.hpp"
 
 namespace calf::agents {
 
 /// The learning agents' planner with the same budget, and no critic at the end of its horizon.
-class Mpc : public Agent, public Planning {
+class Mpc : public Agent, public Planning, public Routed, public Overrulable {
  public:
   static constexpr auto kName = "mpc";
   static constexpr auto kDescription =
@@ -15,27 +15,30 @@ class Mpc : public Agent, public Planning {
   Mpc(Options options, const Task& task)
       : options_(std::move(options)),
         system_(task, options_),
-        planner_(system_, options_, nullptr) {}
+        planner_(make_planner(system_, options_, nullptr)) {}
 
   void begin_episode(In /*state*/) override { planner_.forget(); }
   In plan() const override { return planner_.plan().path(); }
+  Route route() const override { return planner_.plan().route(); }
+  void overrule(In applied) override { action_ = Vector(applied); }
 
   Mode act(In state, Out action) override {
     planner_.replan(state);
     std::ranges::copy(planner_.plan().action(0), action.begin());
+    action_ = Vector(action);
     return Mode::own;
   }
 
   void observe(In next) override {
-    const Vector action(planner_.plan().action(0));
-    system_.observe(planner_.plan().state(0), action, next);
-    planner_.advance(action);
+    system_.observe(planner_.plan().state(0), action_, next);
+    planner_.advance(action_);
   }
 
  private:
   Options options_;
   KnownSystem system_;
   Planner planner_;
+  Vector action_;
 };
 
 }  // namespace calf::agents

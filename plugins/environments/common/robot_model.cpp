@@ -31,6 +31,18 @@ IntegratorView as_integrator(In error) {
   return {{error[2], ahead, 2 * aside + error[2] * ahead}, aside};
 }
 
+/// Runge–Kutta asks for most headings twice in a row, and they are a quarter of a run's time.
+std::pair<double, double> direction_of(double heading) {
+  struct Known {
+    double heading = 0;
+    std::pair<double, double> direction{1, 0};
+  };
+  thread_local Known last;
+  Known& known = last;
+  if (heading != known.heading) known = {heading, {std::cos(heading), std::sin(heading)}};
+  return known.direction;
+}
+
 }  // namespace
 
 std::array<Point, 8> RobotShape::hull() const {
@@ -87,16 +99,14 @@ RobotModel::RobotModel(const Settings& settings, RobotShape shape)
       heading_tolerance_(settings.real("heading_tolerance")) {}
 
 void RobotModel::dynamics(In state, In action, Out rate) const {
-  const double cosine = std::cos(state[2]);
-  const double sine = std::sin(state[2]);
+  const auto [cosine, sine] = direction_of(state[2]);
   rate[0] = action[0] * cosine;
   rate[1] = action[0] * sine;
   rate[2] = action[1];
 }
 
 void RobotModel::linearize(In state, In action, Out rate, Out by_state, Out by_action) const {
-  const double cosine = std::cos(state[2]);
-  const double sine = std::sin(state[2]);
+  const auto [cosine, sine] = direction_of(state[2]);
   const double v = action[0];
   std::ranges::copy(std::array{v * cosine, v * sine, action[1]}, rate.begin());
   std::ranges::copy(std::array{0.0, 0.0, -v * sine, 0.0, 0.0, v * cosine, 0.0, 0.0, 0.0},

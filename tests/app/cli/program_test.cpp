@@ -10,6 +10,7 @@
 
 #include "app/cli/console.hpp"
 #include "tests/core/study/folders.hpp"
+#include "tests/support/near.hpp"
 
 namespace calf::test {
 namespace {
@@ -158,6 +159,45 @@ class ProgramTest : public QObject {
     QCOMPARE(lab.run("--guarantee study.yaml --set sweep.agent=[nominal,calf-sarsa]"), 0);
     QVERIFY2(contains(lab.out, "\nRun 12: calf-sarsa, seed = 1\n"), lab.out.c_str());
     QVERIFY(contains(lab.out, "conservative") && contains(lab.out, "10 of 24 runs"));
+  }
+
+  void the_promise_comes_first_and_is_the_one_that_a_run_keeps() {
+    write_file_atomically(home_ / "idle.yaml",
+                          "{agent: manual, shield: true, deadline: 40, duration: 45, cost_cap: 2}");
+    Lab lab(home_);
+    QCOMPARE(lab.run("--headless idle.yaml --out nominal --set agent=nominal"), 0);
+    const double nominal = std::stod(column_of(home_ / "nominal/summary.csv", "total_cost")[0]);
+    QCOMPARE(lab.run("--headless idle.yaml --out idle"), 0);
+    QVERIFY2(contains(lab.out, " kept ") && contains(lab.out, " 1/1 "), lab.out.c_str());
+    QVERIFY2(!contains(lab.errors, "warning"), lab.errors.c_str());
+    const std::string promised = column_of(home_ / "idle/summary.csv", "promised_cost")[0];
+    VERIFY_NEAR(std::stod(promised) / nominal, 2, 1e-3);
+    QCOMPARE(column_of(home_ / "idle/runs/0.csv", "budget")[0], promised);
+    const auto modes = column_of(home_ / "idle/runs/0.csv", "mode");
+    QCOMPARE(std::stod(column_of(home_ / "idle/summary.csv", "shield_share")[0]),
+             static_cast<double>(std::ranges::count(modes, "shield")) / 900);
+
+    QCOMPARE(lab.run("--guarantee idle.yaml"), 0);
+    const std::string words = "Promised: at the target from 40 s on, for a cost of at most ";
+    QVERIFY2(lab.out.substr(lab.out.find('\n') + 1).starts_with(words), lab.out.c_str());
+    VERIFY_NEAR(std::stod(lab.out.substr(lab.out.find(words) + words.size())) / nominal, 2, 2e-3);
+  }
+
+  void a_missed_deadline_is_told_beforehand_and_as_the_run_begins() {
+    write_file_atomically(home_ / "late.yaml",
+                          "{agent: nominal, shield: true, deadline: 1, duration: 40,"
+                          " sweep: {seed: [1, 2, 3, 4]}}");
+    Lab lab(home_);
+    for (const char* command : {"--check late.yaml", "--headless late.yaml --out late --jobs 1"}) {
+      QCOMPARE(lab.run(command), 0);
+      QVERIFY2(contains(lab.errors, "warning: run 2 ") && !contains(lab.errors, "run 3 ") &&
+                   contains(lab.errors, "makes the deadline of 1 s") &&
+                   contains(lab.errors, "Raise deadline.") && contains(lab.errors, "warning: 4 "),
+               lab.errors.c_str());
+    }
+    QCOMPARE(column_of(home_ / "late/summary.csv", "kept"), std::vector<std::string>(4));
+    QCOMPARE(lab.run("--check late.yaml --set sweep={} --set target=[1e5,0,0]"), 0);
+    QVERIFY2(contains(lab.errors, "No way home was found"), lab.errors.c_str());
   }
 
   void the_papers_scenarios_are_valid() {

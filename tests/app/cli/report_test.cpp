@@ -73,6 +73,25 @@ class ReportTest : public QObject {
     QVERIFY(texts_of(out / "figures/cost.svg").contains("9 failed"));
   }
 
+  void the_table_counts_kept_promises_and_breaches() {
+    const Scratch out;
+    // The plant of `counting` never moves, whatever its model says.
+    const std::string words = words_of(report_on(R"(
+agent: {type: probe, speed: 0.2}
+target: [0.5, 0, 0]
+limits: {x: [-1, 0.995]}
+duration: 20
+sweep: {environment: [robot, counting], shield: [true, false]})",
+                                                 {.folder = out.path()}));
+    using Texts = std::vector<std::string>;
+    QCOMPARE(column_of(out / "summary.csv", "kept"), (Texts{"1", "", "0", ""}));
+    // At 0.01 m a sample, it crosses the limit in the 100th of 400.
+    QCOMPARE(column_of(out / "summary.csv", "breaches"), (Texts{"0", "301", "0", "0"}));
+    for (const char* cells : {"|Kept|Breaches|", "|1/1|0|", "|-|301|", "|0/1|0|"}) {
+      QVERIFY2(contains(words, cells), cells);
+    }
+  }
+
   void a_box_is_drawn_where_its_axis_says() {
     const Scratch out;
     report_on(kKnownCosts, {.folder = out.path()});

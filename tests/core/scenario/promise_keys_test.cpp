@@ -68,8 +68,8 @@ class PromiseKeysTest : public QObject {
     QCOMPARE(scenario.deadline, 30.0);
     QCOMPARE(scenario.cost_cap, 2.0);
     QCOMPARE(scenario.cost.action_target.numbers, (Numbers{0.1, 0}));
-    QCOMPARE(*scenario.limits,
-             (NamedLimits{{"x", {-kInfinity, 2}}, {"heading", {-std::numbers::pi / 2, kInfinity}}}));
+    QCOMPARE(*scenario.limits, (NamedLimits{{"x", {-kInfinity, 2}},
+                                            {"heading", {-std::numbers::pi / 2, kInfinity}}}));
     QVERIFY(repeats_itself(study));
     QCOMPARE(study_of("limits: {}").scenario(0).limits, NamedLimits());
     QVERIFY(repeats_itself(study_of("limits: {}")));

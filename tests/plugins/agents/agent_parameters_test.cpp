@@ -38,7 +38,7 @@ double count_of(Mode mode, const test::Outcome& outcome) {
 
 /// The unconstrained critic on the double integrator after one episode, from a start that is low.
 double learned_value(Settings::Map changes) {
-  changes.merge(Settings::Map{{"imagination", 0.0}, {"cost_scale", 1.0}, {"initial_scale", 1.0}});
+  changes.merge(Settings::Map{{"imagination", 0.0}, {"cost_scale", 1.0}, {"initial_scale", 2.4}});
   const test::DoubleIntegratorPlugin mass;
   Scenario scenario = mass.scenario("actor-critic", changes);
   scenario.duration = 1;
@@ -119,7 +119,8 @@ class AgentParametersTest : public QObject {
 
   void beta_2_steadies_the_actor() {
     const auto roughness = [](double beta) {
-      const std::vector<Sample> samples = run_for(10, {{"actor_regularization", beta}}).samples;
+      const std::vector<Sample> samples =
+          run_for(10, {{"actor_regularization", beta}, {"horizon", 200.0}}).samples;
       double sum = 0;
       for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
         sum += std::pow(samples[i].action[1] - samples[i - 1].action[1], 2);
@@ -140,17 +141,17 @@ class AgentParametersTest : public QObject {
   }
 
   void the_cost_scale_weighs_the_cost_against_the_starting_critic() {
-    const auto first_speed = [](double scale) {
+    for (const double scale : {100.0, 1000.0}) {
       Scenario scenario = test::scenario_for(
           "actor-critic", {{"horizon", 1.0}, {"learning", false}, {"cost_scale", scale}});
       scenario.target = {0.1, 0, 0};
       scenario.cost.weights = {1, 1, 1, 10, 10};
-      return Simulation(scenario, test::plugins()).step().action[0];
-    };
-    // δ·10v² + (δ/2 + ζ/a)·(δv − 0.1)² is least at this speed.
-    for (const double scale : {100.0, 1000.0}) {
-      const double weight = 0.025 + 1000 / scale;
-      VERIFY_NEAR(first_speed(scale), 0.1 * weight / (10 + 0.05 * weight), 1e-3);
+      Simulation simulation(scenario, test::plugins());
+      // The critic starts as ζ/a times a beat's stay. So δ·10v² + (δ/2 + beat·ζ/a)·(δv − 0.1)² is
+      // least at this speed.
+      const double beat = simulation.agent_as<Trainable>()->knowledge().at("time_unit")[0];
+      const double weight = 0.025 + beat * 1000 / scale;
+      VERIFY_NEAR(simulation.step().action[0], 0.1 * weight / (10 + 0.05 * weight), 1e-3);
     }
   }
 
@@ -183,13 +184,14 @@ class AgentParametersTest : public QObject {
     }
   }
 
+  // The robot's horizon is under 11 s, so a sample is more than 0.045 of a tenth of it.
   void own_actions_lower_the_critic_by_the_relative_decay() {
     for (const char* agent : {"calf-sarsa", "calf-fallback"}) {
       const std::vector<Sample> samples = run_for(3, {{"relative_decay", 1.0}}, agent).samples;
       int own_pairs = 0;
       for (std::size_t i = 0; i + 2 < samples.size(); ++i) {
         if (samples[i].mode != Mode::own || samples[i + 1].mode != Mode::own) continue;
-        QVERIFY(samples[i + 1].critic <= 0.95 * samples[i].critic + 1e-8);
+        QVERIFY(samples[i + 1].critic <= 0.955 * samples[i].critic);
         ++own_pairs;
       }
       QVERIFY(own_pairs > 20);

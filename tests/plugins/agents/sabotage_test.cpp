@@ -56,9 +56,9 @@ class BadSolver : public PlanSolver {
   explicit BadSolver(Fault fault) : fault_(fault) {}
 
   void improve(const Objective& objective, Plan& plan, int /*iterations*/) override {
-    const KnownSystem& system = objective.system();
+    const PlanningTask& system = objective.task();
     const Out action = plan.action(0);
-    system.nominal_action(plan.state(0), action);
+    system.act(Policy::nominal, plan.state(0), action);
     for (std::size_t a = 0; a < action.size(); ++a) {
       if (fault_ == Fault::random) action[a] = system.action_at(a, random_.uniform(-1, 1));
       if (fault_ == Fault::reversed) action[a] = -action[a];

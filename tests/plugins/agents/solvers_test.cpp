@@ -3,6 +3,7 @@
 #include <QTest>
 
 #include "plugins/agents/common/critic/learner.hpp"
+#include "plugins/agents/common/numerics/ceres_solvers.hpp"
 #include "plugins/agents/common/numerics/network.hpp"
 #include "tests/support/near.hpp"
 #include "tests/support/stand_ins.hpp"
@@ -26,7 +27,7 @@ struct Bench {
 
   Plan plan_from(In state) const {
     Plan plan(3, 2, 8);
-    for (const int length : {1, 1, 2, 2, 4, 4, 8, 8}) plan.append(length);
+    for (const int length : {1, 1, 2, 2, 4, 4, 8, 8}) plan.append(length, Vector(2));
     std::ranges::copy(state, plan.state(0).begin());
     return plan;
   }
@@ -61,14 +62,13 @@ class SolversTest : public QObject {
     Random random(1);
     for (const char* environment : {"robot", "nonholonomic-integrator"}) {
       const Bench builtin({}, environment);
-      const Bench ceres({{"solver", "ceres"}}, environment);
-      const Objective objective(builtin.system, builtin.options, nullptr);
+      const Objective objective(builtin.system, Integration::midpoint, 1, nullptr);
       for (int trial = 0; trial < 8; ++trial) {
         Plan ours = builtin.plan_from(random_numbers(3, random));
         const double start_cost = objective.roll_out(ours);
         Plan theirs = ours;
-        make_plan_solver(builtin.system, builtin.options, 8)->improve(objective, ours, 200);
-        make_plan_solver(ceres.system, ceres.options, 8)->improve(objective, theirs, 500);
+        make_ilqr(builtin.system, 8)->improve(objective, ours, 200);
+        make_ceres_plan_solver(builtin.system, 8)->improve(objective, theirs, 500);
         QVERIFY(ours.cost < 0.99 * start_cost);
         VERIFY_NEAR(ours.cost / theirs.cost, 1, 2e-3);
       }
@@ -156,7 +156,7 @@ class SolversTest : public QObject {
       for (int fit = 0; fit < 20; ++fit)
         learner.learn({Vector(state), 1, 1, Vector(state)}, Plan(3, 2, 1));
 
-      const Objective objective(bench.system, bench.options, &learner.estimate());
+      const Objective objective(bench.system, Integration::midpoint, 0.98, &learner.estimate());
       Plan plan = bench.plan_from(state);
       for (std::size_t stage = 0; stage < plan.stages(); ++stage)
         std::ranges::fill(plan.action(stage), 0.2);
@@ -197,7 +197,7 @@ class SolversTest : public QObject {
   void the_lag_of_a_first_order_actuator_is_found() {
     const Bench bench;
     for (const double lag : {0.0, 0.4}) {
-      LagEstimate estimate(bench.system.model(), 0.05);
+      LagEstimate estimate(bench.system);
       Vector state(3);
       Vector realized(2);
       for (int step = 0; step < 200; ++step) {
@@ -205,7 +205,7 @@ class SolversTest : public QObject {
         realized[0] = command[0];
         realized[1] += 0.05 / (0.05 + lag) * (command[1] - realized[1]);
         const Vector next = bench.system.predict(state, realized);
-        estimate.observe(state, command, next);
+        estimate.observe(state, command, bench.system.predict(state, command), next);
         state = next;
       }
       QCOMPARE(estimate.seconds(0), 0.0);

@@ -1,7 +1,7 @@
 #include "plugins/agents/common/actor/actor.hpp"
 
-#include "plugins/agents/common/critic/approximator.hpp"
 #include "plugins/agents/common/numerics/ceres_solvers.hpp"
+#include "plugins/agents/common/saved_arrays.hpp"
 
 namespace calf::agents {
 namespace {
@@ -22,7 +22,7 @@ Vector blend(Vector from, In to, double share) {
 Actor::Actor(const KnownSystem& system, const Options& options, const TerminalCost& estimate)
     : system_(system),
       options_(options),
-      planner_(system, options, &estimate),
+      planner_(make_planner(system, options, &estimate)),
       random_(system.random(actor_stream)),
       network_(system.states(), options.actor_layers, system.actions()) {
   if (options.neural_actor) weights_ = network_.initial_weights(random_);
@@ -33,7 +33,8 @@ Vector Actor::choose(In state, ActionConstraint* constraint) {
   Vector action = options_.neural_actor ? fit_network(state) : Vector(planner_.plan().action(0));
   for (std::size_t a = 0; a < action.size(); ++a) {
     const ActionVariable& limits = system_.limits(a);
-    action[a] = std::clamp(std::isnan(action[a]) ? 0 : action[a], limits.low, limits.high);
+    if (std::isnan(action[a])) action[a] = system_.keeper().holding_action()[a];
+    action[a] = std::clamp(action[a], limits.low, limits.high);
   }
   return constraint ? search_allowed(state, action, *constraint) : action;
 }
@@ -105,8 +106,8 @@ Vector Actor::search_allowed(In state, const Vector& wanted, ActionConstraint& c
   for (int attempt = 0; attempt < kScatteredTries; ++attempt) {
     for (std::size_t a = 0; a < other.size(); ++a) {
       const double effort = std::clamp(random_.uniform(-1.3, 1.3), -1.0, 1.0);
-      other[a] =
-          random_.uniform() < 0.3 ? wanted[a] : system_.action_at(a, effort * std::abs(effort));
+      other[a] = random_.uniform() < 0.3 ? wanted[a]
+                                         : system_.action_from_hold(a, effort * std::abs(effort));
     }
     consider(other);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "plugins/agents/common/known_system.hpp"
 #include "plugins/agents/common/numerics/network.hpp"
-#include "plugins/agents/common/planning/planner.hpp"
 
 namespace calf::agents {
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <calf/environment.hpp>
-
-#include "core/control/vector.hpp"
+#include "core/control/planning/planning_task.hpp"
 
 namespace calf::agents {
 
@@ -10,14 +8,40 @@ namespace calf::agents {
 /// on a plant that obeys the model.
 class LagEstimate {
  public:
-  LagEstimate(const Model& model, double sampling_time)
-      : model_(model),
-        sampling_time_(sampling_time),
-        realized_(model.action_size()),
-        shortfall_(model.action_size()),
-        change_(model.action_size()) {}
+  explicit LagEstimate(const PlanningTask& task)
+      : task_(task),
+        memory_(std::exp(-task.sampling_time() / (kMemoryBeats * task.pace().beat()))),
+        realized_(task.actions()),
+        shortfall_(task.actions()),
+        change_(task.actions()) {}
 
-  void observe(In state, In action, In next) {
+  void observe(In state, In action, In expected, In next) {
+    const Vector misses = std::ranges::equal(expected, next)
+                              ? Vector(action.size())
+                              : explain(state, action, expected, next);
+    for (std::size_t a = 0; a < action.size(); ++a) {
+      if (!std::isfinite(misses[a])) continue;
+      shortfall_[a] = memory_ * shortfall_[a] + square(misses[a]);
+      change_[a] = memory_ * change_[a] + square(action[a] + misses[a] - realized_[a]);
+      realized_[a] = action[a] + misses[a];
+    }
+  }
+
+  /// How far the actuator is behind, over how fast it moves. Less than half a sample is put down to
+  /// noise.
+  double seconds(std::size_t action) const {
+    const ActionVariable& limits = task_.limits(action);
+    const double least_change = square(kLeastChange * (limits.high - limits.low));
+    const double samples = std::sqrt(shortfall_[action] / (change_[action] + least_change));
+    return std::clamp((samples - 0.5) * task_.sampling_time(), 0.0, task_.pace().beat());
+  }
+
+ private:
+  static constexpr double kMemoryBeats = 10;
+  static constexpr double kLeastChange = 0.05;  // Of an action's range.
+
+  /// The change of each action that best explains what the model did not expect.
+  Vector explain(In state, In action, In expected, In next) const {
     const std::size_t n = state.size();
     const std::size_t m = action.size();
     Vector middle(state);
@@ -25,40 +49,24 @@ class LagEstimate {
     Vector rate(n);
     SquareBuffer by_state;
     SquareBuffer by_action;
-    model_.linearize(middle, action, rate, {by_state.data(), n * n}, {by_action.data(), n * m});
-
-    const double memory = std::exp(-sampling_time_ / kMemory);
+    task_.model().linearize(middle, action, rate, {by_state.data(), n * n},
+                            {by_action.data(), n * m});
+    Vector misses(m);
     for (std::size_t a = 0; a < m; ++a) {
-      // The change of this action that best explains what the model did not expect.
-      double along = 0;
       double reach = 0;
       for (std::size_t i = 0; i < n; ++i) {
-        along += by_action[i * m + a] * ((next[i] - state[i]) / sampling_time_ - rate[i]);
-        reach += square(by_action[i * m + a]);
+        const double tolerance = task_.scales().state_tolerance[i];
+        const double effect = task_.sampling_time() * by_action[i * m + a] / tolerance;
+        misses[a] += effect * (next[i] - expected[i]) / tolerance;
+        reach += square(effect);
       }
-      const double miss = along / reach;
-      if (!std::isfinite(miss)) continue;
-      shortfall_[a] = memory * shortfall_[a] + square(miss);
-      change_[a] = memory * change_[a] + square(action[a] + miss - realized_[a]);
-      realized_[a] = action[a] + miss;
+      misses[a] /= reach;
     }
+    return misses;
   }
 
-  /// How far the actuator is behind, over how fast it moves. Less than half a sample is put down to
-  /// noise.
-  double seconds(std::size_t action) const {
-    const ActionVariable& limits = model_.info().actions[action];
-    const double least_change = square(kLeastChange * (limits.high - limits.low));
-    const double samples = std::sqrt(shortfall_[action] / (change_[action] + least_change));
-    return std::clamp((samples - 0.5) * sampling_time_, 0.0, 1.0);
-  }
-
- private:
-  static constexpr double kMemory = 10;         // s
-  static constexpr double kLeastChange = 0.05;  // Of an action's range.
-
-  const Model& model_;
-  double sampling_time_;
+  const PlanningTask& task_;
+  double memory_;  ///< The share that outlasts a sample.
   Vector realized_;
   Vector shortfall_;  ///< Fading sums of squares.
   Vector change_;

@@ -24,23 +24,25 @@ class FallbackConstraints {
   double critic(In state) const { return accepted_.value(approximator_, system_.error(state)); }
 
   void renew(In state) {
-    const Certificate& terms = options_.certificate;
+    const Certificate& terms = system_.certificate();
     last_error_ = system_.error(state);
     out_of_room_ = false;
-    const double distance = norm(last_error_);
-    last_value_ = std::min(options_.initial_scale * terms.lower(distance), terms.upper(distance));
+    const double distance = system_.distance(state);
+    last_value_ =
+        std::min(options_.initial_scale * terms.lower(std::max(distance, system_.swing())),
+                 terms.upper(distance));
     candidate_.copy(approximator_);
     if (candidate_.scale_to(approximator_, last_error_, last_value_)) accepted_ = candidate_;
   }
 
   /// Takes the approximator's fit as w*, if it can be made to meet the constraints at `state`.
   bool accept_fit(In state) {
-    const Certificate& terms = options_.certificate;
+    const Certificate& terms = system_.certificate();
     const Vector error = system_.error(state);
-    const double decay = std::max(terms.decay_rate, options_.relative_decay * last_value_);
-    const double lowest = terms.lower(norm(error));
-    const double highest =
-        std::min(last_value_ - system_.sampling_time() * decay, terms.upper(norm(error)));
+    const double decay = std::max(terms.decay_rate, system_.relative_decay() * last_value_);
+    const double lowest = terms.lower(system_.distance(state));
+    const double highest = std::min(last_value_ - system_.sampling_time() * decay,
+                                    terms.upper(system_.distance(state)));
 
     // Scaled to keep its value at x_prev, the fit says how far the critic has fallen since.
     const double fitted =

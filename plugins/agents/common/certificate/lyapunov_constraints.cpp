@@ -26,7 +26,7 @@ LyapunovConstraints::LyapunovConstraints(const KnownSystem& system, const Option
 
 void LyapunovConstraints::use_lyapunov_alone(Numbers& weights) const {
   std::ranges::fill(weights, 0);
-  weights.back() = options_.initial_scale;
+  weights.back() = options_.initial_scale * system_.lyapunov_unit();
 }
 
 void LyapunovConstraints::renew(In state) {
@@ -38,14 +38,15 @@ void LyapunovConstraints::renew(In state) {
 void LyapunovConstraints::renew_after_violation(In state) {
   const Vector error = system_.error(state);
   const double least = kLeastRoom * system_.lyapunov(error);
-  const double due = level_ * (1 - system_.sampling_time() * options_.relative_decay);
+  const double due = level_ * (1 - system_.sampling_time() * system_.relative_decay());
   if (due < least && !on_probation()) probation_until_ = system_.lyapunov(error_) / 2;
   rescale(error, std::max(due, least));
 }
 
 void LyapunovConstraints::rescale(In error, double level) {
-  const Certificate& terms = options_.certificate;
-  level = std::min(std::max(level, terms.lower(norm(error))), terms.upper(norm(error)));
+  const Certificate& terms = system_.certificate();
+  level = std::min(std::max(level, terms.lower(system_.length_of(error))),
+                   terms.upper(system_.length_of(error)));
 
   accepted_.copy(approximator_);
   if (accepted_.scale_to(approximator_, error, level)) return;
@@ -54,13 +55,13 @@ void LyapunovConstraints::rescale(In error, double level) {
 }
 
 void LyapunovConstraints::begin_step(In state) {
-  const Certificate& terms = options_.certificate;
+  const Certificate& terms = system_.certificate();
   state_ = Vector(state);
   error_ = system_.error(state);
-  distance_ = norm(error_);
   if (on_probation() && system_.lyapunov(error_) <= probation_until_) probation_until_ = kInfinity;
   const double rise = options_.learning ? system_.sampling_time() * terms.rise_rate : 0;
-  level_ = std::min(accepted_.value(approximator_, error_) + rise, terms.upper(distance_));
+  level_ =
+      std::min(accepted_.value(approximator_, error_) + rise, terms.upper(system_.distance(state)));
 }
 
 /// Evaluates the basis at both ends of the step, and starts the candidate from the fit.
@@ -78,8 +79,9 @@ LyapunovConstraints::Window LyapunovConstraints::look_at(In inner_weights, In ne
   }
   if (!finite_positive(dot(candidate_.outer, here_))) use_lyapunov_alone(candidate_.outer);
 
-  const Certificate& terms = options_.certificate;
-  const double floor = std::max(there_.back(), terms.lower(norm(next_error)));
+  const Certificate& terms = system_.certificate();
+  const double floor =
+      std::max(there_.back() * system_.lyapunov_unit(), terms.lower(system_.length_of(next_error)));
   const double decay = std::max(terms.decay_rate / level_, relative_decay);
   return {floor / level_ * (1 + kRoundingRoom),
           1 - system_.sampling_time() * decay - kRoundingRoom};
@@ -92,9 +94,9 @@ double LyapunovConstraints::ratio(In weights) const {
 /// A function that all but vanishes here would need an absurd weight to carry the critic.
 bool LyapunovConstraints::can_carry(std::size_t function) const {
   if (!options_.learning) return false;
-  const double least =
-      function + 1 == here_.size() ? 0 : 1e-3 * distance_ * std::min(1.0, square(distance_));
-  return here_[function] > least;
+  if (function + 1 == here_.size()) return here_[function] > 0;
+  const double size = norm(error_);
+  return here_[function] > 1e-3 * approximator_.feature_size() * size * std::min(1.0, square(size));
 }
 
 /// Refits the candidate, with a penalty on missing the nearer edge of the window.
@@ -165,7 +167,7 @@ bool LyapunovConstraints::solve(const Window& window) {
 double LyapunovConstraints::charge(In action) {
   if (options_.enforcement == Enforcement::check) return 0;
   const Window window = look_at(approximator_.inner_weights(), system_.predict(state_, action),
-                                options_.relative_decay);
+                                system_.relative_decay());
   const double fitted = ratio(candidate_.outer);
   if (window.contains(fitted)) return 0;
   if (mend(window)) {
@@ -179,7 +181,7 @@ double LyapunovConstraints::charge(In action) {
 
 bool LyapunovConstraints::admit(In action) {
   const Window window = look_at(approximator_.inner_weights(), system_.predict(state_, action),
-                                options_.relative_decay);
+                                system_.relative_decay());
   const bool admitted = options_.enforcement == Enforcement::inside ? mend(window) : solve(window);
   witness_ = candidate_;
   return admitted && witness_.scale_to(approximator_, error_, level_);
@@ -192,7 +194,7 @@ bool LyapunovConstraints::adopt() {
 }
 
 void LyapunovConstraints::accept_fit(In next) {
-  if (solve(look_at(approximator_.inner_weights(), next, options_.relative_decay)) && adopt())
+  if (solve(look_at(approximator_.inner_weights(), next, system_.relative_decay())) && adopt())
     return;
 
   // The fit has spoilt the certificate, or noise has. The witness, at least, needed only ν̄.

@@ -68,7 +68,6 @@ class LyapunovConstraints : public ActionConstraint {
   CriticWeights witness_;
   Vector state_;
   Vector error_;
-  double distance_ = 0;
   double level_ = 0;
   double probation_until_ = kInfinity;
   Numbers here_;   ///< The basis at x.

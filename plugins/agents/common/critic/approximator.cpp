@@ -1,6 +1,13 @@
 #include "plugins/agents/common/critic/approximator.hpp"
 
+#include "plugins/agents/common/saved_arrays.hpp"
+
 namespace calf::agents {
+namespace {
+
+constexpr double kLyapunovBeats = 0.1;  // A unit of L starts as so long a stay one unit away.
+
+}  // namespace
 
 Approximator::Approximator(const KnownSystem& system, std::size_t features)
     : system_(system),
@@ -11,7 +18,7 @@ Approximator::Approximator(const KnownSystem& system, std::size_t features)
 
 void Approximator::start_as(const Options& options, In cost_like) {
   if (system_.has_lyapunov()) {
-    weights_.back() = 1;
+    weights_.back() = kLyapunovBeats * system_.beat_cost();
   } else {
     std::ranges::copy(cost_like, weights_.begin());
   }
@@ -27,13 +34,13 @@ void Approximator::center_loss_on_weights() {
 
 void Approximator::basis(In inner_weights, In error, Out values) const {
   features(inner_weights, error, values.first(features_));
-  if (system_.has_lyapunov()) values.back() = system_.lyapunov(error);
+  if (system_.has_lyapunov()) values.back() = lyapunov_feature(error);
 }
 
 double Approximator::value(In inner_weights, In weights, In error) const {
   // A function with no weight counts for nothing, even if it is not finite.
   double sum = 0;
-  if (system_.has_lyapunov() && weights.back() != 0) sum = weights.back() * system_.lyapunov(error);
+  if (system_.has_lyapunov() && weights.back() != 0) sum = weights.back() * lyapunov_feature(error);
   features(inner_weights, error, Out(values_).first(features_));
   for (std::size_t i = 0; i < features_; ++i) sum += weights[i] != 0 ? weights[i] * values_[i] : 0;
   return sum;
@@ -43,13 +50,13 @@ void Approximator::add_expansion(In error, Out gradient, Out hessian) const {
   add_feature_expansion(error, gradient, hessian);
   if (!system_.has_lyapunov() || weights_.back() == 0) return;
 
-  const double here = system_.lyapunov(error);
+  const double here = lyapunov_feature(error);
   const double step = 1e-6 * norm(error) + 1e-12;
   Vector slope(error.size());
   Vector moved(error);
   for (std::size_t i = 0; i < error.size(); ++i) {
     moved[i] += step;
-    slope[i] = weights_.back() * (system_.lyapunov(moved) - here) / step;
+    slope[i] = weights_.back() * (lyapunov_feature(moved) - here) / step;
     moved[i] = error[i];
   }
   add_bowl(error, weights_.back() * here, slope, gradient, hessian);
@@ -82,25 +89,6 @@ void Approximator::restore(const Knowledge& knowledge) {
                   "the saved critic's weights are negative or all zero; save it again");
   }
   center_loss_on_weights();
-}
-
-void restore_array(const Knowledge& knowledge, const std::string& name, Numbers& into) {
-  const auto found = knowledge.find(name);
-  const std::size_t saved = found == knowledge.end() ? 0 : found->second.size();
-  if (saved != into.size()) {
-    throw Refusal("start_from", "the saved agent has " + std::to_string(saved) + " " + name +
-                                    " where this one has " + std::to_string(into.size()) +
-                                    "; use the critic, actor and layers that it was saved with");
-  }
-  if (saved > 0) into = found->second;
-}
-
-void require_layers(const Knowledge& knowledge, const std::string& name, const Numbers& layers) {
-  Numbers saved = layers;
-  restore_array(knowledge, name, saved);
-  if (saved != layers) {
-    throw Refusal("start_from", "the saved agent has other " + name + "; use those in its file");
-  }
 }
 
 }  // namespace calf::agents

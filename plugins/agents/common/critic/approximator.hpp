@@ -16,7 +16,7 @@ struct Lesson {
 };
 
 /// An estimate of the cost-to-go, in the cost's units: weights ≥ 0 times basis functions ≥ 0. The
-/// basis is the features of a derived class, and then L if the agent reads it.
+/// basis is the features of a derived class, and then L in its unit if the agent reads it.
 class Approximator {
  public:
   virtual ~Approximator() = default;
@@ -43,6 +43,9 @@ class Approximator {
   /// How many imagined plans a sample it takes to keep this kind of critic fed.
   virtual double appetite() const = 0;
 
+  /// What a feature comes to at an error of one unit, roughly.
+  virtual double feature_size() const { return 1; }
+
   virtual void save(Knowledge& knowledge) const;
   virtual void restore(const Knowledge& knowledge);
 
@@ -60,7 +63,8 @@ class Approximator {
   static Vector probe_near(const Lesson& lesson, Random& random);
   static constexpr double kProbeShare = 0.02;
 
-  /// Starts as ζL/a, or without L as ζ/a times `cost_like`, a set of weights.
+  /// Starts as ζ/a times L, brought to the cost's scale, or without L as ζ/a times `cost_like`, a
+  /// set of weights.
   void start_as(const Options& options, In cost_like);
   void center_loss_on_weights();
 
@@ -70,6 +74,10 @@ class Approximator {
   QuadraticLoss loss_;
 
  private:
+  double lyapunov_feature(In error) const {
+    return system_.lyapunov(error) / system_.lyapunov_unit();
+  }
+
   std::size_t features_;
   mutable Numbers values_;
 };
@@ -78,11 +86,5 @@ std::unique_ptr<Approximator> make_linear_approximator(const KnownSystem& system
                                                        const Options& options);
 std::unique_ptr<Approximator> make_neural_approximator(const KnownSystem& system,
                                                        const Options& options);
-
-/// Copies a saved array. Throws Refusal if it is missing, or of another size than `into`.
-void restore_array(const Knowledge& knowledge, const std::string& name, Numbers& into);
-
-/// Throws Refusal unless the saved network has these layers.
-void require_layers(const Knowledge& knowledge, const std::string& name, const Numbers& layers);
 
 }  // namespace calf::agents

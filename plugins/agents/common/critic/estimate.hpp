@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/control/planning/objective.hpp"
 #include "plugins/agents/common/critic/approximator.hpp"
-#include "plugins/agents/common/planning/objective.hpp"
 
 namespace calf::agents {
 
@@ -50,7 +50,7 @@ class Estimate : public TerminalCost {
 
     // From the error's coordinates to the state's: Eᵀg and EᵀHE.
     const double share = weight / static_cast<double>(shifts_.size());
-    const In frame = system_.task().error_matrix();
+    const In frame = system_.error_frame();
     for (std::size_t i = 0; i < n; ++i) {
       add_scaled(gradient, share * slope[i], row(frame, i, n));
       Vector turned(n);

@@ -3,7 +3,7 @@
 namespace calf::agents {
 namespace {
 
-constexpr std::array kStageSeconds{0.1, 0.2, 0.3, 0.4, 0.5, 0.5};
+constexpr std::array kStageBeats{0.1, 0.2, 0.3, 0.4, 0.5, 0.5};
 constexpr std::size_t kVisitedStates = 1000;
 constexpr double kLeastSpread = 0.03;
 constexpr double kActualPlanWeight = 2;
@@ -20,17 +20,18 @@ constexpr std::size_t kTaughtStages = 3;  // Later ones look too little ahead.
 Imagination::Imagination(const KnownSystem& system, const Options& options,
                          const TerminalCost& estimate, double plans_per_sample)
     : system_(system),
-      objective_(system, options, &estimate),
+      objective_(system, options.euler ? Integration::euler : Integration::midpoint,
+                 options.discount, &estimate),
       discount_(options.discount),
       plans_per_sample_(plans_per_sample),
-      plan_(system.states(), system.actions(), kStageSeconds.size()),
+      plan_(system.states(), system.actions(), kStageBeats.size()),
       trial_(plan_),
-      solver_(make_plan_solver(system, options, kStageSeconds.size())),
-      riccati_(system, kStageSeconds.size()),
+      solver_(plan_solver_for(options)(system, kStageBeats.size())),
+      riccati_(system, kStageBeats.size()),
       visited_(kVisitedStates),
       random_(system.random(imagination_stream)) {
-  for (const double seconds : kStageSeconds) {
-    plan_.append(system.samples_in(seconds));
+  for (const double beats : kStageBeats) {
+    plan_.append(system.samples_in(beats), system.keeper().holding_action());
   }
 }
 
@@ -78,7 +79,7 @@ void Imagination::start_with_best_held_action() {
       if (gentle) action[a] *= random_.uniform();
       const std::size_t held = random_.uniform() < 0.5 ? trial_.stages() : 1 + random_.index(3);
       for (std::size_t stage = 0; stage < trial_.stages(); ++stage) {
-        trial_.action(stage)[a] = system_.action_at(a, stage < held ? action[a] : 0);
+        trial_.action(stage)[a] = system_.action_from_hold(a, stage < held ? action[a] : 0);
       }
     }
     if (objective_.roll_out(trial_) < plan_.cost) plan_ = trial_;
@@ -92,7 +93,7 @@ void Imagination::teach_from(In error, std::vector<Lesson>& lessons) {
   solver_->improve(objective_, plan_, kIterations);
   if (!std::isfinite(plan_.cost)) return;
   riccati_.solve(objective_, plan_);
-  std::array<double, kStageSeconds.size()> costs{};
+  std::array<double, kStageBeats.size()> costs{};
   objective_.costs_to_go(plan_, costs);
 
   const std::size_t n = system_.states();

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "core/control/planning/plan_solver.hpp"
+#include "core/control/planning/riccati.hpp"
 #include "plugins/agents/common/critic/approximator.hpp"
 #include "plugins/agents/common/critic/ring.hpp"
-#include "plugins/agents/common/planning/plan_solver.hpp"
-#include "plugins/agents/common/planning/riccati.hpp"
 
 namespace calf::agents {
 

@@ -44,11 +44,12 @@ class Learner {
 
  private:
   static constexpr double kLeastError = 1e-3;
-  static constexpr double kLongestStay = 1000;  // s
+  static constexpr double kLongestStay = 1000;  // Beats.
 
   /// With no discount, the value of a state that no plan improves on would grow without end.
   void cap(Lesson& lesson) const {
-    const double most = kLongestStay * system_.state_cost(system_.state_at(lesson.error));
+    const double most =
+        kLongestStay * system_.beat() * system_.state_cost(system_.state_at(lesson.error));
     if (lesson.value <= most) return;
     scale(lesson.slope, most / lesson.value);
     lesson.value = most;

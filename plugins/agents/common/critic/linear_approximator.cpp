@@ -1,5 +1,6 @@
 // The linear critic: fixed features of the error, with weights fitted by nonnegative least squares.
 #include "plugins/agents/common/critic/approximator.hpp"
+#include "plugins/agents/common/saved_arrays.hpp"
 
 namespace calf::agents {
 namespace {
@@ -27,7 +28,9 @@ class LinearApproximator : public Approximator {
         solver_(size(), options.ceres),
         random_(system.random(critic_stream)) {
     Vector cost_like(system.states());
-    for (std::size_t i = 0; i < cost_like.size(); ++i) cost_like[i] = system.state_weight(i);
+    for (std::size_t i = 0; i < cost_like.size(); ++i) {
+      cost_like[i] = system.error_weight(i) * system.beat();
+    }
     start_as(options, cost_like);
   }
 
@@ -53,6 +56,19 @@ class LinearApproximator : public Approximator {
     here_ = weights_;
     solver_.minimise(loss_, here_);
     if (finite_positive(norm(here_))) weights_ = here_;
+  }
+
+  void save(Knowledge& knowledge) const override {
+    Approximator::save(knowledge);
+    knowledge["unit_cost"] = {system_.scales().unit_cost};
+  }
+
+  /// The cost's weights may have been rescaled since.
+  void restore(const Knowledge& knowledge) override {
+    Approximator::restore(knowledge);
+    const double unit_cost = system_.scales().unit_cost;
+    scale(weights_, unit_cost / saved_sizes(knowledge, "unit_cost", {unit_cost})[0]);
+    center_loss_on_weights();
   }
 
  private:

@@ -4,12 +4,13 @@
 #include "plugins/agents/common/critic/ring.hpp"
 #include "plugins/agents/common/numerics/ceres_solvers.hpp"
 #include "plugins/agents/common/numerics/network.hpp"
+#include "plugins/agents/common/saved_arrays.hpp"
 
 namespace calf::agents {
 namespace {
 
 constexpr double kLargestExponent = 20;
-constexpr double kSeconds = 2;  // φ starts as this long a stay at the error.
+constexpr double kBeats = 2;  // φ starts as this long a stay at the error.
 constexpr std::size_t kRememberedLessons = 2000;
 constexpr int kBatch = 16;
 constexpr int kStepsPerFit = 3;
@@ -29,15 +30,16 @@ class NeuralApproximator : public Approximator {
         random_(system.random(critic_stream)),
         state_weights_(system.states()),
         remembered_(kRememberedLessons) {
-    for (std::size_t i = 0; i < system.states(); ++i) state_weights_[i] = system.state_weight(i);
+    for (std::size_t i = 0; i < system.states(); ++i) state_weights_[i] = system.error_weight(i);
     inner_weights_ = network_.initial_weights(random_);
     trained_ = before_fit_ = inner_weights_;
     gradient_ = mean_gradient_ = mean_square_ = Numbers(trained_.size());
     batch_.reserve(kBatch + options.replay + 1);
-    start_as(options, std::array{1 / kSeconds});
+    start_as(options, std::array{1 / kBeats});
   }
 
   double appetite() const override { return 6; }
+  double feature_size() const override { return system_.beat_cost() / 10; }
 
   void fit(std::span<const Lesson> lessons) override {
     for (const Lesson& lesson : lessons) {
@@ -83,7 +85,14 @@ class NeuralApproximator : public Approximator {
     if (std::ranges::min(error_weights) <= 0 || fits[0] < 0) {
       throw Refusal("start_from", "the saved critic is damaged; save it again");
     }
+    // The cost's weights may have been rescaled since.
+    double factor = 0;
+    for (std::size_t i = 0; i < error_weights.size(); ++i) factor += system_.error_weight(i);
+    factor /= std::reduce(error_weights.begin(), error_weights.end());
     state_weights_ = Vector(error_weights);
+    scale(state_weights_, factor);
+    if (system_.has_lyapunov()) weights_.back() *= factor;
+    center_loss_on_weights();
     fits_ = fits[0];
     trained_ = inner_weights_;
   }
@@ -97,7 +106,7 @@ class NeuralApproximator : public Approximator {
   double bowl(In error) const {
     double sum = 0;
     for (std::size_t i = 0; i < error.size(); ++i) sum += state_weights_[i] * square(error[i]);
-    return kSeconds * sum;
+    return kBeats * system_.time_unit() * sum;
   }
 
   void features(In inner_weights, In error, Out values) const override {
@@ -112,7 +121,7 @@ class NeuralApproximator : public Approximator {
     const double value = weights_[0] * feature;
     Vector slope(error.size());
     network_.backward(inner_weights_, {&value, 1}, {}, slope);
-    const double factor = 2 * kSeconds * value / bowl(error);
+    const double factor = 2 * kBeats * system_.time_unit() * value / bowl(error);
     for (std::size_t i = 0; i < error.size(); ++i)
       slope[i] += factor * state_weights_[i] * error[i];
     add_bowl(error, value, slope, gradient, hessian);

@@ -49,8 +49,8 @@ class PlanResiduals : public ceres::CostFunction {
       : objective_(objective),
         plan_(plan),
         expansion_(expansion),
-        n_(static_cast<int>(objective.system().states())),
-        m_(static_cast<int>(objective.system().actions())),
+        n_(static_cast<int>(objective.task().states())),
+        m_(static_cast<int>(objective.task().actions())),
         stages_(static_cast<int>(plan.stages())) {
     set_num_residuals(stages_ * (n_ + 2 * m_) + 1);
     mutable_parameter_block_sizes()->push_back(stages_ * m_);
@@ -62,7 +62,7 @@ class PlanResiduals : public ceres::CostFunction {
     return objective_.roll_out(plan_);
   }
 
-  Squash squash(int index) const { return Squash(objective_.system().limits(index % m_)); }
+  Squash squash(int index) const { return Squash(objective_.task().limits(index % m_)); }
 
   bool Evaluate(double const* const* parameters, double* residuals,
                 double** jacobians) const override {
@@ -98,22 +98,24 @@ class PlanResiduals : public ceres::CostFunction {
         jacobian(first + n_ + a, i) = root * slope;
         // The sine's own curvature, which Gauss–Newton misses where an action is at its limit.
         jacobian(first + n_ + m_ + a, i) =
-            std::sqrt(kSineCurvature * plan_.cost * plan_.length(stage) / total_samples()) *
+            std::sqrt(kSineCurvature * plan_.cost * plan_.length(stage) / plan_.samples()) *
             std::abs(std::sin(parameters[i]));
       }
       Matrix hessian = table(expansion_.state_hessian, stage + 1, n_, n_);
+      Column gradient = table(expansion_.state_gradient, stage + 1, n_, 1);
+      for (const Fence& fence : objective_.fences()) {
+        // Both of the stage's posts are taken to be at its end.
+        const double trespass = fence.trespass(plan_.state(stage + 1)[fence.state]);
+        const double stiffness = trespass != 0 ? 2 * objective_.stiffness(fence) : 0;
+        const auto i = static_cast<Eigen::Index>(fence.state);
+        gradient[i] += stiffness * trespass;
+        hessian(i, i) += stiffness;
+      }
       hessian.diagonal().array() += 1e-9 * hessian.trace() + 1e-100;
       const Eigen::LLT<Matrix> factor(hessian);
-      const Column gradient = table(expansion_.state_gradient, stage + 1, n_, 1);
       residual.segment(first, n_) = factor.matrixL().solve(gradient);
       jacobian.middleRows(first, n_) = Matrix(factor.matrixU()).lazyProduct(sensitivity);
     }
-  }
-
-  int total_samples() const {
-    int samples = 0;
-    for (int stage = 0; stage < stages_; ++stage) samples += plan_.length(stage);
-    return samples;
   }
 
   static constexpr double kSineCurvature = 0.2;
@@ -127,7 +129,7 @@ class PlanResiduals : public ceres::CostFunction {
 
 class CeresPlanSolver : public PlanSolver {
  public:
-  CeresPlanSolver(const KnownSystem& system, std::size_t capacity) : expansion_(system, capacity) {}
+  CeresPlanSolver(const PlanningTask& task, std::size_t capacity) : expansion_(task, capacity) {}
 
   void improve(const Objective& objective, Plan& plan, int iterations) override {
     if (!finite_positive(plan.cost)) return;
@@ -170,9 +172,8 @@ class LossFunction : public ceres::FirstOrderFunction {
 
 }  // namespace
 
-std::unique_ptr<PlanSolver> make_ceres_plan_solver(const KnownSystem& system,
-                                                   std::size_t capacity) {
-  return std::make_unique<CeresPlanSolver>(system, capacity);
+std::unique_ptr<PlanSolver> make_ceres_plan_solver(const PlanningTask& task, std::size_t capacity) {
+  return std::make_unique<CeresPlanSolver>(task, capacity);
 }
 
 void ceres_minimise_nonnegative(In gram, In moment, Out weights) {

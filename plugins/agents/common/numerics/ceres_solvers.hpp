@@ -3,12 +3,12 @@
 
 #include <functional>
 
-#include "plugins/agents/common/planning/plan_solver.hpp"
+#include "core/control/planning/plan_solver.hpp"
 
 namespace calf::agents {
 
 /// Dense Levenberg–Marquardt on all of a plan's actions at once.
-std::unique_ptr<PlanSolver> make_ceres_plan_solver(const KnownSystem& system, std::size_t capacity);
+std::unique_ptr<PlanSolver> make_ceres_plan_solver(const PlanningTask& task, std::size_t capacity);
 
 /// Minimises ½wᵀGw − bᵀw over w ≥ 0, from `weights`. G is positive definite.
 void ceres_minimise_nonnegative(In gram, In moment, Out weights);

@@ -1,28 +1,30 @@
-#include "plugins/agents/common/planning/plan_solver.hpp"
+#include "core/control/planning/plan_solver.hpp"
 
-#include "plugins/agents/common/numerics/ceres_solvers.hpp"
-#include "plugins/agents/common/planning/riccati.hpp"
+#include "core/control/planning/fenced_step.hpp"
 
-namespace calf::agents {
+namespace calf {
 namespace {
 
 constexpr double kLeastDamping = 1e-6;
 constexpr double kMostDamping = 1e3;
 constexpr double kSettled = 1e-4;  // The share of the cost that is not worth another iteration.
 
-/// The iterative linear-quadratic regulator: Gauss–Newton, in time linear in the stages.
 class Ilqr : public PlanSolver {
  public:
-  Ilqr(const KnownSystem& system, std::size_t capacity)
-      : riccati_(system, capacity), trial_(system.states(), system.actions(), capacity) {}
+  Ilqr(const PlanningTask& task, std::size_t capacity)
+      : riccati_(task, capacity),
+        fenced_step_(task, riccati_, capacity),
+        trial_(task.states(), task.actions(), capacity) {}
 
   void improve(const Objective& objective, Plan& plan, int iterations) override {
     for (int iteration = 0; iteration < iterations && std::isfinite(plan.cost); ++iteration) {
-      const double expected_fall = riccati_.solve(objective, plan);
+      const double expected_fall = fenced_step_.solve(objective, riccati_, plan);
       const bool settled = expected_fall <= kSettled * plan.cost / (1 + plan.damping);
       const double share = search_line(objective, plan);
       const double factor = share == 1 ? 0.3 : share > 0 ? 2 : 8;
-      plan.damping = std::clamp(plan.damping * factor, kLeastDamping, kMostDamping);
+      if (share > 0 || !settled) {
+        plan.damping = std::clamp(plan.damping * factor, kLeastDamping, kMostDamping);
+      }
       if (settled) return;
     }
   }
@@ -31,7 +33,7 @@ class Ilqr : public PlanSolver {
   /// Takes the first share of the steps that lowers the cost, and returns it, or 0.
   double search_line(const Objective& objective, Plan& plan) {
     for (const double share : {1.0, 0.4, 0.1}) {
-      trial_ = plan;
+      trial_.copy(plan);
       for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
         add_scaled(trial_.action(stage), share, riccati_.step(stage));
       }
@@ -44,15 +46,14 @@ class Ilqr : public PlanSolver {
   }
 
   Riccati riccati_;
+  FencedStep fenced_step_;
   Plan trial_;
 };
 
 }  // namespace
 
-std::unique_ptr<PlanSolver> make_plan_solver(const KnownSystem& system, const Options& options,
-                                             std::size_t capacity) {
-  if (options.ceres) return make_ceres_plan_solver(system, capacity);
-  return std::make_unique<Ilqr>(system, capacity);
+std::unique_ptr<PlanSolver> make_ilqr(const PlanningTask& task, std::size_t capacity) {
+  return std::make_unique<Ilqr>(task, capacity);
 }
 
-}  // namespace calf::agents
+}  // namespace calf

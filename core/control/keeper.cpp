@@ -1,0 +1,119 @@
+#include "core/control/keeper.hpp"
+
+#include <utility>
+
+namespace calf {
+namespace {
+
+constexpr std::int64_t kLeastPatience = 4000;
+constexpr std::int64_t kMostPatience = 200'000;
+
+// These are in tolerances.
+constexpr double kRoomToLimit = 0.4;
+constexpr double kNudge = 0.25;
+constexpr double kAtRest = 0.1;
+constexpr double kStill = 1e-9;
+constexpr double kLost = 1e3;
+
+}  // namespace
+
+Keeper::Keeper(const Task& task, const Scales& scales)
+    : task_(task),
+      scales_(scales),
+      motion_(task),
+      patience_(std::clamp(Timeline(task.sampling_time(), task.duration()).steps, kLeastPatience,
+                           kMostPatience)),
+      rest_(aim_within_limits()) {
+  const Equilibrium equilibrium = find_equilibrium(task, scales, rest_);
+  holding_action_ = equilibrium.action;
+  if (!equilibrium.is_found) return;
+  rest_ = equilibrium.error;
+  lqr_ = derive_lqr(task, scales, equilibrium);
+  if (stays(Policy::nominal) && returns(Policy::nominal)) return;
+  if (lqr_ && stays(Policy::lqr)) {
+    policy_ = Policy::lqr;
+  } else if (!contains(Policy::nominal)) {
+    policy_ = Policy::hold;
+  }
+}
+
+/// A target on a limit leaves a policy no room to overshoot, so the aim is a little inside.
+Vector Keeper::aim_within_limits() const {
+  Vector state(task_.target());
+  for (std::size_t i = 0; i < state.size(); ++i) {
+    const Limit& limit = task_.limits()[i];
+    const double room =
+        std::min(kRoomToLimit * scales_.state_tolerance[i], (limit.high - limit.low) / 2);
+    state[i] = std::min(std::max(state[i], limit.low + room), limit.high - room);
+  }
+  Vector error(state.size());
+  task_.error(state, error);
+  return error;
+}
+
+void Keeper::act(Policy policy, In error, Out action) const {
+  if (policy == Policy::nominal) task_.model().nominal_action(error, task_.target(), action);
+  for (std::size_t a = 0; a < action.size(); ++a) {
+    if (policy == Policy::lqr && lqr_) {
+      action[a] = lqr_->hold[a] - dot(row(lqr_->gain, a, error.size()), error);
+    } else if (policy != Policy::nominal) {
+      action[a] = holding_action_[a];
+    }
+    const ActionVariable& limits = task_.model().info().actions[a];
+    action[a] = std::clamp(action[a], limits.low, limits.high);
+  }
+}
+
+Vector Keeper::beside_rest(std::size_t axis, double size) const {
+  Vector error = rest_;
+  error[axis] += size;
+  Vector state(error.size());
+  task_.state_at(error, state);
+  return state;
+}
+
+double Keeper::tolerances_from_rest(In error) const {
+  double most = 0;
+  for (std::size_t i = 0; i < error.size(); ++i) {
+    most = std::max(most, std::abs(error[i] - rest_[i]) / scales_.tolerance[i]);
+  }
+  return most;
+}
+
+bool Keeper::stays(Policy policy) const {
+  double distance = 0;
+  run(policy, beside_rest(0, 0), [&](std::int64_t sample, In error) {
+    const double before = std::exchange(distance, tolerances_from_rest(error));
+    return distance <= kAtRest && (sample < 2 || std::abs(distance - before) > kStill);
+  });
+  return distance <= kAtRest;
+}
+
+/// A policy may be content with any state near enough.
+bool Keeper::contains(Policy policy) const {
+  for (std::size_t axis = 0; axis < rest_.size(); ++axis) {
+    const auto is_home = [&](std::int64_t /*sample*/, In error) {
+      return task_.model().arrived(error);
+    };
+    if (run(policy, beside_rest(axis, kNudge * scales_.tolerance[axis]), is_home)) return false;
+  }
+  return true;
+}
+
+/// It must stay near for as long as it took to get there, or it may only be passing through.
+bool Keeper::returns(Policy policy) const {
+  for (std::size_t axis = 0; axis < rest_.size(); ++axis) {
+    double distance = 0;
+    std::int64_t last_away = 0;
+    run(policy, beside_rest(axis, kNudge * scales_.tolerance[axis]),
+        [&](std::int64_t sample, In error) {
+          distance = tolerances_from_rest(error);
+          if (distance > kAtRest) last_away = sample;
+          return distance < kLost && sample <= 2 * last_away + 4;
+        });
+    if (!(distance <= kAtRest)) return false;
+  }
+  return true;
+}
+
+}  // namespace calf

@@ -1,0 +1,101 @@
+#include "core/control/pace.hpp"
+
+namespace calf {
+namespace {
+
+constexpr double kSettledShare = 1e-3;  // Of the highest cost on the way.
+constexpr double kLostShare = 1e6;      // Of the cost at the start.
+constexpr double kNearUnits = 0.04;
+constexpr int kMostSlowing = 2;
+constexpr int kLeastHorizon = 12;
+constexpr double kMostHorizon = 1e6;
+constexpr double kStagesInHorizon = 30;
+constexpr double kRadiansInStage = 0.4;  // Of the liveliest mode.
+constexpr double kPlantStepsInStep = 32;
+constexpr double kJourneyShare = 0.9;  // A plan is quicker than the nominal policy.
+
+}  // namespace
+
+Pace::Pace(const Task& task, const Scales& scales, const Keeper& keeper)
+    : task_(task), scales_(scales), keeper_(keeper) {
+  double fastest = 0;
+  for (const In state : {task.target(), task.start()}) {
+    const Modes modes = modes_at(task.model(), scales, state, keeper.holding_action());
+    fastest = std::max(fastest, modes.fastest);
+    liveliest_ = std::max(liveliest_, modes.liveliest);
+  }
+  longest_step_ = std::max(task.model().info().integration_step,
+                           std::min({kPlantStepsInStep * task.model().info().integration_step,
+                                     1 / fastest, kRadiansInStage / liveliest_}));
+  horizon_ = std::clamp(find_horizon(), kLeastHorizon, longest_horizon());
+}
+
+/// Zero if it never does.
+std::int64_t Pace::samples_to_settle(Policy policy, In state) const {
+  double first = 0;
+  double peak = 0;
+  std::int64_t settled = 0;
+  keeper_.run(policy, Vector(state), [&](std::int64_t sample, In error) {
+    double cost = 0;
+    for (std::size_t i = 0; i < error.size(); ++i) {
+      cost += scales_.weights[i] * square(error[i] - keeper_.rest()[i]);
+    }
+    if (sample == 0) first = cost;
+    peak = std::max(peak, cost);
+    if (cost <= kSettledShare * peak) settled = sample + 1;
+    return settled == 0 && cost < kLostShare * first;
+  });
+  return settled;
+}
+
+/// LQR shows the pace that the weights ask for, however slow the nominal policy is.
+std::int64_t Pace::samples_to_mend(std::size_t axis) const {
+  const Policy policy = keeper_.lqr() ? Policy::lqr : Policy::nominal;
+  const auto from = [&](double units) {
+    return samples_to_settle(policy, keeper_.beside_rest(axis, units * scales_.unit[axis]));
+  };
+  // Outside its region, LQR settles only by luck, and late.
+  const std::int64_t most = keeper_.lqr() ? kMostSlowing * from(kNearUnits) : 0;
+  for (const double units : {1.0, 0.2, kNearUnits}) {
+    const std::int64_t samples = from(units);
+    if (samples > 0 && (most == 0 || samples <= most)) return samples;
+  }
+  return 0;
+}
+
+int Pace::find_horizon() const {
+  double longest = 0;
+  double mean = 0;
+  for (std::size_t axis = 0; axis < scales_.unit.size(); ++axis) {
+    const auto samples = static_cast<double>(samples_to_mend(axis));
+    longest = std::max(longest, samples);
+    mean += samples / static_cast<double>(scales_.unit.size());
+  }
+  if (longest == 0) longest = mean = task_.duration() / task_.sampling_time() / 5;
+  // A plan is much quicker than a nominal policy at what that does worst.
+  return static_cast<int>(std::min(keeper_.lqr() ? longest : mean, kMostHorizon));
+}
+
+int Pace::horizon_from(In state) const {
+  Vector error(state.size());
+  task_.error(state, error);
+  if (task_.model().arrived(error)) return horizon_;
+  const auto samples = static_cast<double>(samples_to_settle(Policy::nominal, state));
+  const double wanted = samples > 0 ? kJourneyShare * samples : 2.0 * horizon_;
+  return static_cast<int>(std::clamp<double>(wanted, horizon_, longest_horizon()));
+}
+
+int Pace::longest_stage(int horizon) const {
+  const double lively = kRadiansInStage / (liveliest_ * task_.sampling_time());
+  const double wanted = std::min(std::round(horizon / kStagesInHorizon), std::floor(lively));
+  return static_cast<int>(std::max(wanted, ceiling(static_cast<double>(horizon) / kMostStages)));
+}
+
+int Pace::longest_horizon() const {
+  // A long journey may stretch the stages, since each is integrated in shorter steps.
+  constexpr double kStretch = 3;
+  const double stage = kStretch * kRadiansInStage / (liveliest_ * task_.sampling_time());
+  return static_cast<int>(std::min(kMostHorizon, kMostStages * std::max(1.0, std::floor(stage))));
+}
+
+}  // namespace calf

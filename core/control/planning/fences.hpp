@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/control/planning/planning_task.hpp"
+
+namespace calf {
+
+/// A state's limits as a plan feels them: stiff springs, set a little inside, so that they give way
+/// without the limit being passed.
+struct Fence {
+  std::size_t state;
+  double low;
+  double high;
+  double room;  ///< The length by which it measures a trespass.
+
+  /// Positive above, and negative below.
+  double trespass(double value) const { return value - std::clamp(value, low, high); }
+};
+
+/// One for each state that has a limit. `margins` move them further in.
+inline void place_fences(const PlanningTask& task, In margins, std::vector<Fence>& fences) {
+  constexpr double kInset = 0.005;
+  fences.clear();
+  const Vector rest = task.keeper().beside_rest(0, 0);
+  for (std::size_t i = 0; i < task.states(); ++i) {
+    const Limit& limit = task.task().limits()[i];
+    const double below = rest[i] - limit.low;
+    const double above = limit.high - rest[i];
+    if (std::min(below, above) == kInfinity) continue;
+    const double room = std::max(std::min(below, above), task.scales().state_tolerance[i]);
+    const double inset = kInset * room + margins[i];
+    fences.push_back({i, limit.low + std::min(inset, 0.6 * below),
+                      limit.high - std::min(inset, 0.6 * above), room});
+  }
+}
+
+}  // namespace calf

@@ -1,0 +1,183 @@
+#include "core/control/planning/objective.hpp"
+
+namespace calf {
+namespace {
+
+constexpr double kStiffness = 1000;  // A fence then gives way by about a thousandth of its room.
+
+std::size_t most_posts(const PlanningTask& task) {
+  return 2 * static_cast<std::size_t>(std::ranges::count_if(
+                 task.task().limits(), [](const Limit& limit) { return limit != Limit{}; }));
+}
+
+}  // namespace
+
+Expansion::Expansion(const PlanningTask& task, std::size_t capacity)
+    : by_state(capacity * task.states() * task.states()),
+      by_action(capacity * task.states() * task.actions()),
+      state_gradient((capacity + 1) * task.states()),
+      state_hessian((capacity + 1) * task.states() * task.states()),
+      action_gradient(capacity * task.actions()),
+      action_curvature(capacity * task.actions()),
+      post_values(capacity * most_posts(task)),
+      post_slopes(post_values.size() * (task.states() + task.actions())) {}
+
+Objective::Objective(const PlanningTask& task, Integration integration, double discount,
+                     const TerminalCost* terminal)
+    : task_(task),
+      motion_(task, integration),
+      terminal_(terminal),
+      discount_(discount),
+      last_action_(task.actions()) {
+  keep_margins(Vector(task.states()));
+}
+
+void Objective::resist_change_from(In action, double weight) {
+  last_action_ = Vector(action);
+  change_weight_ = weight;
+}
+
+double Objective::stiffness(const Fence& fence) const {
+  return kStiffness * expected_cost_ / square(fence.room);
+}
+
+double Objective::discount_over(int samples) const {
+  return discount_ == 1 ? 1 : std::pow(discount_, samples);
+}
+
+double Objective::strain_of(const Plan& plan, std::size_t stage) const {
+  const In end = plan.state(stage + 1);
+  const double reach = motion_.corner_reach(plan.length(stage));
+  Vector rate(end.size());
+  task_.model().dynamics(end, plan.action(stage), rate);
+  double strain = 0;
+  for (const Fence& fence : fences_) {
+    const double value = end[fence.state];
+    const double corner = value - reach * rate[fence.state];
+    const double squares = square(fence.trespass(value)) + square(fence.trespass(corner));
+    if (squares != 0) strain += stiffness(fence) / 2 * squares;
+  }
+  return strain;
+}
+
+template <class BeforeStage>
+double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
+  const bool fenced = !fences().empty();
+  double total = 0;
+  double weight = 1;
+  double cost_here = task_.state_cost(plan.state(0));
+  plan.strain = 0;
+  for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
+    before_stage(stage);
+    const double seconds = plan.length(stage) * task_.sampling_time();
+    const In action = plan.action(stage);
+    motion_.advance(plan.state(stage), action, plan.length(stage), plan.state(stage + 1));
+    if (fenced) plan.strain += strain_of(plan, stage);
+
+    const double cost_there = task_.state_cost(plan.state(stage + 1));
+    total += weight * seconds * ((cost_here + cost_there) / 2 + task_.action_cost(action));
+    cost_here = cost_there;
+    weight *= discount_over(plan.length(stage));
+  }
+  if (terminal_) total += terminal_weight_ * weight * terminal_->value(plan.state(plan.stages()));
+  total += change_weight_ * squared_distance(plan.action(0), last_action_);
+  plan.cost = std::fmin(total + plan.strain, kInfinity);  // NaN too counts as infinite.
+  return plan.cost;
+}
+
+double Objective::roll_out(Plan& plan) const {
+  return integrate(plan, [](std::size_t /*stage*/) {});
+}
+
+double Objective::track(const Plan& reference, Plan& plan) const {
+  return integrate(plan, [&](std::size_t stage) {
+    steer(plan.action(stage), reference.gain(stage), reference.state(stage), plan.state(stage),
+          task_.limits());
+  });
+}
+
+void Objective::expand_posts(const Plan& plan, std::size_t stage, Expansion& expansion) const {
+  const std::size_t n = task_.states();
+  const std::size_t m = task_.actions();
+  const In end = plan.state(stage + 1);
+  const In by_state = row(expansion.by_state, stage, n * n);
+  const In by_action = row(expansion.by_action, stage, n * m);
+  const double reach = motion_.corner_reach(plan.length(stage));
+  Vector rate(n);
+  SquareBuffer a;
+  SquareBuffer b;
+  task_.model().linearize(end, plan.action(stage), rate, {a.data(), n * n}, {b.data(), n * m});
+
+  std::size_t post = stage * expansion.posts;
+  for (const Fence& fence : fences_) {
+    const std::size_t i = fence.state;
+    expansion.post_values[post] = end[i];
+    const Out at_end = row(expansion.post_slopes, post++, n + m);
+    std::ranges::copy(row(by_state, i, n), at_end.begin());
+    std::ranges::copy(row(by_action, i, m), at_end.subspan(n).begin());
+
+    expansion.post_values[post] = end[i] - reach * rate[i];
+    const Out at_corner = row(expansion.post_slopes, post++, n + m);
+    std::ranges::copy(at_end, at_corner.begin());
+    add_scaled(at_corner.subspan(n), -reach, row(b, i, m));
+    for (std::size_t k = 0; k < n; ++k) {
+      if (a[i * n + k] == 0) continue;
+      add_scaled(at_corner.first(n), -reach * a[i * n + k], row(by_state, k, n));
+      add_scaled(at_corner.subspan(n), -reach * a[i * n + k], row(by_action, k, m));
+    }
+  }
+}
+
+void Objective::expand(const Plan& plan, Expansion& expansion) const {
+  const std::size_t n = task_.states();
+  const std::size_t m = task_.actions();
+  const auto expand_knot = [&](std::size_t knot, double share) {
+    const Out gradient = row(expansion.state_gradient, knot, n);
+    const Out hessian = row(expansion.state_hessian, knot, n * n);
+    task_.expand_state_cost(plan.state(knot), gradient, hessian);
+    scale(gradient, share);
+    scale(hessian, share);
+  };
+
+  expansion.posts = 2 * fences().size();
+  double weight = 1;
+  double span_before = 0;
+  for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
+    const double span = weight * plan.length(stage) * task_.sampling_time();
+    const In action = plan.action(stage);
+    motion_.linearize(plan.state(stage), action, plan.length(stage),
+                      row(expansion.by_state, stage, n * n),
+                      row(expansion.by_action, stage, n * m));
+    if (expansion.posts > 0) expand_posts(plan, stage, expansion);
+    expand_knot(stage, (span_before + span) / 2);
+    for (std::size_t a = 0; a < m; ++a) {
+      const double curvature = 2 * span * task_.action_weight(a);
+      const double resistance = stage == 0 ? 2 * change_weight_ : 0;
+      expansion.action_curvature[stage * m + a] = curvature + resistance;
+      expansion.action_gradient[stage * m + a] = curvature * (action[a] - task_.action_target(a)) +
+                                                 resistance * (action[a] - last_action_[a]);
+    }
+    span_before = span;
+    weight *= discount_over(plan.length(stage));
+  }
+
+  const std::size_t end = plan.stages();
+  expand_knot(end, span_before / 2);
+  if (terminal_) {
+    terminal_->add_expansion(plan.state(end), terminal_weight_ * weight,
+                             row(expansion.state_gradient, end, n),
+                             row(expansion.state_hessian, end, n * n));
+  }
+}
+
+void Objective::costs_to_go(const Plan& plan, Out costs) const {
+  double cost = terminal_ ? terminal_weight_ * terminal_->value(plan.state(plan.stages())) : 0;
+  for (std::size_t stage = plan.stages(); stage-- > 0;) {
+    cost = discount_over(plan.length(stage)) * cost +
+           plan.length(stage) *
+               task_.step_cost(plan.state(stage), plan.action(stage), plan.state(stage + 1));
+    costs[stage] = cost;
+  }
+}
+
+}  // namespace calf

@@ -1,0 +1,97 @@
+#pragma once
+
+#include "core/control/planning/fences.hpp"
+#include "core/control/planning/plan.hpp"
+#include "core/control/planning/stage_motion.hpp"
+
+namespace calf {
+
+/// What a plan is charged for the state in which it ends.
+class TerminalCost {
+ public:
+  virtual ~TerminalCost() = default;
+  virtual double value(In state) const = 0;
+
+  /// Adds `weight` times its gradient, and times a positive semidefinite stand-in for its Hessian.
+  virtual void add_expansion(In state, double weight, Out gradient, Out hessian) const = 0;
+};
+
+/// A plan's dynamics to first order and its cost to second order, with a row for each stage. The
+/// state's cost has a further row, for the plan's end. The fences' penalty is not in the cost.
+struct Expansion {
+  Expansion(const PlanningTask& task, std::size_t capacity);
+
+  Numbers by_state;   ///< ∂x⁺/∂x
+  Numbers by_action;  ///< ∂x⁺/∂u
+  Numbers state_gradient;
+  Numbers state_hessian;
+  Numbers action_gradient;
+  Numbers action_curvature;  ///< The diagonal.
+
+  /// A stage has two posts for each fence, at its end and at its corner.
+  std::size_t posts = 0;
+  Numbers post_values;
+  Numbers post_slopes;  ///< By the stage's state, and then its action.
+};
+
+/// A plan's loss: the running cost by the trapezoid rule, the terminal cost, and a penalty for
+/// passing the fences.
+class Objective {
+ public:
+  /// `terminal` may be null.
+  Objective(const PlanningTask& task, Integration integration, double discount,
+            const TerminalCost* terminal);
+
+  const PlanningTask& task() const { return task_; }
+  const StageMotion& motion() const { return motion_; }
+
+  void weigh_terminal(double weight) { terminal_weight_ = weight; }
+
+  /// Charges `weight` times the squared change of the first action from `action`.
+  void resist_change_from(In action, double weight);
+
+  /// Sets the fences this much further in than usual.
+  void keep_margins(In margins) { place_fences(task_, margins, fences_); }
+
+  /// Makes the fences stiff enough for plans of about this cost. Zero, as at first, removes them.
+  void stiffen_for(double cost) { expected_cost_ = cost; }
+  double expected_cost() const { return expected_cost_; }
+  std::span<const Fence> fences() const {
+    return {fences_.data(), expected_cost_ > 0 ? fences_.size() : 0};
+  }
+
+  /// The penalty at a post is half this times the squared trespass.
+  double stiffness(const Fence& fence) const;
+
+  /// Fills in the plan's states and cost, from its first state and its actions as they stand.
+  double roll_out(Plan& plan) const;
+
+  /// Like `roll_out`, but each of `plan`'s actions first gets the feedback of `reference`, and is
+  /// brought within the limits. The two have the same stages.
+  double track(const Plan& reference, Plan& plan) const;
+
+  /// About a plan that has been rolled out.
+  void expand(const Plan& plan, Expansion& expansion) const;
+
+  /// The cost from each stage of such a plan to its end.
+  void costs_to_go(const Plan& plan, Out costs) const;
+
+ private:
+  template <class BeforeStage>
+  double integrate(Plan& plan, const BeforeStage& before_stage) const;
+  double strain_of(const Plan& plan, std::size_t stage) const;
+  void expand_posts(const Plan& plan, std::size_t stage, Expansion& expansion) const;
+  double discount_over(int samples) const;
+
+  const PlanningTask& task_;
+  StageMotion motion_;
+  const TerminalCost* terminal_;
+  double terminal_weight_ = 1;
+  double discount_;
+  Vector last_action_;
+  double change_weight_ = 0;
+  std::vector<Fence> fences_;
+  double expected_cost_ = 0;
+};
+
+}  // namespace calf

@@ -1,0 +1,152 @@
+#include "core/control/planning/planner.hpp"
+
+#include <bit>
+#include <utility>
+
+namespace calf {
+namespace {
+
+constexpr double kRivalRounds = 1.5;  // Times `starts` rivals while the horizon passes.
+constexpr int kStartIterations = 25;
+constexpr double kNearShare = 0.02;  // Of the highest running cost along a plan.
+constexpr int kMostDoublings = 2;
+constexpr int kFarHorizons = 5;
+
+/// An explicit horizon is split at least eight ways, and no more coarsely than the usual one.
+int longest_stage_for(const Pace& pace, int horizon, bool automatic) {
+  if (automatic) return pace.longest_stage(horizon);
+  return std::clamp(horizon / 8, 1, pace.longest_stage(std::max(horizon, pace.horizon())));
+}
+
+/// Each halving of the longest stage adds a few shorter ones at the front.
+std::size_t capacity_for(const Pace& pace, int horizon) {
+  if (horizon == 0) return Search::kCapacity;
+  const int longest = longest_stage_for(pace, horizon, false);
+  return horizon / longest + 5 * std::bit_width(static_cast<unsigned>(longest));
+}
+
+/// Fences leave little room for error.
+Integration integration_for(const PlanningTask& task, bool euler) {
+  const auto is_set = [](const Limit& limit) { return limit != Limit{}; };
+  if (euler) return Integration::euler;
+  return std::ranges::any_of(task.task().limits(), is_set) ? Integration::runge_kutta
+                                                           : Integration::midpoint;
+}
+
+}  // namespace
+
+Planner::Planner(const PlanningTask& task, const PlannerSettings& settings,
+                 const TerminalCost* terminal, Random random)
+    : task_(task),
+      settings_(settings),
+      motion_(task.task()),
+      objective_(task, integration_for(task, settings.euler), settings.discount, terminal),
+      best_(task.states(), task.actions(), capacity_for(task.pace(), settings.horizon)),
+      trial_(best_),
+      search_(objective_, best_.capacity(), settings.make_solver, random) {}
+
+void Planner::set_horizon(int horizon) {
+  horizon_ = horizon;
+  longest_stage_ = longest_stage_for(task_.pace(), horizon, settings_.horizon == 0);
+  // A critic that is a little too low lets a plan put off its last manoeuvre for ever, while one
+  // that is too high costs a long plan almost nothing. So the weight grows from the paper's 1 to 2.
+  objective_.weigh_terminal(1 + std::min(1.0, (horizon - 1.0) / task_.pace().horizon()));
+}
+
+void Planner::replan(In state) {
+  is_at_start_ = true;
+  if (best_.stages() == 0) return search_afresh(state);
+  if (settings_.horizon == 0) {
+    const int usual = task_.pace().longest_stage(task_.pace().horizon());
+    const int commitment = std::clamp(longest_stage_ / 4, usual, 4 * usual);
+    if (since_refined_ < commitment && settings_.steadiness == 0 &&
+        std::ranges::equal(state, expected_)) {
+      return best_.start_at(state, task_.limits());
+    }
+    follow_journey();
+  }
+  fit_stages_to_horizon();
+  search_.refine(best_, state, settings_.iterations);
+  if (!std::isfinite(best_.cost)) return search_afresh(state);
+
+  // Each rival gets about the same work per second of plan, whatever the horizon.
+  rivals_due_ += std::exchange(since_refined_, 0) * settings_.starts * kRivalRounds / horizon_;
+  if (rivals_due_ < 1) return;
+  rivals_due_ = std::fmod(rivals_due_, 1);
+  search_.challenge(best_);
+}
+
+/// A long horizon shrinks as its end comes near, and a short one grows while it falls short.
+void Planner::follow_journey() {
+  const Pace& pace = task_.pace();
+  const int change = ends_near_target() ? -since_refined_ : since_refined_;
+  set_horizon(std::clamp(horizon_ + change, pace.horizon(), most_horizon_));
+}
+
+bool Planner::ends_near_target() const {
+  double peak = 0;
+  for (std::size_t stage = 0; stage < best_.stages(); ++stage) {
+    peak = std::max(peak, task_.state_cost(best_.state(stage)));
+  }
+  return task_.state_cost(best_.state(best_.stages())) <=
+         std::max(kNearShare * peak, task_.scales().tolerance_cost);
+}
+
+/// Far stages are added at the longest length, and are halved as they come near. A new stage keeps
+/// the system where the plan had left it.
+void Planner::fit_stages_to_horizon() {
+  for (int planned = best_.samples();
+       planned + longest_stage_ <= horizon_ && best_.stages() < best_.capacity();
+       planned += longest_stage_) {
+    best_.append(longest_stage_, task_.keeper().holding_action());
+  }
+  best_.shorten_near_stages();
+}
+
+void Planner::search_afresh(In state) {
+  const Pace& pace = task_.pace();
+  since_refined_ = 0;
+  most_horizon_ = settings_.horizon;
+  int journey = settings_.horizon;
+  if (journey == 0) {
+    journey = pace.horizon_from(state);
+    // A calm system near its target does better with fine stages than with a view of the end.
+    const bool is_near = !pace.is_lively() && journey < kFarHorizons * pace.horizon();
+    most_horizon_ = is_near ? pace.horizon() : pace.longest_horizon();
+  }
+  set_horizon(std::min(journey, most_horizon_));
+  // One sample is nearly a convex problem.
+  const int iterations = horizon_ == 1 ? settings_.iterations : kStartIterations;
+  const int starts = horizon_ == 1 ? std::min(settings_.starts, 3) : settings_.starts;
+  for (int doubling = 0;; ++doubling) {
+    best_.clear();
+    fit_stages_to_horizon();
+    search_.afresh(best_, state, starts, iterations);
+    if (doubling == kMostDoublings || horizon_ == most_horizon_ || ends_near_target()) return;
+    set_horizon(std::min(2 * horizon_, most_horizon_));
+  }
+}
+
+double Planner::cost_with(In action) {
+  trial_.copy(best_);
+  std::ranges::copy(action, trial_.action(0).begin());
+  return objective_.track(best_, trial_);
+}
+
+void Planner::advance(In action) {
+  objective_.resist_change_from(action, settings_.steadiness);
+  if (best_.stages() == 0) return;
+  expected_ = Vector();
+  if (std::exchange(is_at_start_, false) && settings_.horizon == 0 &&
+      std::ranges::equal(action, best_.action(0))) {
+    expected_ = Vector(best_.state(0));
+    motion_.advance(expected_, action);
+    best_.cost -= task_.step_cost(best_.state(0), action, expected_);
+  } else {
+    best_.cost = kInfinity;
+  }
+  ++since_refined_;
+  best_.consume_sample();
+}
+
+}  // namespace calf

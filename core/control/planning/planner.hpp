@@ -1,0 +1,67 @@
+#pragma once
+
+#include "core/control/planning/search.hpp"
+
+namespace calf {
+
+struct PlannerSettings {
+  int horizon = 0;  ///< In samples. Zero lets it follow the journey.
+  bool euler = false;
+  int iterations = 3;
+  int starts = 12;
+  double discount = 1;
+  double steadiness = 0;  ///< The weight on the squared change of the action.
+  PlanSolverFactory make_solver = make_ilqr;
+};
+
+/// Keeps a plan for the horizon ahead. It refines the last one, and now and then it tries a rival.
+/// With an automatic horizon it follows a plan for a stage, so long as nothing surprises it.
+class Planner {
+ public:
+  /// `terminal` may be null.
+  Planner(const PlanningTask& task, const PlannerSettings& settings, const TerminalCost* terminal,
+          Random random);
+
+  /// For tests of what a bad solver can do.
+  void replace_solver(std::unique_ptr<PlanSolver> solver) {
+    search_.replace_solver(std::move(solver));
+  }
+
+  /// Plans from `state`.
+  void replan(In state);
+
+  /// The plan's cost if it began with `action` instead.
+  double cost_with(In action);
+
+  /// A sample has passed, under `action`.
+  void advance(In action);
+
+  /// The plan no longer applies.
+  void forget() { best_.clear(); }
+
+  const Plan& plan() const { return best_; }
+
+ private:
+  void set_horizon(int horizon);
+  void fit_stages_to_horizon();
+  void search_afresh(In state);
+  void follow_journey();
+  bool ends_near_target() const;
+
+  const PlanningTask& task_;
+  PlannerSettings settings_;
+  Motion motion_;
+  Objective objective_;
+  Plan best_;
+  Plan trial_;
+  Search search_;
+  int horizon_ = 0;
+  int most_horizon_ = 0;
+  int longest_stage_ = 1;
+  int since_refined_ = 0;
+  bool is_at_start_ = false;  ///< Whether the plan starts at the present sample's state.
+  Vector expected_;           ///< The next state, if the plan's action was taken. Otherwise empty.
+  double rivals_due_ = 0;
+};
+
+}  // namespace calf

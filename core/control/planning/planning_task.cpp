@@ -1,0 +1,76 @@
+#include "core/control/planning/planning_task.hpp"
+
+namespace calf {
+namespace {
+
+constexpr double kBowlShare = 0.3;
+constexpr double kNegligibleShare = 1e-6;
+
+}  // namespace
+
+PlanningTask::PlanningTask(const Task& task)
+    : task_(task),
+      model_(task.model()),
+      states_(model_.state_size()),
+      limits_(model_.info().actions),
+      sampling_time_(task.sampling_time()),
+      scales_(task),
+      keeper_(task, scales_),
+      pace_(task, scales_, keeper_),
+      action_weights_(task.cost_weights().subspan(states_)),
+      action_target_(task.action_target()),
+      added_weights_(scales_.weights) {
+  const In weights = task.cost_weights().first(states_);
+  add_scaled(added_weights_, -1, weights);
+  // A zone that reaches the target moves the cheapest place off it, and a plan would loiter there.
+  // It has to arrive, so only cost above the target's counts, and a bowl leads the way in.
+  if (const double at_target = task.state_cost(task.target());
+      at_target > kNegligibleShare * scales_.unit_cost) {
+    unavoidable_cost_ = at_target;
+    add_scaled(added_weights_, kBowlShare, weights);
+  }
+  adds_weights_ = norm(added_weights_) > 0;
+}
+
+void PlanningTask::act(Policy policy, In state, Out action) const {
+  Vector error(states_);
+  task_.error(state, error);
+  keeper_.act(policy, error, action);
+}
+
+double PlanningTask::state_cost(In state) const {
+  double cost = task_.state_cost(state);
+  if (!adds_weights_) return cost;
+  cost = std::max(0.0, cost - unavoidable_cost_);
+  Vector error(states_);
+  task_.error(state, error);
+  for (std::size_t i = 0; i < states_; ++i) cost += added_weights_[i] * square(error[i]);
+  return cost;
+}
+
+double PlanningTask::expand_state_cost(In state, Out gradient, Out hessian) const {
+  double cost = task_.expand_state_cost(state, gradient, hessian);
+  if (!adds_weights_) return cost;
+  cost -= unavoidable_cost_;
+  if (cost < 0) {
+    cost = 0;
+    std::ranges::fill(gradient, 0);
+    std::ranges::fill(hessian, 0);
+  }
+  Vector error(states_);
+  task_.error(state, error);
+  for (std::size_t i = 0; i < states_; ++i) {
+    if (added_weights_[i] == 0) continue;
+    const In direction = task_.error_matrix().subspan(i * states_, states_);
+    cost += added_weights_[i] * square(error[i]);
+    add_scaled(gradient, 2 * added_weights_[i] * error[i], direction);
+    add_outer(hessian, 2 * added_weights_[i], direction);
+  }
+  return cost;
+}
+
+double PlanningTask::step_cost(In state, In action, In next) const {
+  return sampling_time_ * ((state_cost(state) + state_cost(next)) / 2 + action_cost(action));
+}
+
+}  // namespace calf

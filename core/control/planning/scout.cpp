@@ -1,0 +1,108 @@
+#include "core/control/planning/scout.hpp"
+
+namespace calf {
+namespace {
+
+constexpr int kJumbles = 8;
+constexpr int kIterations = 10;
+constexpr int kHorizonsInJumble = 2;
+constexpr double kLeastHorizons = 0.3;
+constexpr double kPull = 10;  // LQR's value is too low wherever its action would saturate.
+
+}  // namespace
+
+Vector Scout::LinearValue::offset(In state) const {
+  Vector error(state.size());
+  task_.task().error(state, error);
+  add_scaled(error, -1, task_.keeper().rest());
+  return error;
+}
+
+double Scout::LinearValue::value(In state) const {
+  const Vector error = offset(state);
+  double sum = 0;
+  for (std::size_t i = 0; i < error.size(); ++i) {
+    sum += error[i] * dot(row(task_.keeper().lqr()->value, i, error.size()), error);
+  }
+  return sum;
+}
+
+void Scout::LinearValue::add_expansion(In state, double weight, Out gradient, Out hessian) const {
+  const Vector error = offset(state);
+  const std::size_t n = error.size();
+  const In frame = task_.task().error_matrix();
+  for (std::size_t i = 0; i < n; ++i) {
+    const In entries = row(task_.keeper().lqr()->value, i, n);
+    add_scaled(gradient, 2 * weight * dot(entries, error), row(frame, i, n));
+    Vector by_state(n);
+    for (std::size_t j = 0; j < n; ++j) add_scaled(by_state, entries[j], row(frame, j, n));
+    for (std::size_t k = 0; k < n; ++k) {
+      add_scaled(row(hessian, k, n), 2 * weight * frame[i * n + k], by_state);
+    }
+  }
+}
+
+Scout::Scout(const Objective& objective, std::size_t capacity)
+    : task_(objective.task()),
+      value_(task_),
+      objective_(task_, objective.motion().integration(), 1, &value_),
+      trial_(task_.states(), task_.actions(), capacity),
+      best_(trial_) {
+  objective_.weigh_terminal(kPull);
+}
+
+void Scout::jumble(Plan& plan, std::size_t first_stage, int span, Random& random) const {
+  for (std::size_t a = 0; a < task_.actions(); ++a) {
+    const double effort = random.uniform() < 0.5 ? 1 : square(random.uniform()) / 2;
+    const double mean_hold = span * std::exp(random.uniform(-3, -0.5));
+    bool high = random.uniform() < 0.5;
+    for (std::size_t stage = first_stage; stage < plan.stages(); ++stage) {
+      plan.action(stage)[a] = task_.action_from_hold(a, high ? effort : -effort);
+      if (random.uniform() * mean_hold < plan.length(stage)) high = !high;
+    }
+  }
+}
+
+/// Returns what the plan then costs, or infinity if that would not beat `to_beat`.
+double Scout::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_beat) const {
+  double least = to_beat;
+  double spent = 0;
+  int samples = 0;
+  int kept = 0;
+  for (std::size_t stage = 0; stage < plan.stages() && spent < least; ++stage) {
+    samples += plan.length(stage);
+    if (stage < first_stage) continue;
+    const Out next = plan.state(stage + 1);
+    objective_.motion().advance(plan.state(stage), plan.action(stage), plan.length(stage), next);
+    spent += plan.length(stage) * task_.step_cost(plan.state(stage), plan.action(stage), next);
+    const double cost = spent + kPull * value_.value(next);
+    // Any jumble is near the target at first if it starts there, however it must then fall.
+    if (!(cost < least) || samples < kLeastHorizons * task_.pace().horizon()) continue;
+    least = cost;
+    kept = samples;
+  }
+  plan.cut_to(kept);
+  return kept > 0 ? least : kInfinity;
+}
+
+std::size_t Scout::approach(Plan& plan, std::size_t first_stage, PlanSolver& solver,
+                            Random& random) {
+  double least = kInfinity;
+  for (int attempt = 0; attempt < kJumbles; ++attempt) {
+    trial_.copy(plan);
+    jumble(trial_, first_stage, kHorizonsInJumble * task_.pace().horizon(), random);
+    const double cost = cut_where_nearest(trial_, first_stage, least);
+    if (cost == kInfinity) continue;
+    least = cost;
+    std::swap(best_, trial_);
+  }
+  if (least == kInfinity) return first_stage;
+
+  best_.damping = 1;
+  objective_.roll_out(best_);
+  solver.improve(objective_, best_, kIterations);
+  plan.begin_with(best_);
+  return best_.stages();
+}
+
+}  // namespace calf

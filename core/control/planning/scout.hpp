@@ -1,0 +1,45 @@
+#pragma once
+
+#include <calf/random.hpp>
+
+#include "core/control/planning/plan_solver.hpp"
+
+namespace calf {
+
+/// Makes guesses for a search.
+class Scout {
+ public:
+  Scout(const Objective& objective, std::size_t capacity);
+
+  /// From `first_stage` on, each action jumps between two opposite levels at a random rhythm.
+  void jumble(Plan& plan, std::size_t first_stage, int span, Random& random) const;
+
+  /// A solver stalls on a long plan of an unstable system. So this takes the jumble that comes
+  /// nearest to the target, and solves for the short way up to there. Returns the stage at which
+  /// LQR should take over. It needs LQR.
+  std::size_t approach(Plan& plan, std::size_t first_stage, PlanSolver& solver, Random& random);
+
+ private:
+  /// What LQR would pay from a state on, if its action had no limits.
+  class LinearValue : public TerminalCost {
+   public:
+    explicit LinearValue(const PlanningTask& task) : task_(task) {}
+    double value(In state) const override;
+    void add_expansion(In state, double weight, Out gradient, Out hessian) const override;
+
+   private:
+    Vector offset(In state) const;
+
+    const PlanningTask& task_;
+  };
+
+  double cut_where_nearest(Plan& plan, std::size_t first_stage, double to_beat) const;
+
+  const PlanningTask& task_;
+  LinearValue value_;
+  Objective objective_;
+  Plan trial_;
+  Plan best_;
+};
+
+}  // namespace calf

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "core/control/planning/planning_task.hpp"
+
+namespace calf {
+
+enum class Integration { euler, midpoint, runge_kutta };
+
+/// How a model moves over a stage of a plan, in as few steps as its dynamics allow.
+class StageMotion {
+ public:
+  StageMotion(const PlanningTask& task, Integration integration)
+      : task_(task),
+        stepper_(task.model()),
+        integration_(integration),
+        discrete_(as_discrete(task.model()) != nullptr) {}
+
+  Integration integration() const { return integration_; }
+
+  void advance(In state, In action, int samples, Out next) const;
+
+  /// ∂next/∂state and ∂next/∂action.
+  void linearize(In state, In action, int samples, Out by_state, Out by_action) const;
+
+  /// How far back from its end, in seconds, the stage's tangents meet if it is a parabola. A
+  /// parabola keeps any limits that its ends and this corner keep.
+  double corner_reach(int samples) const {
+    return discrete_ && samples == 1 ? 0 : samples * task_.sampling_time() / 2;
+  }
+
+ private:
+  int steps_in(int samples) const;
+  template <class Size>
+  void linearize(Size n, In state, In action, int samples, Out by_state, Out by_action) const;
+
+  const PlanningTask& task_;
+  Stepper stepper_;
+  Integration integration_;
+  bool discrete_;
+};
+
+}  // namespace calf

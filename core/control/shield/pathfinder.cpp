@@ -1,0 +1,141 @@
+#include "core/control/shield/pathfinder.hpp"
+
+namespace calf {
+namespace {
+
+constexpr std::uint64_t kStream = 0x5d1e1d;
+constexpr int kStarts = 12;
+constexpr int kFewStarts = 3;
+constexpr int kIterations = 25;
+constexpr int kBendIterations = 4;
+constexpr int kLateDoublings = 3;
+constexpr int kBisections = 5;
+
+// What an error of one tolerance at the plan's end costs, as a share of the journey's cost.
+constexpr double kLeastFirmness = 1e-3;
+constexpr double kUsualFirmness = 0.1;
+constexpr int kTightenings = 5;
+
+}  // namespace
+
+Vector Pathfinder::Homing::tolerances_off(In state) const {
+  Vector off(state.size());
+  task_.task().error(state, off);
+  for (std::size_t i = 0; i < off.size(); ++i) {
+    off[i] = (off[i] - task_.keeper().rest()[i]) / task_.scales().tolerance[i];
+  }
+  return off;
+}
+
+double Pathfinder::Homing::value(In state) const {
+  const Vector off = tolerances_off(state);
+  return dot(off, off);
+}
+
+void Pathfinder::Homing::add_expansion(In state, double weight, Out gradient, Out hessian) const {
+  const Vector off = tolerances_off(state);
+  const std::size_t n = off.size();
+  for (std::size_t i = 0; i < n; ++i) {
+    const In direction = task_.task().error_matrix().subspan(i * n, n);
+    const double tolerance = task_.scales().tolerance[i];
+    add_scaled(gradient, 2 * weight * off[i] / tolerance, direction);
+    add_outer(hessian, 2 * weight / square(tolerance), direction);
+  }
+}
+
+Pathfinder::Pathfinder(const PlanningTask& task, const Walker& walker)
+    : task_(task),
+      walker_(walker),
+      homing_(task),
+      objective_(task, Integration::runge_kutta, 1, &homing_),
+      search_(objective_, Search::kCapacity, make_ilqr, Random(task.task().seed(), kStream)),
+      trial_(Plan(task.states(), task.actions(), Search::kCapacity)),
+      firmness_(kUsualFirmness) {}
+
+void Pathfinder::weigh_homing(In state, double firmness) {
+  const double rate = std::max(task_.state_cost(state), task_.scales().tolerance_cost);
+  const double least = task_.scales().tolerance_cost;
+  objective_.weigh_terminal(std::max(firmness * rate, least * firmness / kLeastFirmness) *
+                            task_.pace().beat());
+}
+
+void Pathfinder::lay_out(Plan& plan, int horizon) const {
+  const int longest = task_.pace().longest_stage(horizon);
+  plan.cut_to(horizon);
+  for (int left = horizon - plan.samples(); left > 0 && plan.stages() < plan.capacity();
+       left -= longest) {
+    plan.append(std::min(left, longest), task_.keeper().holding_action());
+  }
+  plan.shorten_near_stages();
+}
+
+/// Pulls the plan's end ever harder towards the target, until it is a way home by its horizon or by
+/// the deadline. Returns whether it came to that.
+bool Pathfinder::try_horizon(Way& best, const Outset& outset, int horizon, std::int64_t deadline,
+                             int starts) {
+  trial_.become(task_.keeper().policy());
+  lay_out(trial_.plan, horizon);
+  double firmness = kLeastFirmness;
+  weigh_homing(outset.state, firmness);
+  search_.afresh(trial_.plan, outset.state, starts, kIterations);
+  for (int tightening = 0;; ++tightening) {
+    walker_.walk(trial_, outset, {});
+    if (trial_.appraisal.is_better_than(best.appraisal, deadline)) best.copy(trial_);
+    if (trial_.appraisal.meets({0, std::max(deadline, outset.step + horizon), kInfinity})) {
+      firmness_ = std::max(firmness, kUsualFirmness);
+      return true;
+    }
+    if (tightening == kTightenings) return false;
+    firmness *= 10;
+    weigh_homing(outset.state, firmness);
+    objective_.roll_out(trial_.plan);
+    search_.refine(trial_.plan, outset.state, kIterations);
+  }
+}
+
+void Pathfinder::search(Way& way, const Outset& outset, std::int64_t deadline) {
+  const Pace& pace = task_.pace();
+  const auto samples_until = [&](std::int64_t step) {
+    return static_cast<int>(
+        std::clamp<std::int64_t>(step - outset.step, 0, pace.longest_horizon()));
+  };
+  const auto is_home_by = [&](std::int64_t step) {
+    return way.appraisal.meets({0, step, kInfinity});
+  };
+  const int in_time = samples_until(deadline);
+  const int usual = pace.horizon_from(outset.state);
+  int too_short = 0;
+  while (too_short < in_time) {
+    too_short = std::min(std::max(usual, 2 * too_short), in_time);
+    if (try_horizon(way, outset, too_short, deadline, kStarts)) return;
+  }
+  for (int doubling = 0; doubling < kLateDoublings && !is_home_by(kNever - 1); ++doubling) {
+    const int horizon = std::min(std::max(usual, 2 * too_short), pace.longest_horizon());
+    if (horizon == too_short) return;
+    if (!try_horizon(way, outset, horizon, deadline, kStarts)) too_short = horizon;
+  }
+  for (int halving = 0; halving < kBisections && is_home_by(kNever - 1); ++halving) {
+    const int horizon = (too_short + samples_until(way.appraisal.arrival)) / 2;
+    if (horizon <= too_short || is_home_by(deadline)) return;
+    if (!try_horizon(way, outset, horizon, deadline, kFewStarts)) too_short = horizon;
+  }
+}
+
+void Pathfinder::bend(Way& way, In state, std::int64_t samples) {
+  Plan& plan = way.plan;
+  const bool has_plan = plan.stages() > 0;
+  const int wanted = has_plan ? std::max(plan.samples(), task_.pace().horizon())
+                              : task_.pace().horizon_from(state);
+  lay_out(plan, static_cast<int>(std::min<std::int64_t>(wanted, samples)));
+  way.tail = task_.keeper().policy();
+  weigh_homing(state, firmness_);
+  if (has_plan) {
+    plan.cost = kInfinity;
+    plan.damping = 1e-2;
+    search_.refine(plan, state, kBendIterations);
+  } else {
+    search_.afresh(plan, state, 1, 2 * kBendIterations);
+  }
+}
+
+}  // namespace calf

@@ -1,0 +1,297 @@
+#include "core/control/shield/shield.hpp"
+
+#include <utility>
+
+namespace calf {
+namespace {
+
+constexpr double kRounding = 1e-10;  // Of the cap, which sums in another order must not pass.
+constexpr std::int64_t kLongestWait = 15;
+
+Promise::Nominal fault_of(const Appraisal& nominal, const Walker::Report& report,
+                          std::int64_t deadline) {
+  using enum Promise::Nominal;
+  if (finite_positive(nominal.excess)) return breaks_limit;
+  if (nominal.arrival <= deadline) return fine;
+  if (nominal.arrival != kNever) return is_late;
+  return report.has_been_home ? leaves_target : never_arrives;
+}
+
+/// The demands, eased to what the held way comes to where it falls short of them.
+Appraisal eased(const Appraisal& demands, const Appraisal& held) {
+  return {std::max(demands.excess, held.excess), std::max(demands.arrival, held.arrival),
+          held.arrival == kNever ? held.cost : std::max(demands.cost, held.cost)};
+}
+
+}  // namespace
+
+Shield::Shield(const Task& task, double deadline, double cost_cap)
+    : task_(task),
+      motion_(task),
+      timeline_(task.sampling_time(), task.duration()),
+      allowed_time_(deadline),
+      cost_cap_(cost_cap),
+      walker_(task, task_.scales(), task_.keeper()),
+      reserve_(task_),
+      held_(Plan(task_.states(), task_.actions(), Search::kCapacity)),
+      candidate_(held_),
+      first_way_(held_) {}
+
+Pathfinder& Shield::pathfinder() {
+  if (!pathfinder_) pathfinder_ = std::make_unique<Pathfinder>(task_, walker_);
+  return *pathfinder_;
+}
+
+void Shield::begin(In state, std::int64_t step, double spent) {
+  const double deadline = std::min(timeline_.time_of(step) + allowed_time_, timeline_.duration);
+  deadline_ = timeline_.step_by(deadline);
+  step_ = reviewed_at_ = step;
+  predicted_ = Vector(state);
+  bending_ = mending_ = searching_ = {};
+  searching_.note(step + task_.pace().horizon() / 2, true, 0);
+  if (step == 0) reserve_.reset();
+  if (step == 0 && std::ranges::equal(state, first_state_)) {
+    held_.copy(first_way_);
+    promise_ = first_promise_;
+  } else {
+    promise_ = {.deadline = deadline};
+    find_first_way(state);
+    make_promise(spent);
+  }
+  if (step == 0) {
+    first_way_.copy(held_);
+    first_state_ = Vector(state);
+    first_promise_ = promise_;
+  }
+  way_home_cost_ = held_.appraisal.cost;
+  is_stale_ = norm(reserve_.margins()) > 0;
+}
+
+/// What is promised depends on the model alone, so this keeps no margins.
+void Shield::find_first_way(In state) {
+  const Vector none(state.size());
+  walker_.keep_margins(none);
+  held_.become(Policy::nominal);
+  const Walker::Report report = walker_.survey(held_, {state, step_});
+  promise_.nominal = fault_of(held_.appraisal, report, deadline_);
+  promise_.limit = report.broken_limit;
+  if (promise_.nominal == Promise::Nominal::fine) return;
+
+  candidate_.become(task_.keeper().policy());
+  prefers_candidate(state);
+  pathfinder().keep_margins(none);
+  pathfinder().search(held_, {state, step_}, deadline_);
+}
+
+void Shield::make_promise(double spent) {
+  using enum Promise::Kind;
+  const Appraisal& way = held_.appraisal;
+  promise_.keeps_limits = way.excess == 0;
+  promise_.way_cost = spent + way.cost;
+  if (!way.meets({0, kNever - 1, kInfinity})) return;
+  promise_.kind = way.arrival <= deadline_ ? full : late;
+  promise_.arrival = timeline_.time_of(std::max(way.arrival, step_));
+  if (promise_.kind == full) promise_.cost = spent + cost_cap_ * way.cost;
+}
+
+void Shield::notice(In state) {
+  is_stale_ = is_stale_ || !std::ranges::equal(state, predicted_);
+  reserve_.observe(predicted_, state);
+  walker_.keep_margins(reserve_.margins());
+}
+
+Appraisal Shield::demands(double spent) const {
+  const double way_cost = std::isfinite(held_.appraisal.cost) ? held_.appraisal.cost : 0;
+  // An agent that does as well as the first way home is never overruled for the reserve's sake.
+  const double reserve =
+      std::min(reserve_.cost(way_cost, timeline_.duration - timeline_.time_of(step_)),
+               std::fmax(0, promise_.cost - promise_.way_cost));
+  return {.excess = 0,
+          .arrival = std::max<std::int64_t>(0, deadline_ - reserve_.samples()),
+          .cost = promise_.cost * (1 - kRounding) - spent - reserve};
+}
+
+Vector Shield::held_action(In state) {
+  if (step_ >= held_.grounded_at) held_.become(task_.keeper().policy());
+  Vector action(task_.actions());
+  if (held_.plan.stages() == 0) {
+    task_.act(held_.tail, state, action);
+  } else {
+    Plan& plan = held_.plan;
+    plan.start_at(state, task_.limits());
+    std::ranges::copy(plan.action(0), action.begin());
+  }
+  return action;
+}
+
+bool Shield::filter(In state, double spent, Out action, const Routed* route) {
+  notice(state);
+  const Appraisal wanted = demands(spent);
+  const Outset proposal{state, step_, action};
+  const bool agrees = std::ranges::equal(action, held_action(state));
+  const bool is_sound = !is_stale_ && held_.appraisal.meets({0, kNever - 1, kInfinity});
+  if (!is_sound && !agrees && admits(proposal, route, wanted)) {
+    take(state, action, false);
+    return false;
+  }
+  if (!is_sound && (!agrees || is_due_for_review(state))) {
+    review(state, wanted);
+    if (promise_.kind == Promise::Kind::none) make_promise(spent);
+  }
+
+  const Vector fallback = held_action(state);
+  if (std::ranges::equal(action, fallback)) {
+    take(state, action, true);
+    return false;
+  }
+  const Appraisal bearable = eased(demands(spent), held_.appraisal);
+  const bool was_tried = !is_sound && !agrees && bearable.meets(wanted);
+  if ((!was_tried && admits(proposal, route, bearable)) || admits_with_plan(proposal, bearable)) {
+    take(state, action, false);
+    return false;
+  }
+  std::ranges::copy(fallback, action.begin());
+  take(state, action, true);
+  return true;
+}
+
+/// While the agent follows the held way, only a limit or the deadline makes a review urgent.
+bool Shield::is_due_for_review(In state) const {
+  if (walker_.has_limits()) return true;
+  Vector error(state.size());
+  task_.task().error(state, error);
+  const Pace& pace = task_.pace();
+  const bool is_calm = task_.model().arrived(error) && !pace.is_lively();
+  return step_ - reviewed_at_ >= (is_calm ? 4 : 1) * pace.longest_stage(pace.horizon());
+}
+
+/// Appraises the held way from where the plant is, and looks for a better one if it falls short.
+void Shield::review(In state, const Appraisal& wanted) {
+  reviewed_at_ = step_;
+  if (std::exchange(is_stale_, false) || held_.appraisal.excess > 0) {
+    walker_.walk(held_, {state, step_}, {});
+  }
+  const Appraisal safe{wanted.excess, wanted.arrival, kInfinity};
+  if (held_.appraisal.meets(safe)) return;
+
+  if (mending_.is_due(step_)) {
+    bool mended = false;
+    for (const Policy policy : {task_.keeper().policy(), Policy::nominal}) {
+      if (held_.plan.stages() == 0 && held_.tail == policy) continue;
+      candidate_.become(policy);
+      mended = prefers_candidate(state) || mended;
+    }
+    mended = (!held_.appraisal.meets(safe) && mend_with_plan(state)) || mended;
+    mending_.note(step_, mended && held_.appraisal.arrival != kNever,
+                  task_.pace().longest_stage(task_.pace().horizon()) - 1);
+  }
+  if (held_.appraisal.arrival == kNever && searching_.is_due(step_)) {
+    pathfinder().search(held_, {state, step_}, deadline_);
+    searching_.note(step_ + std::max<std::int64_t>(task_.pace().horizon() / 2, step_), true, 0);
+  }
+}
+
+bool Shield::mend_with_plan(In state) {
+  candidate_.copy(held_);
+  // A way that is late anyway gets the time that it needs.
+  const std::int64_t until = std::max(deadline_ - reserve_.samples(), held_.appraisal.arrival);
+  pathfinder().keep_margins(reserve_.margins());
+  pathfinder().bend(candidate_, state,
+                    std::max<std::int64_t>(until - step_, task_.pace().horizon() / 4));
+  return prefers_candidate(state);
+}
+
+bool Shield::prefers_candidate(In state) {
+  const Appraisal& held = held_.appraisal;
+  walker_.walk(candidate_, {state, step_}, {.excess = held.excess});
+  if (!candidate_.appraisal.is_better_than(held, deadline_ - reserve_.samples())) return false;
+  std::swap(held_, candidate_);
+  return true;
+}
+
+bool Shield::adopts(const Outset& outset, const Appraisal& wanted) {
+  if (!walker_.walk(candidate_, outset, wanted)) return false;
+  std::swap(held_, candidate_);
+  is_stale_ = false;
+  reviewed_at_ = step_;
+  return true;
+}
+
+/// A route may come from any plugin.
+bool Shield::takes_route(const Route& route) {
+  const std::size_t stages = route.lengths.size();
+  const std::size_t n = task_.states();
+  const std::size_t m = task_.actions();
+  if (stages == 0 || route.states.size() < stages * n || route.actions.size() < stages * m ||
+      route.gains.size() < stages * m * n) {
+    return false;
+  }
+  const auto is_sane = [](int length) { return length >= 1 && length <= 1'000'000; };
+  if (!std::ranges::all_of(route.lengths, is_sane)) return false;
+  candidate_.plan.follow(route);
+  candidate_.plan.consume_sample();
+  return true;
+}
+
+/// Tries the ways that need no planning: the agent's own, the held one, and the policies.
+bool Shield::admits(const Outset& outset, const Routed* route, const Appraisal& wanted) {
+  const std::array tails{task_.keeper().policy(), Policy::nominal};
+  const auto with_either_tail = [&] {
+    return std::ranges::any_of(std::span(tails).first(tails[0] == tails[1] ? 1 : 2),
+                               [&](Policy tail) {
+                                 candidate_.tail = tail;
+                                 return adopts(outset, wanted);
+                               });
+  };
+  if (route && takes_route(route->route()) && with_either_tail()) return true;
+
+  // An agent that has turned to a policy is likely to stay with it.
+  Vector action(task_.actions());
+  for (const Policy policy : tails) {
+    task_.act(policy, outset.state, action);
+    if (!std::ranges::equal(action, outset.first_action)) continue;
+    candidate_.become(policy);
+    if (adopts(outset, wanted)) return true;
+    break;
+  }
+  if (held_.plan.stages() > 0) {
+    candidate_.copy(held_);
+    candidate_.plan.consume_sample();
+    if (adopts(outset, wanted)) return true;
+  }
+  candidate_.plan.clear();
+  return with_either_tail();
+}
+
+bool Shield::admits_with_plan(const Outset& outset, const Appraisal& wanted) {
+  const std::int64_t samples = wanted.arrival - step_ - 1;
+  if (samples < 1 || !bending_.is_due(step_)) return false;
+  Vector next(outset.state);
+  motion_.advance(next, outset.first_action);
+  if (wanted.excess == 0 && !within(task_.task().limits(), next)) return false;
+
+  candidate_.copy(held_);
+  if (candidate_.plan.stages() > 0) candidate_.plan.consume_sample();
+  pathfinder().keep_margins(reserve_.margins());
+  pathfinder().bend(candidate_, next, samples);
+  const bool admitted = adopts(outset, wanted);
+  bending_.note(step_, admitted, kLongestWait);
+  return admitted;
+}
+
+/// A way that was adopted for the agent's action already begins after it.
+void Shield::take(In state, In action, bool is_held) {
+  if (is_held && held_.plan.stages() > 0) held_.plan.consume_sample();
+  predicted_ = Vector(state);
+  const double cost = motion_.advance(predicted_, action, timeline_.length_of(step_++), [](In) {});
+  way_home_cost_ = held_.appraisal.cost;
+  held_.appraisal.cost = std::max(0.0, way_home_cost_ - cost);
+}
+
+In Shield::way_home() {
+  candidate_.copy(held_);
+  walker_.trace(candidate_, {predicted_, step_}, path_);
+  return path_;
+}
+
+}  // namespace calf

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "core/control/shield/ground.hpp"
+#include "core/control/shield/way.hpp"
+
+namespace calf {
+
+/// Rolls ways out on the model with the plant's own arithmetic, and checks the limits at each of
+/// the plant's steps.
+class Walker {
+ public:
+  /// What a walk saw, beyond the appraisal.
+  struct Report {
+    std::size_t broken_limit = 0;  ///< The first state that passed its limit, if any did.
+    bool has_been_home = false;
+    Numbers* path = nullptr;  ///< If set, it gets a bounded number of the states on the way.
+  };
+
+  Walker(const Task& task, const Scales& scales, const Keeper& keeper);
+
+  /// From now on a limit counts as passed this much sooner.
+  void keep_margins(In margins);
+
+  /// Appraises the way, and returns whether it meets the demands. It gives up as soon as it cannot.
+  bool walk(Way& way, const Outset& outset, const Appraisal& demands) const;
+
+  /// Appraises a policy alone, to the last digits of its cost.
+  Report survey(Way& way, const Outset& outset) const;
+
+  void trace(Way& way, const Outset& outset, Numbers& path) const;
+
+  bool is_on_ground(In error) const { return ground_.depth(error) < 1; }
+  bool has_limits() const { return !limited_.empty(); }
+
+ private:
+  class Walk;
+
+  const Task& task_;
+  const Keeper& keeper_;
+  Motion motion_;
+  Timeline timeline_;
+  Ground ground_;
+  Vector rest_;
+  std::vector<std::size_t> limited_;
+  std::vector<Limit> limits_;
+  Vector inverse_tolerance_;
+};
+
+}  // namespace calf

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "core/control/promise.hpp"
+#include "core/simulation/sample.hpp"
+
+namespace calf {
+
+/// Works out from the true states whether the shield's promise holds. It takes no word of the
+/// shield's but the terms.
+class PromiseJudge {
+ public:
+  /// A promise that was broken before a push stays broken.
+  void begin(const Promise& promise, EpisodeSummary& summary) {
+    is_binding_ = promise.kind == Promise::Kind::full;
+    deadline_ = promise.deadline;
+    breaches_before_ = summary.breaches;
+    summary.promised_cost = is_binding_ ? promise.cost : kAbsent;
+    if (summary.kept == false) return;
+    summary.kept = is_binding_ ? std::optional(true) : std::nullopt;
+  }
+
+  /// At each instant, once the summary is up to date.
+  void judge(double time, EpisodeSummary& summary) const {
+    if (!is_binding_) return;
+    const bool is_late = time >= deadline_ * (1 - kRounding) && !summary.reached;
+    const bool is_dear = summary.total_cost > summary.promised_cost * (1 + kRounding);
+    if (is_late || is_dear || summary.breaches > breaches_before_) summary.kept = false;
+  }
+
+ private:
+  static constexpr double kRounding = 1e-10;
+
+  bool is_binding_ = false;
+  double deadline_ = 0;
+  std::int64_t breaches_before_ = 0;
+};
+
+}  // namespace calf

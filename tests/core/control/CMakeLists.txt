@@ -1,0 +1,5 @@
+add_library(calf_shield_trials STATIC shield_trials.cpp)
+target_link_libraries(calf_shield_trials PUBLIC calf_test_support)
+
+calf_add_test(shield_test LIBRARIES calf_shield_trials)
+calf_add_test(any_system_test)
