@@ -170,7 +170,7 @@ void ExportCommands::save_agent() {
   };
   session_.ask(session_.selection(), [this, write](Lane& lane) -> Worker::Reply {
     std::optional<Knowledge> knowledge;
-    if (lane.simulation()) knowledge = lane.simulation()->agent_as<Trainable>()->knowledge();
+    if (lane.simulation()) knowledge = lane.simulation()->knowledge();
     // A dialog must not open in the middle of a frame.
     return [=, this] { QTimer::singleShot(0, this, [=] { write(knowledge); }); };
   });

@@ -15,6 +15,18 @@ constexpr int kRealTime = 5;
 constexpr int kFirstSpeed = 6;
 constexpr int kScrubberSteps = 100'000;
 
+/// The chosen speed, unless at this sampling time it would look frozen or be over at once.
+int watchable_speed(int chosen, double sampling_time) {
+  constexpr double kUsualRate = 40;  // Samples a second.
+  constexpr double kMostFactor = 20;
+  const auto distance = [&](double speed) {
+    return std::abs(std::log(speed / sampling_time / kUsualRate));
+  };
+  if (kSpeeds[chosen] == kInfinity || distance(kSpeeds[chosen]) <= std::log(kMostFactor))
+    return chosen;
+  return static_cast<int>(std::ranges::min_element(kSpeeds, {}, distance) - kSpeeds.begin());
+}
+
 /// A click on the groove goes straight there.
 class JumpingStyle : public QProxyStyle {
  public:
@@ -157,6 +169,9 @@ void Transport::change_speed(int by) {
 }
 
 void Transport::take_new_runs() {
+  const double sampling_time = session_.selected().scenario.sampling_time;
+  if (std::exchange(sampling_time_, sampling_time) != sampling_time)
+    chosen_speed_ = watchable_speed(chosen_speed_, sampling_time);
   // Nobody can drive faster than real time.
   const bool steerable = session_.steerable();
   if (steerable && !was_steerable_) chosen_speed_ = std::min(chosen_speed_, kRealTime);

@@ -43,6 +43,7 @@ class Transport : public QToolBar {
   QLabel* time_;
   int chosen_speed_;
   bool was_steerable_ = false;
+  double sampling_time_ = 0;
 };
 
 }  // namespace calf::gui

@@ -74,8 +74,9 @@ class RunCharts {
     for (const auto& [run, bytes] : sketches) {
       Scenario scenario = results.study().scenario(run);
       if (!shares_axes(scenario)) continue;
+      Sketch sketch(model_, scenario.model, bytes);
       runs_.push_back(
-          {run, results.design().agents.level(run), std::move(scenario), Sketch(model_, bytes)});
+          {run, results.design().agents.level(run), std::move(scenario), std::move(sketch)});
       while (names_.size() <= runs_.back().agent)
         names_.push_back(results.design().agent_name(names_.size()));
     }
@@ -97,7 +98,8 @@ class RunCharts {
                   {{Sketch::critic, "critic", true},
                    {Sketch::lyapunov, "Lyapunov value", true},
                    {Sketch::running_cost, "running cost"},
-                   {Sketch::total_cost, "total cost"}}));
+                   {Sketch::total_cost, "total cost"},
+                   {runs_.front().sketch.error_column(), "prediction error (tolerances)", true}}));
     variables.resize(std::min(variables.size(), kMostVariables));
     all.push_back(over_time({.name = "states", .title = "States and actions over time"}, variables,
                             end_of_manoeuvre()));

@@ -62,14 +62,15 @@ std::vector<Probe> make_system_probes(const Trial& trial) {
 }
 
 /// States within two tolerances of the target, and within the limits.
-std::vector<Probe> make_near_probes(const Task& task) {
+std::vector<Probe> make_near_probes(const Task& task, double tolerances) {
   const Vector tolerance = Scales(task).state_tolerance;
   Random random(1);
   std::vector<Probe> probes(kRuns);
   for (Probe& probe : probes) {
     for (std::size_t i = 0; i < tolerance.size(); ++i) {
-      probe.state.push_back(std::clamp(task.target()[i] + tolerance[i] * random.uniform(-2, 2),
-                                       task.limits()[i].low, task.limits()[i].high));
+      probe.state.push_back(
+          std::clamp(task.target()[i] + tolerance[i] * random.uniform(-tolerances, tolerances),
+                     task.limits()[i].low, task.limits()[i].high));
     }
   }
   return probes;
@@ -163,10 +164,12 @@ class EnvironmentChecks {
 
   /// Gives how far that holds, lest a policy that works near the target be taken for a global one.
   std::string arrival() const {
-    if (is_derived_) throw NotApplicable("the lab derives the policy");
     // A policy that claims no L of its own need only work near the target. Plans take it there.
-    const bool is_local = typed_ && !trial_.task().lyapunov_function();
-    const std::vector<Probe> starts = is_local ? make_near_probes(trial_.task()) : probes_;
+    const bool is_local = is_derived_ || (typed_ && !trial_.task().lyapunov_function());
+    // LQR's region can be much smaller than the tolerance.
+    const double tolerances = is_derived_ ? 0.05 : 2;
+    const std::vector<Probe> starts =
+        is_local ? make_near_probes(trial_.task(), tolerances) : probes_;
     for (const Probe& probe : std::span(starts).first(kRuns)) {
       const std::string failure = failure_to_settle(probe.state);
       require(failure.empty(), failure);

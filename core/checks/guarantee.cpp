@@ -85,7 +85,8 @@ std::string conclusion(const Guarantee& estimate) {
   const std::string bound = number_text(estimate.time_bound(), 3) + " s";
   if (terms.kind == Certificate::Kind::fallback) {
     return "The agent's own actions last at most " + bound +
-           " in all, whatever the noise. Arrival then rests on the nominal policy.\n";
+           " in all, whatever the noise. By the certificate alone, arrival then rests on the "
+           "nominal policy.\n";
   }
   const std::string condition = "The condition ε < ν̄ − (4/3)·Lip_Ĵ·σ_max·Lip_Z ";
   if (estimate.net_decay() > 0) {
@@ -148,7 +149,7 @@ std::string promise_text(const Scenario& scenario, const PluginRegistry& plugins
   }
   const PromiseWords words = promise_words(*promise, simulation.task(), scenario.start);
   return words.text() +
-         (words.falls_short
+         (words.falls_short || promise->awaits_model
               ? "\n"
               : " This holds whatever the agent does, on a plant that obeys the model. Under noise "
                 "or a wrong model, a run's `kept` shows whether it did.\n");

@@ -56,6 +56,17 @@ void check_within(const std::string& key, double value, const std::string& state
                      (scenario.limits ? "widen the limits" : "give wider ones under `limits`"));
 }
 
+void check_spread(std::size_t index, const std::string& state, const Limit& limit,
+                  const Scenario& scenario, const WrittenKeys& written) {
+  if (scenario.start_spread.size() != scenario.start.size()) return;
+  const double room =
+      std::min(scenario.start[index] - limit.low, limit.high - scenario.start[index]);
+  if (room < 0 || scenario.start_spread[index] <= room) return;
+  written.refuse("start_spread", "an episode could begin with " + state + " outside its limits " +
+                                     limit_text(limit) + "; spread it by at most " +
+                                     number_text(room, 6));
+}
+
 }  // namespace
 
 bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& written) {
@@ -74,6 +85,7 @@ bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& writt
     const auto found = limits.find(info.states[i].name);
     if (found == limits.end()) continue;
     check_within("start", scenario.start[i], found->first, found->second, scenario, written);
+    check_spread(i, found->first, found->second, scenario, written);
     check_within("target", scenario.target[i], found->first, found->second, scenario, written);
   }
   return !limits.empty();

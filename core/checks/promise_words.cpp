@@ -113,10 +113,17 @@ std::string slow_sampling_words(const Task& task, In state) {
     return {};
   }
   return "The nominal policy fails at this sampling time, " + seconds(given) + ", and settles at " +
-         seconds(shorter) + ". Lower sampling_time, or the policy's gain.";
+         seconds(shorter) + ". Lower sampling_time" +
+         (dynamic_cast<const ModelWithDerivedPolicy*>(&task.model()) ? "."
+                                                                     : ", or the policy's gain.");
 }
 
 PromiseWords promise_words(const Promise& promise, const Task& task, In state) {
+  if (promise.awaits_model) {
+    return {"Nothing is promised in this episode, as the model is still to be learned.",
+            "The nominal policy acts until it has arrived once, and wherever the model predicts "
+            "badly."};
+  }
   if (promise.kind == Promise::Kind::full) return full_words(promise, task);
   return {promise.kind == Promise::Kind::late ? late_text(promise, task) : none_text(promise),
           shortfall_reason(promise, task, state), true};

@@ -3,6 +3,7 @@
 #include <calf/random.hpp>
 
 #include "core/checks/limit_checks.hpp"
+#include "core/checks/plant_checks.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/own_keys.hpp"
@@ -49,6 +50,7 @@ class Combination {
     check_real_time();
     const ModelInfo& info = model();
     fit_vector("start", scenario_.start, info.default_start, info);
+    fit_vector("start_spread", scenario_.start_spread, Numbers(info.states.size()), info);
     fit_vector("target", scenario_.target, info.default_target, info);
     fit_vector("cost.weights", scenario_.cost.weights, info.default_weights, info);
     for (const PluginKind kind : kPluginKinds) check_per_state(kind, info);
@@ -58,6 +60,7 @@ class Combination {
                                " has no position in a plane, which zones need; remove them");
     }
     check_promise_terms();
+    fit_plant(scenario_, *model_, *sweep_.plugins, written_keys());
     return problems_.count() == before;
   }
 
@@ -189,10 +192,12 @@ class Combination {
     }
     const std::size_t states = model().states.size();
     if (scenario_.start.size() != states || scenario_.target.size() != states) return;
-    is_limited_ = fit_limits(
-        scenario_, *model_,
-        {[this](std::string_view key) { return written(key); },
-         [this](std::string_view key, std::string message) { refuse(key, std::move(message)); }});
+    is_limited_ = fit_limits(scenario_, *model_, written_keys());
+  }
+
+  WrittenKeys written_keys() {
+    return {[this](std::string_view key) { return written(key); },
+            [this](std::string_view key, std::string message) { refuse(key, std::move(message)); }};
   }
 
   void check_per_state(PluginKind kind, const ModelInfo& model) {
@@ -296,7 +301,8 @@ void try_draws(const Sweep& sweep, Problems& problems) {
 }
 
 bool matters_to_agents(const Axis& axis) {
-  return kind_named(axis.group()) || axis.group() == "cost" || axis.key == "sampling_time";
+  return kind_named(axis.group()) || axis.group() == "cost" || axis.key == "sampling_time" ||
+         axis.key == "model";
 }
 
 }  // namespace

@@ -2,6 +2,13 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 add_library(calf_control STATIC
   keeper.cpp
+  learning/contest.cpp
+  learning/evidence.cpp
+  learning/learned_model.cpp
+  learning/model_learner.cpp
+  learning/noise_floor.cpp
+  learning/parameter_fit.cpp
+  learning/terms.cpp
   linear.cpp
   motion.cpp
   pace.cpp
@@ -24,6 +31,7 @@ target_include_directories(calf_control PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(calf_control PUBLIC CalfLab::Plugin PRIVATE Eigen3::Eigen)
 target_link_libraries(calf_core PUBLIC calf_control)
 
-# Their loops have small fixed sizes, and only -O3 unrolls them.
-set_source_files_properties(motion.cpp planning/riccati.cpp planning/stage_motion.cpp
+# Only -O3 unrolls and vectorizes their loops.
+set_source_files_properties(
+  learning/evidence.cpp motion.cpp planning/riccati.cpp planning/stage_motion.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

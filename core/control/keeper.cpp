@@ -20,15 +20,21 @@ constexpr double kLost = 1e3;
 Keeper::Keeper(const Task& task, const Scales& scales)
     : task_(task),
       scales_(scales),
-      motion_(task),
+      motion_(task, Stepping::rough),
       patience_(std::clamp(Timeline(task.sampling_time(), task.duration()).steps, kLeastPatience,
-                           kMostPatience)),
-      rest_(aim_within_limits()) {
-  const Equilibrium equilibrium = find_equilibrium(task, scales, rest_);
+                           kMostPatience)) {
+  choose();
+}
+
+void Keeper::choose() {
+  policy_ = Policy::nominal;
+  lqr_.reset();
+  rest_ = aim_within_limits();
+  const Equilibrium equilibrium = find_equilibrium(task_, scales_, rest_);
   holding_action_ = equilibrium.action;
   if (!equilibrium.is_found) return;
   rest_ = equilibrium.error;
-  lqr_ = derive_lqr(task, scales, equilibrium);
+  lqr_ = derive_lqr(task_, scales_, equilibrium);
   if (stays(Policy::nominal) && returns(Policy::nominal)) return;
   if (lqr_ && stays(Policy::lqr)) {
     policy_ = Policy::lqr;

@@ -14,6 +14,9 @@ class Keeper {
  public:
   Keeper(const Task& task, const Scales& scales);
 
+  /// Chooses again, once the model has changed.
+  void choose();
+
   Policy policy() const { return policy_; }
   const LinearPolicy* lqr() const { return lqr_ ? &*lqr_ : nullptr; }
 

@@ -38,24 +38,39 @@ inline double action_cost(In weights, In target, In action) {
   return cost;
 }
 
+/// Optional, for a Model whose integration step was only estimated. A step is then split wherever
+/// the rates change too much within it.
+class SplitsSteps {
+ public:
+  virtual ~SplitsSteps() = default;
+  virtual In state_tolerances() const = 0;
+};
+
+/// A rough step is never split. It is for guesses, which often run away, and splitting those can
+/// take a hundred times as long.
+enum class Stepping { exact, rough };
+
 /// One step of the classical Runge–Kutta method, or of a model in discrete time.
 class Stepper {
  public:
-  explicit Stepper(const Model& model) : model_(model), discrete_(as_discrete(model)) {}
+  explicit Stepper(const Model& model, Stepping stepping = Stepping::exact);
 
   void advance(Out state, In action, double seconds, In disturbance) const;
 
  private:
+  void integrate(Out state, In action, double seconds, In disturbance, int splits_left) const;
+
   const Model& model_;
   const DiscreteTime* discrete_;
+  In tolerances_;  ///< Empty if steps are never split.
 };
 
 /// Whole samples of a task's model, without noise.
 class Motion {
  public:
-  explicit Motion(const Task& task)
+  explicit Motion(const Task& task, Stepping stepping = Stepping::exact)
       : task_(task),
-        stepper_(task.model()),
+        stepper_(task.model(), stepping),
         sampling_time_(task.sampling_time()),
         substeps_(substeps_of(task.model(), sampling_time_)),
         action_weights_(task.cost_weights().subspan(task.model().state_size())),

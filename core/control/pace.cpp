@@ -18,20 +18,25 @@ constexpr double kJourneyShare = 0.9;  // A plan is quicker than the nominal pol
 
 Pace::Pace(const Task& task, const Scales& scales, const Keeper& keeper)
     : task_(task), scales_(scales), keeper_(keeper) {
+  measure();
+}
+
+void Pace::measure() {
+  liveliest_ = 0;
   double fastest = 0;
-  for (const In state : {task.target(), task.start()}) {
-    const Modes modes = modes_at(task.model(), scales, state, keeper.holding_action());
+  for (const In state : {task_.target(), task_.start()}) {
+    const Modes modes = modes_at(task_.model(), scales_, state, keeper_.holding_action());
     fastest = std::max(fastest, modes.fastest);
     liveliest_ = std::max(liveliest_, modes.liveliest);
   }
-  longest_step_ = std::max(task.model().info().integration_step,
-                           std::min({kPlantStepsInStep * task.model().info().integration_step,
+  longest_step_ = std::max(task_.model().info().integration_step,
+                           std::min({kPlantStepsInStep * task_.model().info().integration_step,
                                      1 / fastest, kRadiansInStage / liveliest_}));
   horizon_ = std::clamp(find_horizon(), kLeastHorizon, longest_horizon());
 }
 
-/// Zero if it never does.
-std::int64_t Pace::samples_to_settle(Policy policy, In state) const {
+/// Zero if it never does, or not within `most` samples where that is set.
+std::int64_t Pace::samples_to_settle(Policy policy, In state, std::int64_t most) const {
   double first = 0;
   double peak = 0;
   std::int64_t settled = 0;
@@ -43,7 +48,7 @@ std::int64_t Pace::samples_to_settle(Policy policy, In state) const {
     if (sample == 0) first = cost;
     peak = std::max(peak, cost);
     if (cost <= kSettledShare * peak) settled = sample + 1;
-    return settled == 0 && cost < kLostShare * first;
+    return settled == 0 && cost < kLostShare * first && sample + 1 != most;
   });
   return settled;
 }
@@ -51,14 +56,13 @@ std::int64_t Pace::samples_to_settle(Policy policy, In state) const {
 /// LQR shows the pace that the weights ask for, however slow the nominal policy is.
 std::int64_t Pace::samples_to_mend(std::size_t axis) const {
   const Policy policy = keeper_.lqr() ? Policy::lqr : Policy::nominal;
-  const auto from = [&](double units) {
-    return samples_to_settle(policy, keeper_.beside_rest(axis, units * scales_.unit[axis]));
+  const auto from = [&](double units, std::int64_t most) {
+    return samples_to_settle(policy, keeper_.beside_rest(axis, units * scales_.unit[axis]), most);
   };
   // Outside its region, LQR settles only by luck, and late.
-  const std::int64_t most = keeper_.lqr() ? kMostSlowing * from(kNearUnits) : 0;
+  const std::int64_t most = keeper_.lqr() ? kMostSlowing * from(kNearUnits, 0) : 0;
   for (const double units : {1.0, 0.2, kNearUnits}) {
-    const std::int64_t samples = from(units);
-    if (samples > 0 && (most == 0 || samples <= most)) return samples;
+    if (const std::int64_t samples = from(units, most); samples > 0) return samples;
   }
   return 0;
 }
@@ -80,7 +84,7 @@ int Pace::horizon_from(In state) const {
   Vector error(state.size());
   task_.error(state, error);
   if (task_.model().arrived(error)) return horizon_;
-  const auto samples = static_cast<double>(samples_to_settle(Policy::nominal, state));
+  const auto samples = static_cast<double>(samples_to_settle(Policy::nominal, state, 0));
   const double wanted = samples > 0 ? kJourneyShare * samples : 2.0 * horizon_;
   return static_cast<int>(std::clamp<double>(wanted, horizon_, longest_horizon()));
 }

@@ -12,6 +12,9 @@ class Pace {
 
   Pace(const Task& task, const Scales& scales, const Keeper& keeper);
 
+  /// Measures again, once the model has changed.
+  void measure();
+
   /// The samples in which an error of one unit is mended.
   int horizon() const { return horizon_; }
 
@@ -34,7 +37,7 @@ class Pace {
   bool is_lively() const { return liveliest_ * beat() > 0.1; }
 
  private:
-  std::int64_t samples_to_settle(Policy policy, In state) const;
+  std::int64_t samples_to_settle(Policy policy, In state, std::int64_t most) const;
   std::int64_t samples_to_mend(std::size_t axis) const;
   int find_horizon() const;
 

@@ -23,6 +23,7 @@ struct Promise {
   double arrival = kInfinity;  ///< From when the first way home stays within tolerance.
   double way_cost = 0;         ///< Of the episode, along the first way home.
   double cost = kInfinity;     ///< The cap, in the cost's units.
+  bool awaits_model = false;   ///< Nothing is promised because the model is still to be learned.
 };
 
 }  // namespace calf

@@ -50,12 +50,13 @@ std::string json_object(const Members& members, std::size_t depth) {
   return text + "\n" + indent + "}";
 }
 
-std::string json_choice(const PluginChoice& choice) {
-  Members members{{"type", kJson(choice.type)}};
-  for (const auto& [name, value] : choice.settings.all()) {
-    members.emplace_back(name, std::visit(kJson, value));
-  }
+std::string json_settings(Members members, const Settings::Map& settings) {
+  for (const auto& [name, value] : settings) members.emplace_back(name, std::visit(kJson, value));
   return json_object(members, 2);
+}
+
+std::string json_choice(const PluginChoice& choice) {
+  return json_settings({{"type", kJson(choice.type)}}, choice.settings.all());
 }
 
 /// JSON has no infinity, so an open end is written as YAML's word for it.
@@ -97,6 +98,8 @@ std::string json_scenario(const Scenario& scenario) {
        {"agent", json_choice(scenario.agent)},
        {"noise", json_choice(scenario.noise)},
        {"start", kJson(scenario.start)},
+       {"start_spread", kJson(scenario.start_spread.empty() ? Numbers(scenario.start.size())
+                                                            : scenario.start_spread)},
        {"target", kJson(scenario.target)},
        {"cost", json_object(cost, 2)},
        {"sampling_time", kJson(scenario.sampling_time)},
@@ -106,7 +109,9 @@ std::string json_scenario(const Scenario& scenario) {
        {"shield", word("shield")},
        {"deadline", scenario.deadline > 0 ? kJson(scenario.deadline) : kJson(std::string(kAuto))},
        {"cost_cap", kJson(scenario.cost_cap)},
-       {"limits", json_limits(scenario.limits)}},
+       {"limits", json_limits(scenario.limits)},
+       {"plant", json_settings({}, scenario.plant)},
+       {"model", word("model")}},
       1);
 }
 

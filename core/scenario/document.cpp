@@ -26,7 +26,7 @@ struct Address {
 };
 
 bool is_group(std::string_view key) {
-  return kind_named(key) || key == "cost" || key == "limits";
+  return kind_named(key) || key == "cost" || key == "limits" || key == "plant";
 }
 
 std::filesystem::path folder_of(const std::filesystem::path& file) {

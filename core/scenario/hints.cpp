@@ -32,7 +32,7 @@ std::string top_key_suggestion(std::string_view key, const std::vector<std::stri
   const std::size_t dot = key.find('.');
   const std::string outer(key.substr(0, dot));
   if (dot == std::string_view::npos ||
-      (outer != "cost" && outer != "limits" && !kind_named(outer))) {
+      (outer != "cost" && outer != "limits" && outer != "plant" && !kind_named(outer))) {
     return key_suggestion(std::ranges::count(known, outer) > 0 ? key : outer, known);
   }
   // Only a sweep knows dotted keys.

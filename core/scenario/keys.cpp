@@ -3,6 +3,7 @@
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
+#include "core/scenario/plant.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/input_caps.hpp"
 #include "core/yaml/values.hpp"
@@ -18,6 +19,7 @@ constexpr std::string_view kShield = "shield";
 // In the order of their enumerations.
 const std::vector<std::string> kActionTargetWords{kAuto, "zero", "equilibrium"};
 const std::vector<std::string> kShieldWords{kAuto, "true", "false"};
+const std::vector<std::string> kModelWords{kAuto, "given", "adapt", "unknown"};
 
 /// A key's declaration, and where a scenario keeps its value.
 struct Field {
@@ -102,6 +104,38 @@ Field shield_field() {
           }};
 }
 
+/// A form shows it as text, without its braces. `read_plant` stores it.
+Field plant_field() {
+  return {{.name = std::string(kPlantKey),
+           .type = Type::text,
+           .default_value = std::string(),
+           .help = "Parameters of the environment that differ in the true system, as in mass: 1.3, "
+                   "length: 0.8. Agents are not told."},
+          [](const Scenario& scenario) -> Value {
+            const std::string map = yaml_line(plant_node(scenario.plant));
+            return map.substr(1, map.size() - 2);
+          },
+          nullptr};
+}
+
+Field model_field() {
+  return {
+      {.name = "model",
+       .type = Type::choice,
+       .default_value = std::string(kAuto),
+       .help =
+           "What agents and the shield predict with: the given model, that plus a learned "
+           "correction, or one learned from nothing. Auto adapts unless the plant is the model.",
+       .choices = kModelWords},
+      [](const Scenario& scenario) -> Value {
+        return kModelWords[static_cast<std::size_t>(scenario.model)];
+      },
+      [](Scenario& scenario, const Value& value) {
+        const auto word = std::ranges::find(kModelWords, std::get<std::string>(value));
+        scenario.model = static_cast<Modelling>(word - kModelWords.begin());
+      }};
+}
+
 const std::vector<Field>& fields() {
   static const std::vector<Field> all{
       member<&Scenario::name>(
@@ -111,6 +145,13 @@ const std::vector<Field>& fields() {
       member<&Scenario::start>({.name = "start",
                                 .type = Type::reals,
                                 .help = "The state at which each episode begins."}),
+      member<&Scenario::start_spread>(
+          {.name = "start_spread",
+           .type = Type::reals,
+           .range = kNonNegative,
+           .help = "Each episode begins up to this far from the start, at random. The draws follow "
+                   "the seed, and are the same for every agent.",
+           .advanced = true}),
       member<&Scenario::target>(
           {.name = "target", .type = Type::reals, .help = "The state to reach and stay at."}),
       weights_field(),
@@ -144,7 +185,9 @@ const std::vector<Field>& fields() {
       member<&Scenario::cost_cap>({.name = "cost_cap",
                                    .range = {.low = 1},
                                    .help = "Under the shield, an episode costs at most this many "
-                                           "times what the nominal policy would."})};
+                                           "times what the nominal policy would."}),
+      plant_field(),
+      model_field()};
   return all;
 }
 
@@ -224,6 +267,10 @@ bool is_limits(std::string_view key) {
   return key == kLimitsKey || !limited_state(key).empty();
 }
 
+bool is_plant(std::string_view key) {
+  return key == kPlantKey || !plant_parameter(key).empty();
+}
+
 Node zones_node(const std::vector<CostZone>& zones) {
   Node list = Node::list();
   for (const CostZone& zone : zones) {
@@ -247,6 +294,7 @@ std::vector<Parameter> scenario_parameters(const ModelInfo& model) {
     const Numbers& state = parameter.name == "start" ? model.default_start : model.default_target;
     parameter.columns = is_weights ? weight_names(model) : names_of(model.states);
     parameter.default_value = is_weights ? model.default_weights : state;
+    if (parameter.name == "start_spread") parameter.default_value = Numbers(model.states.size());
   }
   return parameters;
 }
@@ -282,6 +330,10 @@ Value scenario_value(const Scenario& scenario, std::string_view key) {
 
 std::string scenario_value_yaml(const Value& value, std::string_view key) {
   if (key == kShield) return std::get<std::string>(value);
+  if (key == kPlantKey) {
+    const std::string entries(trimmed(std::get<std::string>(value)));
+    return entries.starts_with('{') ? entries : "{" + entries + "}";
+  }
   if (key != kActionTarget) return value_yaml(value, field(key).declared);
   // A list in a form needs no brackets.
   const std::string text(trimmed(std::get<std::string>(value)));
@@ -335,6 +387,7 @@ bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
   if (key == kActionTarget) return read_action_target(scenario.cost.action_target, node, reader);
   if (key == kShield) return read_shield(scenario.shield, node, reader);
   if (is_limits(key)) return read_limits(scenario.limits, key, node, reader);
+  if (is_plant(key)) return read_plant(scenario.plant, key, node, reader);
   if (key == "seed") {
     const std::optional<std::uint64_t> seed = reader.count(node);
     scenario.seed = seed.value_or(scenario.seed);
@@ -358,6 +411,7 @@ Node own_key_node(const Scenario& scenario, std::string_view key) {
   if (key == kActionTarget) return action_target_node(scenario.cost.action_target);
   if (key == kShield) return Node::scalar(std::get<std::string>(scenario_value(scenario, key)));
   if (is_limits(key)) return limits_node(scenario.limits, key);
+  if (is_plant(key)) return plant_node(scenario.plant, key);
   return value_node(scenario_value(scenario, key), field(key).declared);
 }
 

@@ -55,6 +55,9 @@ using NamedLimits = std::map<std::string, Limit>;
 
 enum class Shielding { automatic, on, off };
 
+/// What agents and the shield predict with.
+enum class Modelling { automatic, given, adapt, unknown };
+
 struct CostSettings {
   Numbers weights;  ///< The diagonal of H: error states, then actions.
   CostFrame frame = CostFrame::target;
@@ -81,6 +84,11 @@ struct Scenario {
   double deadline = 0;  ///< 0 stands for the duration.
   double cost_cap = 1.1;
   std::optional<NamedLimits> limits{};  ///< Absent for the environment's own.
+  Numbers start_spread{};               ///< Empty for none.
+  Settings::Map plant{};  ///< The environment's parameters that differ in the true system.
+  Modelling model = Modelling::automatic;
+
+  Settings plant_settings() const;
   bool operator==(const Scenario&) const = default;
 };
 

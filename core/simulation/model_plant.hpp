@@ -10,13 +10,19 @@ class ModelPlant final : public Plant {
  public:
   explicit ModelPlant(const Model& model)
       : stepper_(model),
+        limits_(model.info().actions),
         typed_(dynamic_cast<const TypedModel*>(&model)),
         state_(model.state_size()),
         action_(model.action_size()) {}
 
   void reset(In start, std::uint64_t /*seed*/) override { displace(start); }
-  void hold(In action) override { std::ranges::copy(action, action_.begin()); }
   In state() const override { return state_; }
+
+  /// The true actuators may be weaker than the agent's model says.
+  void hold(In action) override {
+    for (std::size_t a = 0; a < action.size(); ++a)
+      action_[a] = std::clamp(action[a], limits_[a].low, limits_[a].high);
+  }
 
   bool displace(In state) override {
     std::ranges::copy(state, state_.begin());
@@ -36,6 +42,7 @@ class ModelPlant final : public Plant {
 
  private:
   Stepper stepper_;
+  std::span<const ActionVariable> limits_;
   const TypedModel* typed_;
   Numbers state_;
   Numbers action_;

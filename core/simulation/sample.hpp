@@ -41,9 +41,10 @@ struct Sample {
   bool violation = false;
   bool pushed = false;  ///< The state was displaced just before `t`.
   std::vector<Point> contacts;
-  double budget = kAbsent;         ///< What is left of the cap at `t`.
-  double way_home_cost = kAbsent;  ///< From `t` to the episode's end.
-  bool breach = false;             ///< The true state broke a limit during the step.
+  double budget = kAbsent;            ///< What is left of the cap at `t`.
+  double way_home_cost = kAbsent;     ///< From `t` to the episode's end.
+  double prediction_error = kAbsent;  ///< Of a learned model over the step, in tolerances.
+  bool breach = false;                ///< The true state broke a limit during the step.
 
   bool ends_episode() const { return action.empty(); }
 };

@@ -5,6 +5,7 @@
 
 #include "core/control/known_size.hpp"
 #include "core/control/linear.hpp"
+#include "core/control/task_with_model.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"
@@ -72,7 +73,14 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
     if (role == Role::heading && gap != wrapped(gap)) target_[i] = scenario.start[i] - wrapped(gap);
   }
 
-  if (auto* typed = dynamic_cast<TypedModel*>(model_.get())) typed->aim_at(target_);
+  if (!scenario.plant.empty()) {
+    plant_model_ =
+        factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario.environment)
+            .make_model(scenario.plant_settings());
+  }
+  for (Model* model : {model_.get(), plant_model_.get()}) {
+    if (auto* typed = dynamic_cast<TypedModel*>(model)) typed->aim_at(target_);
+  }
 
   const auto size = static_cast<Eigen::Index>(size_);
   Matrix frame = Matrix::Identity(size, size);
@@ -100,12 +108,18 @@ void ScenarioTask::resolve_equilibrium() {
   const Scales scales(*this);
   const Equilibrium equilibrium = find_equilibrium(*this, scales, Vector(size_));
   if (!equilibrium.is_found && (derived || asked == Kind::equilibrium)) {
-    throw Refusal("target",
-                  "no action within its limits holds the system at " + vector_text(target_) + ": " +
-                      drift_text(equilibrium.hold) +
-                      "; choose a target where it can rest, or widen the action's limits");
+    throw Refusal("target", "no action within its limits holds the system at " +
+                                vector_text(target_) + ": " + drift_text(equilibrium.hold) +
+                                "; choose a target where it can rest, widen the action's limits, "
+                                "or leave out a state that need not rest");
   }
-  if (from_equilibrium) action_target_.assign(equilibrium.hold.begin(), equilibrium.hold.end());
+  if (from_equilibrium) {
+    const Vector hold =
+        plant_model_
+            ? find_equilibrium(TaskWithModel(*this, *plant_model_), scales, Vector(size_)).hold
+            : equilibrium.hold;
+    action_target_.assign(hold.begin(), hold.end());
+  }
   if (!derived) return;
   std::optional<LinearPolicy> policy = derive_lqr(*this, scales, equilibrium);
   if (!policy) {

@@ -44,6 +44,9 @@ class ScenarioTask final : public Task {
 
   double action_cost(In action) const;
 
+  /// With the parameters of `plant`. It is `model()` if there are none.
+  const Model& true_model() const { return plant_model_ ? *plant_model_ : *model_; }
+
   /// Null if the model has none.
   const LyapunovFunction* lyapunov_function() const { return lyapunov_; }
 
@@ -54,6 +57,7 @@ class ScenarioTask final : public Task {
   double zone_cost(const CostZone& zone, In state) const;
 
   std::unique_ptr<Model> model_;
+  std::unique_ptr<Model> plant_model_;
   const LyapunovFunction* lyapunov_;
   std::size_t size_;
   const NoisePlugin* noise_factory_;

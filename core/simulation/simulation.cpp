@@ -4,9 +4,11 @@
 
 #include <calf/random.hpp>
 
+#include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
 #include "core/scenario/agent_file.hpp"
 #include "core/simulation/model_plant.hpp"
+#include "core/simulation/scenario_family.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -17,10 +19,8 @@ void require_finite(In numbers, const char* what) {
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
 }
 
-void restore(Trainable& agent, const Scenario& scenario, const ModelInfo& model) {
-  const std::filesystem::path file = start_file(scenario);
-  if (!file.empty()) agent.restore(read_agent_file(file, scenario, model));
-}
+constexpr const char* kSavedSteps = "plant_steps";
+constexpr const char* kSavedSamplingTime = "plant_sampling_time";
 
 bool wants_shield(const Scenario& scenario, const PluginRegistry& plugins) {
   const auto& agent = factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario.agent);
@@ -40,24 +40,73 @@ void add_time(bool timed, double& seconds, const Work& work) {
 
 Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
     : scenario_(std::move(scenario)),
+      plugins_(plugins),
       task_(scenario_, plugins),
       environment_(
           factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario_.environment)),
       plant_info_(environment_.plant_info()),
-      agent_(factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario_.agent)
-                 .make_agent(scenario_.agent.settings, task_)),
-      critic_(agent_as<Critic>()),
-      certified_(agent_as<Certified>()),
+      agent_factory_(factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario_.agent)),
       shielded_(wants_shield(scenario_, plugins)),
-      routed_(agent_as<Routed>()),
       has_limits_(
           std::ranges::any_of(task_.limits(), [](Limit limit) { return limit != Limit{}; })),
       timeline_(scenario_.sampling_time, scenario_.duration),
-      substeps_(substeps_of(task_.model(), scenario_.sampling_time)),
+      substeps_(substeps_of(task_.true_model(), scenario_.sampling_time)),
       scratch_(kMaxDimension),
       disturbance_(task_.model().state_size()) {
-  if (auto* trainable = agent_as<Trainable>()) restore(*trainable, scenario_, task_.model().info());
+  if (const std::filesystem::path file = start_file(scenario_); !file.empty()) {
+    saved_ = read_agent_file(file, scenario_, task_.model().info());
+  }
+  const Modelling model = scenario_.model;
+  if (model == Modelling::automatic || model == Modelling::given) make_agent(task_);
+  if (!agent_ || (model == Modelling::automatic && !scenario_.plant.empty())) start_learning();
+}
+
+void Simulation::make_agent(const Task& task) {
+  monitor_.reset();
+  agent_ = agent_factory_.make_agent(scenario_.agent.settings, task);
+  critic_ = agent_as<Critic>();
+  certified_ = agent_as<Certified>();
+  routed_ = agent_as<Routed>();
   if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
+  if (auto* trainable = agent_as<Trainable>(); trainable && !start_file(scenario_).empty()) {
+    Knowledge own = saved_;
+    own.erase(kSavedSteps);
+    own.erase(kSavedSamplingTime);
+    trainable->restore(own);
+  }
+}
+
+/// Unless it is asked for, a learned model goes only to agents that say they can do with one.
+/// Others may cast their model to the environment's own class.
+void Simulation::start_learning() {
+  agent_learns_model_ = !agent_ || agent_as<Adaptive>();
+  if (!agent_learns_model_ && !shielded_) return;
+  std::optional<ModelFamily> equations;
+  if (scenario_.model != Modelling::unknown)
+    equations = family_of(scenario_, plugins_, task_.model());
+  learner_ = std::make_unique<ModelLearner>(task_, std::move(equations));
+  // Steps of another length would teach another model.
+  if (saved_.contains(kSavedSteps) &&
+      saved_[kSavedSamplingTime] == Numbers{scenario_.sampling_time}) {
+    learner_->restore(saved_[kSavedSteps]);
+    learner_->take_revision();
+  }
+  shield_.reset();
+  if (agent_learns_model_) make_agent(learner_->task());
+}
+
+const Task& Simulation::believed_task() const {
+  if (learner_) return learner_->task();
+  return task_;
+}
+
+Knowledge Simulation::knowledge() const {
+  Knowledge knowledge = agent_as<Trainable>()->knowledge();
+  if (learner_) {
+    knowledge[kSavedSteps] = learner_->experience().numbers();
+    knowledge[kSavedSamplingTime] = {scenario_.sampling_time};
+  }
+  return knowledge;
 }
 
 Simulation::~Simulation() {
@@ -67,7 +116,7 @@ Simulation::~Simulation() {
 Shield& Simulation::shield() {
   if (!shield_) {
     const double deadline = scenario_.deadline > 0 ? scenario_.deadline : scenario_.duration;
-    shield_ = std::make_unique<Shield>(task_, deadline, scenario_.cost_cap);
+    shield_ = std::make_unique<Shield>(believed_task(), deadline, scenario_.cost_cap);
   }
   return *shield_;
 }
@@ -78,12 +127,17 @@ const Promise* Simulation::promise() const {
 
 std::optional<Promise> Simulation::foresee_promise() {
   if (!shielded_) return std::nullopt;
-  if (!begun_) shield().begin(scenario_.start, 0, 0);
+  if (!begun_ && learner_ && !learner_->is_trusted()) {
+    shield().begin_without_promise();
+  } else if (!begun_) {
+    shield().begin(episode_start(), 0, 0);
+  }
   return shield().promise();
 }
 
 In Simulation::way_home() const {
-  return shield_ ? shield_->way_home() : In();
+  const bool has_way = shield_ && (!learner_ || learner_->is_trusted());
+  return has_way ? shield_->way_home() : In();
 }
 
 void Simulation::halt() noexcept {
@@ -128,13 +182,34 @@ void Simulation::advance() {
   learn_and_judge(seconds == scenario_.sampling_time);
 }
 
+Numbers Simulation::episode_start() const {
+  constexpr std::uint64_t kStartStream = 0x57a27;
+  Random random(Random(scenario_.seed, episode_).bits(), kStartStream);
+  Numbers start = scenario_.start;
+  for (std::size_t i = 0; i < scenario_.start_spread.size(); ++i) {
+    const double offset = scenario_.start_spread[i] * random.uniform(-1, 1);
+    if (offset != 0) start[i] += offset;
+  }
+  return start;
+}
+
 void Simulation::begin_episode() {
-  if (!plant_) plant_ = environment_.make_plant(scenario_.environment.settings);
-  if (!plant_) plant_ = std::make_unique<ModelPlant>(task_.model());
+  if (!plant_) {
+    plant_ = environment_.make_plant(scenario_.plant_settings());
+    if (plant_ && !learner_ && scenario_.model == Modelling::automatic) start_learning();
+  }
+  if (!plant_) plant_ = std::make_unique<ModelPlant>(task_.true_model());
+  if (learner_) {
+    add_time(timed_, decision_seconds_, [&] {
+      learner_->begin_episode();
+      spread_revision();
+    });
+    exploring_ = !learner_->is_trusted();
+  }
   Random seeds(scenario_.seed, episode_);
   noise_ = task_.make_noise(seeds.bits());
   noisy_ = std::ranges::any_of(noise_->amplitude(), [](double factor) { return factor != 0; });
-  plant_->reset(scenario_.start, seeds.bits());
+  plant_->reset(episode_start(), seeds.bits());
   summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
   restart_agent(Renewal::episode);
   begun_ = true;
@@ -156,8 +231,10 @@ void Simulation::restart_agent(Renewal reason) {
 }
 
 void Simulation::renew_promise() {
-  add_time(timed_, decision_seconds_,
-           [&] { shield().begin(now_.state, step_, summary_.total_cost); });
+  add_time(timed_, decision_seconds_, [&] {
+    exploring_ ? shield().begin_without_promise()
+               : shield().begin(now_.state, step_, summary_.total_cost);
+  });
   judge_.begin(shield_->promise(), summary_);
 }
 
@@ -197,8 +274,9 @@ void Simulation::record_instant() {
   sample_.margins = kNoMargins;
   sample_.violation = false;
   sample_.breach = false;
+  sample_.prediction_error = kAbsent;
   sample_.budget = summary_.promised_cost - summary_.total_cost;
-  sample_.way_home_cost = shielded_ ? 0 : kAbsent;
+  sample_.way_home_cost = shielded_ && !exploring_ ? 0 : kAbsent;
   sample_.pushed = std::exchange(pushed_, false);
 
   // Arrival is judged on the true state, whatever the sensors say.
@@ -216,12 +294,19 @@ void Simulation::act() {
   Numbers& action = sample_.action;
   action.resize(limits.size());
   Mode claimed = Mode::own;
-  add_time(timed_, decision_seconds_, [&] { claimed = agent_->act(now_.state, action); });
+  add_time(timed_, decision_seconds_, [&] {
+    if (exploring_) return learner_->explore(now_.state, action);
+    claimed = agent_->act(now_.state, action);
+  });
   require_finite(action, "the action");
   for (std::size_t i = 0; i < action.size(); ++i) {
     action[i] = std::clamp(action[i], limits[i].low, limits[i].high);
   }
-  sample_.mode = shielded_ && is_overruled() ? Mode::shield : verified(claimed);
+  if (exploring_) {
+    sample_.mode = shielded_ ? Mode::shield : Mode::nominal;
+  } else {
+    sample_.mode = shielded_ && is_overruled() ? Mode::shield : verified(claimed);
+  }
   ++summary_.steps;
   if (sample_.mode == Mode::shield) ++summary_.shield_steps;
   if (sample_.mode != Mode::core) ++summary_.steps_outside_core;
@@ -260,7 +345,7 @@ void Simulation::hold_and_integrate(double seconds) {
     if (noisy_) {
       const In amplitude = noise_->amplitude();
       for (std::size_t j = 0; j < mean_noise.size(); ++j) mean_noise[j] *= amplitude[j];
-      task_.model().mix_noise(plant_->state(), sample_.action, mean_noise, disturbance_);
+      task_.true_model().mix_noise(plant_->state(), sample_.action, mean_noise, disturbance_);
     }
     plant_->advance(substep, disturbance_);
     state_cost_ = task_.state_cost(plant_->state());
@@ -275,10 +360,10 @@ void Simulation::hold_and_integrate(double seconds) {
 
 void Simulation::learn_and_judge(bool whole_sample) {
   require_finite({&summary_.total_cost, 1}, "the cost");
-  add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
+  if (!exploring_) add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
   if (critic_) next_.critic = critic_->critic(next_.state);
   const bool was_in_core = monitor_ && monitor_->in_core(now_);
-  const bool was_overruled = sample_.mode == Mode::shield;
+  const bool was_overruled = sample_.mode == Mode::shield || exploring_;
   if (monitor_ && !was_in_core && !was_overruled && whole_sample) {
     const Verdict verdict = monitor_->judge(now_, sample_.mode, next_);
     sample_.margins = verdict.margins;
@@ -294,10 +379,36 @@ void Simulation::learn_and_judge(bool whole_sample) {
   } else if (was_in_core && !monitor_->in_core(now_)) {
     renew_certificate(Renewal::left_core);
   }
+  if (learner_ && whole_sample) learn_model();
   ++latency_.decisions;
   latency_.total_seconds += decision_seconds_;
   latency_.slowest_seconds = std::max(latency_.slowest_seconds, decision_seconds_);
   decision_seconds_ = 0;
+}
+
+void Simulation::spread_revision() {
+  if (!learner_->take_revision()) return;
+  if (auto* agent = agent_learns_model_ ? agent_as<Adaptive>() : nullptr) agent->follow_model();
+  if (shield_) shield_->follow_model();
+}
+
+/// An agent that was left out while the learner explored begins anew, as after a push.
+void Simulation::learn_model() {
+  const bool was_exploring = exploring_;
+  add_time(timed_, decision_seconds_, [&] {
+    const Observation& before = next_;  // They have been swapped.
+    // A collision is no part of the dynamics.
+    const bool is_free = sample_.contacts.empty() && plant_->contacts().empty();
+    const Step step{before.state, sample_.action, now_.state};
+    is_free ? learner_->observe(step) : learner_->judge_prediction(step);
+    spread_revision();
+    exploring_ = !learner_->is_trusted();
+    if (exploring_ || !was_exploring) return;
+    agent_->begin_episode(now_.state);
+    if (shield_) shield_->resume(now_.state, step_);
+  });
+  if (was_exploring && !exploring_) renew_certificate(Renewal::push);
+  sample_.prediction_error = learner_->prediction_error();
 }
 
 void Simulation::end_episode() {

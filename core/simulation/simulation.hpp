@@ -12,6 +12,7 @@
 
 namespace calf {
 
+class ModelLearner;
 class Shield;
 
 /// The sample-and-hold loop of one run, for the window, batch mode and tests alike. One thread
@@ -61,9 +62,17 @@ class Simulation {
 
   const Scenario& scenario() const { return scenario_; }
   const ScenarioTask& task() const { return task_; }
+
+  /// On the model that the shield predicts with.
+  const Task& believed_task() const;
+
+  /// What a Trainable agent has learned, with the steps that the model was learned from.
+  Knowledge knowledge() const;
+
   const PlantInfo& plant_info() const { return plant_info_; }
 
-  /// The agent's optional interface, such as Critic or Planning, or null.
+  /// The agent's optional interface, such as Critic or Planning, or null. `prepare` may replace the
+  /// agent once, on finding that the plant is not the model.
   template <class Interface>
   Interface* agent_as() const {
     return dynamic_cast<Interface*>(agent_.get());
@@ -72,6 +81,11 @@ class Simulation {
  private:
   template <class Work>
   void attempt(const Work& work);
+  void make_agent(const Task& task);
+  void start_learning();
+  void learn_model();
+  void spread_revision();
+  Numbers episode_start() const;
   void advance();
   void begin_episode();
   void restart_agent(Renewal reason);
@@ -88,16 +102,22 @@ class Simulation {
   void end_episode();
 
   Scenario scenario_;
+  const PluginRegistry& plugins_;
   ScenarioTask task_;
   const EnvironmentPlugin& environment_;
   PlantInfo plant_info_;
+  const AgentPlugin& agent_factory_;
+  Knowledge saved_;  ///< What the agent starts from.
+  std::unique_ptr<ModelLearner> learner_;
+  bool agent_learns_model_ = false;
+  bool exploring_ = false;  ///< The learner acts in the agent's place.
   std::unique_ptr<Agent> agent_;
-  const Critic* critic_;
-  Certified* certified_;
+  const Critic* critic_ = nullptr;
+  Certified* certified_ = nullptr;
   std::optional<Monitor> monitor_;
   bool shielded_;
   std::unique_ptr<Shield> shield_;  ///< Made when it is first needed, as that takes roll-outs.
-  const Routed* routed_;
+  const Routed* routed_ = nullptr;
   PromiseJudge judge_;
   bool has_limits_;
   std::unique_ptr<Plant> plant_;

@@ -42,7 +42,8 @@ PromiseSurvey survey_promises(const Study& study, const PluginRegistry& plugins)
     try {
       Simulation simulation(study.scenario(run), plugins);
       const std::optional<Promise> promise = simulation.foresee_promise();
-      const Task& task = simulation.task();
+      if (promise && promise->awaits_model) continue;
+      const Task& task = simulation.believed_task();
       if (!promise || promise->kind == Promise::Kind::full) {
         if (!promise || promise->nominal != Promise::Nominal::fine) try_sampling(task, run, survey);
       } else if (++survey.short_of_promise <= kShortfallsTold) {

@@ -50,7 +50,8 @@ class Recorder {
     simulation_.emplace(std::move(scenario), context_.plugins);
     simulation_->measure_latency();
     const ModelInfo& model = simulation_->task().model().info();
-    if (is_sketched(context_.design, record_.run)) sketch_.emplace(model);
+    if (is_sketched(context_.design, record_.run))
+      sketch_.emplace(model, simulation_->scenario().model);
     if (!context_.folder.traces()) return;
     trace_.emplace(trace_file(context_.folder.path(), record_.run),
                    context_.folder.staging("trace-" + slot_));
@@ -77,8 +78,8 @@ class Recorder {
 
   void note_shortfall() {
     const Promise* promise = simulation_->promise();
-    if (!promise || promise->kind == Promise::Kind::full) return;
-    const Task& task = simulation_->task();
+    if (!promise || promise->kind == Promise::Kind::full || promise->awaits_model) return;
+    const Task& task = simulation_->believed_task();
     context_.shortfalls.add(record_.run,
                             [&] { return promise_words(*promise, task, task.start()).text(); });
   }
@@ -122,10 +123,9 @@ class Recorder {
   }
 
   void save_agent() {
-    const auto* agent = simulation_->agent_as<Trainable>();
-    if (!agent || !context_.folder.saves_agents()) return;
+    if (!simulation_->agent_as<Trainable>() || !context_.folder.saves_agents()) return;
     const std::string text = agent_file_text(
-        simulation_->scenario(), simulation_->task().model().info(), agent->knowledge());
+        simulation_->scenario(), simulation_->task().model().info(), simulation_->knowledge());
     const std::filesystem::path destination = agent_file(context_.folder.path(), record_.run);
     make_folder(destination.parent_path());
     AtomicFile file(destination, context_.folder.staging("agent-" + slot_));

@@ -94,6 +94,17 @@ bool predates_shield(const ScenarioDocument& results) {
   return !results.get("shield") && !results.get("sweep.shield");
 }
 
+/// The first release wrote out a default for which `auto` now stands.
+ScenarioDocument with_todays_defaults(const ScenarioDocument& results, const fs::path& file) {
+  constexpr std::string_view kFormer = "core_radius: 0.04";
+  std::string text = results.text();
+  for (std::size_t at = 0; (at = text.find(kFormer, at)) != std::string::npos; ++at) {
+    if (text.find_first_of(",}\n", at) == at + kFormer.size())
+      text.replace(at, kFormer.size(), "core_radius: auto");
+  }
+  return ScenarioDocument::read_text(text, file);
+}
+
 bool joins_folder(const StudyOptions& options) {
   return options.occupied == Occupied::resume || options.shard;
 }
@@ -137,7 +148,10 @@ std::string writer_name(const Shard& shard) {
 
 ScenarioDocument scenario_of_results(const fs::path& folder) {
   ScenarioDocument document = ScenarioDocument::read_file(folder / kScenarioFile);
-  if (predates_shield(document)) document.set("shield", "false", Editor::form);
+  if (predates_shield(document)) {
+    document.set("shield", "false", Editor::form);
+    document.set("model", "given", Editor::form);
+  }
   return document;
 }
 
@@ -146,7 +160,10 @@ Study study_to_resume(const Study& study, const PluginRegistry& plugins,
   if (!joins_folder(options) || !is_there(options.folder / kStateFolder)) return study;
   try {
     const ScenarioDocument written = ScenarioDocument::read_file(options.folder / kScenarioFile);
-    if (!predates_shield(written) || !study.is_written_in(written)) return study;
+    if (!predates_shield(written) ||
+        (!study.is_written_in(written) &&
+         !study.is_written_in(with_todays_defaults(written, options.folder / kScenarioFile))))
+      return study;
     return {scenario_of_results(options.folder), plugins};
   } catch (const InputError&) {
     return study;  // The claim on the folder says what is wrong with it.

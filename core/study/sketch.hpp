@@ -13,11 +13,14 @@ namespace calf {
 /// and costs the same however long the runs are.
 class Sketch {
  public:
-  /// The states follow these, and then the actions.
+  /// The states follow these, then the actions, and then any prediction error.
   enum Column : std::size_t { time, running_cost, total_cost, critic, lyapunov, first_state };
 
-  explicit Sketch(const ModelInfo& model, std::string_view bytes = {})
-      : width_(first_state + model.states.size() + model.actions.size()),
+  /// A study of the first release resumes with `model: given`, and its sketches have no room for
+  /// more.
+  Sketch(const ModelInfo& model, Modelling modelling, std::string_view bytes = {})
+      : error_column_(first_state + model.states.size() + model.actions.size()),
+        width_(error_column_ + (modelling == Modelling::given ? 0 : 1)),
         cells_(bytes.size() / sizeof(float)) {
     if (!cells_.empty()) std::memcpy(cells_.data(), bytes.data(), cells_.size() * sizeof(float));
   }
@@ -36,10 +39,14 @@ class Sketch {
     append(sample.state);
     append(sample.action);
     cells_.resize(end, static_cast<float>(kAbsent));
+    if (width_ > error_column_) cells_.back() = static_cast<float>(sample.prediction_error);
   }
 
   std::size_t size() const { return cells_.size() / width_; }
-  double at(std::size_t row, std::size_t column) const { return cells_[row * width_ + column]; }
+  std::size_t error_column() const { return error_column_; }
+  double at(std::size_t row, std::size_t column) const {
+    return column < width_ ? cells_[row * width_ + column] : kAbsent;
+  }
 
   std::string bytes() const {
     return {reinterpret_cast<const char*>(cells_.data()), cells_.size() * sizeof(float)};
@@ -50,6 +57,7 @@ class Sketch {
     for (const double number : numbers) cells_.push_back(static_cast<float>(number));
   }
 
+  std::size_t error_column_;
   std::size_t width_;
   std::vector<float> cells_;
   std::size_t step_ = 0;

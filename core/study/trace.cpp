@@ -11,6 +11,7 @@ namespace {
 constexpr std::array kMarginNames{"margin_c1", "margin_c2", "margin_c3", "margin_c4"};
 constexpr const char* kBudget = "budget";
 constexpr const char* kWayHomeCost = "way_home_cost";
+constexpr const char* kPredictionError = "prediction_error";
 
 }  // namespace
 
@@ -21,7 +22,7 @@ std::string_view TraceFormat::header() {
   row_.text("running_cost").text("total_cost").text("critic").text("lyapunov").text("mode");
   for (const char* name : kMarginNames) row_.text(name);
   for (const StateVariable& state : model_.states) row_.text("noise_" + state.name);
-  for (const char* name : {kBudget, kWayHomeCost})
+  for (const char* name : {kBudget, kWayHomeCost, kPredictionError})
     row_.text(added_column(name, weight_names(model_)));
   return row_.finish();
 }
@@ -36,13 +37,17 @@ std::string_view TraceFormat::row(const Sample& sample) {
   row_.text(sample.ends_episode() ? "" : mode_name(sample.mode));
   for (const double margin : sample.margins) row_.number(margin);
   for (const double component : sample.noise) row_.number(component);
-  return row_.number(sample.budget).number(sample.way_home_cost).finish();
+  return row_.number(sample.budget)
+      .number(sample.way_home_cost)
+      .number(sample.prediction_error)
+      .finish();
 }
 
 TraceReader::TraceReader(std::istream& input, std::string source, const ModelInfo& model)
     : table_(input, std::move(source)),
       budget_(table_.find_column(added_column(kBudget, weight_names(model)))),
-      way_home_cost_(table_.find_column(added_column(kWayHomeCost, weight_names(model)))) {
+      way_home_cost_(table_.find_column(added_column(kWayHomeCost, weight_names(model)))),
+      prediction_error_(table_.find_column(added_column(kPredictionError, weight_names(model)))) {
   for (const StateVariable& state : model.states) {
     states_.push_back(table_.column(state.name));
     noises_.push_back(table_.column("noise_" + state.name));
@@ -67,6 +72,7 @@ bool TraceReader::next(Sample& sample) {
   sample.lyapunov = table_.number(lyapunov_);
   sample.budget = budget_ ? table_.number(*budget_) : kAbsent;
   sample.way_home_cost = way_home_cost_ ? table_.number(*way_home_cost_) : kAbsent;
+  sample.prediction_error = prediction_error_ ? table_.number(*prediction_error_) : kAbsent;
   for (std::size_t i = 0; i < margins_.size(); ++i) sample.margins[i] = table_.number(margins_[i]);
   sample.violation = std::ranges::any_of(sample.margins, [](double margin) { return margin < 0; });
   sample.action.clear();

@@ -61,8 +61,9 @@ class TraceReader {
   std::size_t critic_ = table_.column("critic");
   std::size_t lyapunov_ = table_.column("lyapunov");
   std::size_t mode_ = table_.column("mode");
-  std::optional<std::size_t> budget_;  ///< These two are not in a trace of the first release.
+  std::optional<std::size_t> budget_;  ///< These three are not in a trace of the first release.
   std::optional<std::size_t> way_home_cost_;
+  std::optional<std::size_t> prediction_error_;
   Columns states_;
   Columns actions_;
   Columns margins_;

@@ -12,6 +12,7 @@ constexpr std::size_t kProbes = 32;
 constexpr std::size_t kOutliers = 3;  ///< A probe beside a pole must not slow every run down.
 constexpr int kMostHalvings = 14;     ///< From the file's sampling time, or the lab's.
 constexpr int kMostDoublings = 12;    ///< From the lab's, where the file has none.
+constexpr double kMostRefinementAtLimit = 4;
 constexpr double kTolerancesAround = 20;
 
 // The error of one step, in tolerances.
@@ -107,7 +108,18 @@ double integration_step(const Program& rates, const SystemNumbers& numbers) {
     steps.push_back(step_at(stepper, probe, sizes, longest, shortest).value_or(usual));
   }
   std::ranges::sort(steps);
-  return steps[kOutliers];
+  double step = steps[kOutliers];
+  // Limits are checked at each step, so the steps must be short enough there too.
+  for (std::size_t i = 0; i < numbers.limits.size(); ++i) {
+    for (const double bound : {numbers.limits[i].low, numbers.limits[i].high}) {
+      if (!std::isfinite(bound)) continue;
+      Probe probe = make_probe(numbers, sizes, 0, random);
+      probe.state[i] = bound;
+      step = step_at(stepper, probe, sizes, step, steps[kOutliers] / kMostRefinementAtLimit)
+                 .value_or(step);
+    }
+  }
+  return step;
 }
 
 }  // namespace calf::systems

@@ -26,7 +26,7 @@ Vector sum_of(In error, In target) {
 // The lab finds a model's abilities by dynamic_cast, so each is a layer that a file may leave out.
 
 template <class Base>
-class Dynamics : public Base, public ScenarioDefaults, public TypedModel {
+class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, public TypedModel {
  public:
   explicit Dynamics(Parts parts)
       : Base(parts.numbers.info), parts_(std::move(parts)), target_(this->info().default_target) {}
@@ -48,6 +48,8 @@ class Dynamics : public Base, public ScenarioDefaults, public TypedModel {
   double default_sampling_time() const override { return parts_.numbers.sampling_time; }
   double default_duration() const override { return parts_.numbers.duration; }
   bool charges_actions_from_equilibrium() const override { return true; }
+
+  In state_tolerances() const override { return parts_.numbers.tolerance; }
 
   void aim_at(In target) override { target_.assign(target.begin(), target.end()); }
 

@@ -41,6 +41,7 @@ Scenario scenario_for(const std::string& agent, const Settings::Map& agent_chang
       factory_of<EnvironmentPlugin>(registry, PluginKind::environment, scenario.environment)
           .make_model(scenario.environment.settings);
   scenario.start = model->info().default_start;
+  scenario.start_spread = Numbers(scenario.start.size());
   scenario.target = model->info().default_target;
   scenario.cost.weights = model->info().default_weights;
   return scenario;

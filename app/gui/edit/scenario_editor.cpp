@@ -42,8 +42,8 @@ ModelInfo model_of(const PluginRegistry& plugins, const PluginChoice& environmen
 /// Clears whatever has a number for each of the model's states.
 void clear_task(ScenarioDocument& document, const Scenario& scenario,
                 const PluginRegistry& plugins) {
-  for (const char* key :
-       {"start", "target", "limits", "cost.weights", "cost.zones", "cost.action_target"}) {
+  for (const char* key : {"start", "start_spread", "target", "limits", "cost.weights", "cost.zones",
+                          "cost.action_target"}) {
     document.remove(key);
   }
   const PluginChoice& noise = scenario.noise;
@@ -224,6 +224,7 @@ QString ScenarioEditor::choose_environment(const std::string& type) {
   const Scenario before = racers().front().scenario;
   const Change move = [&](ScenarioDocument& document) {
     const PluginChoice next{type, default_settings(plugins_, PluginKind::environment, type)};
+    document.remove("plant");
     if (same_variables(model_of(plugins_, before.environment), model_of(plugins_, next))) {
       return document.set("environment.type", quoted_yaml(type), Editor::form);
     }

@@ -121,6 +121,7 @@ ScenarioForm::ScenarioForm(ScenarioEditor& editor, Session& session, QAction* ad
   add_plugin_section(PluginKind::noise, "Noise");
   task_ = add_section("Task");
   promise_ = add_section("Promise");
+  plant_ = add_section("True system");
   time_ = add_section("Time");
   about_ = add_section("About");
   column->addStretch();
@@ -271,6 +272,7 @@ void ScenarioForm::show_plugin(const PluginSection& part) {
 Section* ScenarioForm::section_of(const Parameter& parameter) const {
   const std::string& key = parameter.name;
   if (key == "shield" || key == "deadline" || key == "cost_cap") return promise_;
+  if (key == "plant" || key == "model") return plant_;
   if (key.starts_with("cost.") || parameter.type == Type::reals) return task_;
   return parameter.type == Type::text ? about_ : time_;
 }

@@ -60,6 +60,7 @@ class ScenarioForm : public QWidget {
   std::vector<Section*> sections_;
   Section* task_;
   Section* promise_;
+  Section* plant_;
   Section* time_;
   Section* about_;
   Note* help_;

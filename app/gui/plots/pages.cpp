@@ -189,6 +189,12 @@ class PageMaker {
     }
     add_panel("running cost (1/s)", Columns::running_cost);
     add_panel("total cost", Columns::total_cost);
+    const auto learns_model = [](const Run* run) {
+      return !run->history.empty() && !std::isnan(run->history.at(Columns::prediction_error, 0));
+    };
+    if (std::ranges::any_of(runs_, learns_model)) {
+      add_panel("prediction error (tolerances)", Columns::prediction_error, scale);
+    }
   }
 
   void add_states() {

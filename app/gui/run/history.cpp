@@ -108,7 +108,8 @@ Sample History::sample(std::size_t row) const {
                 .critic = at(Columns::critic, row),
                 .lyapunov = at(Columns::lyapunov, row),
                 .budget = at(Columns::budget, row),
-                .way_home_cost = at(Columns::way_home_cost, row)};
+                .way_home_cost = at(Columns::way_home_cost, row),
+                .prediction_error = at(Columns::prediction_error, row)};
   for (std::size_t i = 0; i < columns_.states; ++i) {
     result.noise.push_back(at(columns_.noise(i), row));
   }

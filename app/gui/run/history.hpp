@@ -25,6 +25,7 @@ struct Columns {
     lyapunov,
     budget,
     way_home_cost,
+    prediction_error,
     reach_time,  ///< From here to the margins, they are the episode's so far.
     own_share,
     violations,

@@ -19,6 +19,7 @@ Numbers thinned_plan(In plan, std::size_t state_size) {
 /// Whether they would be put in the same words.
 bool same_terms(const Promise& a, const Promise& b) {
   return a.kind == b.kind && a.cost == b.cost && a.keeps_limits == b.keeps_limits &&
+         a.awaits_model == b.awaits_model &&
          (a.kind == Promise::Kind::none || a.arrival == b.arrival);
 }
 
@@ -35,7 +36,6 @@ Lane::Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> t
     : source_(std::move(source)),
       task_(std::move(task)),
       drawing_(dynamic_cast<const Drawing*>(&task_->model())),
-      planning_(simulation() ? simulation()->agent_as<Planning>() : nullptr),
       columns_(columns) {}
 
 void Lane::foresee() {
@@ -91,6 +91,7 @@ void Lane::record_row(const Sample& sample, double clock) {
   row[Columns::lyapunov] = sample.lyapunov;
   row[Columns::budget] = sample.budget;
   row[Columns::way_home_cost] = sample.way_home_cost;
+  row[Columns::prediction_error] = sample.prediction_error;
   row[Columns::reach_time] = summary.reach_time;
   row[Columns::own_share] = summary.own_share();
   row[Columns::violations] = static_cast<double>(summary.violations);
@@ -105,8 +106,9 @@ void Lane::record_row(const Sample& sample, double clock) {
 }
 
 void Lane::record_snapshot(const Sample& sample, double clock) {
-  const bool planned = planning_ && !sample.ends_episode() && sample.mode != Mode::core;
-  const In plan = planned ? planning_->plan() : In();
+  const Planning* planning = simulation() ? simulation()->agent_as<Planning>() : nullptr;
+  const bool planned = planning && !sample.ends_episode() && sample.mode != Mode::core;
+  const In plan = planned ? planning->plan() : In();
   const bool away = simulation() && simulation()->shielded() && !sample.ends_episode() &&
                     !source_->summary().reached;
   const bool has_snapshot = !plan.empty() || !sample.contacts.empty() || away;

@@ -41,7 +41,6 @@ class Lane {
   std::unique_ptr<Source> source_;
   std::shared_ptr<const ScenarioTask> task_;
   const Drawing* drawing_;
-  const Planning* planning_;
   Columns columns_;
   int episode_ = 0;
   double episode_start_ = 0;

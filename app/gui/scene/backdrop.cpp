@@ -25,7 +25,13 @@ QString axis_title(const Scene& scene, std::size_t axis) {
     const StateVariable& variable = scene.session.selected().model().info().states[*state];
     return with_unit(variable.name, variable.unit);
   }
-  return scene.space.drawing() ? "m" : "";
+  if (!scene.space.drawing()) return "";
+  // A drawing is made of the states, so it is in their unit of length.
+  static const QStringList lengths{"m", "km", "cm", "mm", "µm", "um", "nm", "ft", "in"};
+  for (const StateVariable& state : scene.session.selected().model().info().states) {
+    if (lengths.contains(qt(state.unit))) return qt(state.unit);
+  }
+  return "m";
 }
 
 QPen grid_pen(const Scene& scene, bool through_origin) {

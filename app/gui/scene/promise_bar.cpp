@@ -25,6 +25,7 @@ Verdict verdict_of(const Session& session, const Pledge* pledge) {
   const double kept = now(session, Columns::kept);
   if (!run.shielded) return {"No shield", &Theme::soft_ink};
   if (kept == 0) return {"Broken", &Theme::danger};
+  if (pledge && pledge->promise.awaits_model) return {"Learning", &Theme::soft_ink};
   if (pledge && pledge->words.falls_short) {
     return {pledge->promise.kind == Promise::Kind::late ? "Late" : "No way", &Theme::danger};
   }

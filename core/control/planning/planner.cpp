@@ -9,6 +9,8 @@ namespace {
 constexpr double kRivalRounds = 1.5;  // Times `starts` rivals while the horizon passes.
 constexpr int kStartIterations = 25;
 constexpr double kNearShare = 0.02;  // Of the highest running cost along a plan.
+constexpr double kTipped = 3;
+constexpr int kPatientRunaways = 2;
 constexpr int kMostDoublings = 2;
 constexpr int kFarHorizons = 5;
 
@@ -30,7 +32,7 @@ Integration integration_for(const PlanningTask& task, bool euler) {
   const auto is_set = [](const Limit& limit) { return limit != Limit{}; };
   if (euler) return Integration::euler;
   return std::ranges::any_of(task.task().limits(), is_set) ? Integration::runge_kutta
-                                                           : Integration::midpoint;
+                                                           : Integration::as_needed;
 }
 
 }  // namespace
@@ -67,7 +69,13 @@ void Planner::replan(In state) {
   }
   fit_stages_to_horizon();
   search_.refine(best_, state, settings_.iterations);
-  if (!std::isfinite(best_.cost)) return search_afresh(state);
+  runaways_ = std::isfinite(best_.cost) ? 0 : runaways_ + 1;
+  if (runaways_ > 0) return search_afresh(state);
+  // A small change can tip the far end of an unstable system's plan into a needless fall.
+  if (task_.pace().is_lively() && best_.cost > kTipped * last_cost_) {
+    search_.challenge_with_lqr(best_);
+  }
+  last_cost_ = best_.cost;
 
   // Each rival gets about the same work per second of plan, whatever the horizon.
   rivals_due_ += std::exchange(since_refined_, 0) * settings_.starts * kRivalRounds / horizon_;
@@ -80,7 +88,8 @@ void Planner::replan(In state) {
 void Planner::follow_journey() {
   const Pace& pace = task_.pace();
   const int change = ends_near_target() ? -since_refined_ : since_refined_;
-  set_horizon(std::clamp(horizon_ + change, pace.horizon(), most_horizon_));
+  set_horizon(
+      std::clamp(horizon_ + change, pace.horizon(), std::max(most_horizon_, pace.horizon())));
 }
 
 bool Planner::ends_near_target() const {
@@ -117,11 +126,14 @@ void Planner::search_afresh(In state) {
   set_horizon(std::min(journey, most_horizon_));
   // One sample is nearly a convex problem.
   const int iterations = horizon_ == 1 ? settings_.iterations : kStartIterations;
-  const int starts = horizon_ == 1 ? std::min(settings_.starts, 3) : settings_.starts;
+  // A model on which plans keep running away would otherwise get a whole search at every step.
+  const bool is_hasty = horizon_ == 1 || runaways_ > kPatientRunaways;
+  const int starts = is_hasty ? std::min(settings_.starts, 3) : settings_.starts;
   for (int doubling = 0;; ++doubling) {
     best_.clear();
     fit_stages_to_horizon();
     search_.afresh(best_, state, starts, iterations);
+    last_cost_ = best_.cost;
     if (doubling == kMostDoublings || horizon_ == most_horizon_ || ends_near_target()) return;
     set_horizon(std::min(2 * horizon_, most_horizon_));
   }

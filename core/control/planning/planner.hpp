@@ -61,6 +61,8 @@ class Planner {
   int since_refined_ = 0;
   bool is_at_start_ = false;  ///< Whether the plan starts at the present sample's state.
   Vector expected_;           ///< The next state, if the plan's action was taken. Otherwise empty.
+  int runaways_ = 0;          ///< Refinements in a row that were not finite.
+  double last_cost_ = kInfinity;
   double rivals_due_ = 0;
 };
 

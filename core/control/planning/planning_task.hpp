@@ -12,6 +12,12 @@ class PlanningTask {
   PlanningTask& operator=(const PlanningTask&) = delete;
   ~PlanningTask() = default;
 
+  /// Derives the keeper and the pace again, from a model that has changed.
+  void follow_model() {
+    keeper_.choose();
+    pace_.measure();
+  }
+
   const Task& task() const { return task_; }
   const Model& model() const { return model_; }
   const Scales& scales() const { return scales_; }

@@ -9,6 +9,10 @@ constexpr int kHorizonsInJumble = 2;
 constexpr double kLeastHorizons = 0.3;
 constexpr double kPull = 10;  // LQR's value is too low wherever its action would saturate.
 
+Integration rougher(Integration integration) {
+  return integration == Integration::euler ? integration : Integration::midpoint;
+}
+
 }  // namespace
 
 Vector Scout::LinearValue::offset(In state) const {
@@ -45,7 +49,7 @@ void Scout::LinearValue::add_expansion(In state, double weight, Out gradient, Ou
 Scout::Scout(const Objective& objective, std::size_t capacity)
     : task_(objective.task()),
       value_(task_),
-      objective_(task_, objective.motion().integration(), 1, &value_),
+      objective_(task_, rougher(objective.motion().integration()), 1, &value_),
       trial_(task_.states(), task_.actions(), capacity),
       best_(trial_) {
   objective_.weigh_terminal(kPull);

@@ -74,6 +74,14 @@ void Search::challenge(Plan& plan) {
   try_rival(plan, kRivalIterations);
 }
 
+void Search::challenge_with_lqr(Plan& plan) {
+  if (!task_.keeper().lqr()) return;
+  unfenced_costs_.clear();
+  rival_.copy(plan);
+  guess_policy(Policy::lqr, 0);
+  try_rival(plan, kRivalIterations);
+}
+
 /// A lively system runs away under held actions, so its guesses end with feedback.
 void Search::guess(const Plan& plan, std::size_t first_stage) {
   rival_.copy(plan);

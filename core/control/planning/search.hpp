@@ -25,6 +25,9 @@ class Search {
   /// Tries one guess against a plan that has just been refined.
   void challenge(Plan& plan);
 
+  /// Likewise with LQR's path, if there is an LQR.
+  void challenge_with_lqr(Plan& plan);
+
  private:
   void stiffen_fences(const Plan& plan);
   void guess_policy(Policy policy, std::size_t first_stage);

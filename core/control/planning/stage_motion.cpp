@@ -34,13 +34,15 @@ void StageMotion::advance(In state, In action, int samples, Out next) const {
   std::array<double, kMaxDimension> rate;
   std::array<double, kMaxDimension> middle;
   for (std::size_t i = 0; i < n; ++i) next[i] = state[i];
+  const bool is_whole = discrete_ || integration_ == Integration::runge_kutta ||
+                        (integration_ == Integration::as_needed && task_.pace().is_lively());
   for (int step = 0; step < steps; ++step) {
-    if (discrete_ || integration_ == Integration::runge_kutta) {
+    if (is_whole) {
       stepper_.advance(next, action, seconds, kCalm);
       continue;
     }
     task_.model().dynamics(next, action, {rate.data(), n});
-    if (integration_ == Integration::midpoint) {
+    if (integration_ != Integration::euler) {
       for (std::size_t i = 0; i < n; ++i) middle[i] = next[i] + seconds / 2 * rate[i];
       task_.model().dynamics({middle.data(), n}, action, {rate.data(), n});
     }

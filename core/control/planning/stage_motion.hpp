@@ -4,14 +4,16 @@
 
 namespace calf {
 
-enum class Integration { euler, midpoint, runge_kutta };
+/// `as_needed` is the midpoint rule, unless the system is lively. That rule adds energy to a swing,
+/// and a plan that counts on it falls short.
+enum class Integration { euler, midpoint, runge_kutta, as_needed };
 
 /// How a model moves over a stage of a plan, in as few steps as its dynamics allow.
 class StageMotion {
  public:
   StageMotion(const PlanningTask& task, Integration integration)
       : task_(task),
-        stepper_(task.model()),
+        stepper_(task.model(), Stepping::rough),
         integration_(integration),
         discrete_(as_discrete(task.model()) != nullptr) {}
 

@@ -25,18 +25,20 @@ Vector stretched_from(In center, In point) {
 }  // namespace
 
 Ground::Ground(const Task& task, const Scales& scales, const Keeper& keeper)
-    : task_(task),
-      scales_(scales),
-      keeper_(keeper),
-      motion_(task),
-      center_(keeper.rest()),
-      center_state_(center_.size()),
-      inverse_radii_(center_.size()) {
+    : task_(task), scales_(scales), keeper_(keeper), motion_(task) {
+  survey();
+}
+
+void Ground::survey() {
+  center_ = Vector(keeper_.rest());
+  center_state_ = inverse_radii_ = Vector(center_.size());
+  settling_cost_ = 0;
+  exists_ = false;
   find_center();
   for (std::size_t axis = 0; axis < center_.size(); ++axis) {
     for (double share = 0.99 / kSpare; inverse_radii_[axis] == 0; share /= 2) {
       if (share < kLeastRadius) return;
-      const double radius = share * scales.tolerance[axis];
+      const double radius = share * scales_.tolerance[axis];
       const std::optional<double> above = probe(axis, radius);
       const std::optional<double> below = above ? probe(axis, -radius) : std::nullopt;
       if (!above || !below) continue;

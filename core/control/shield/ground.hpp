@@ -11,6 +11,9 @@ class Ground {
  public:
   Ground(const Task& task, const Scales& scales, const Keeper& keeper);
 
+  /// Probes again, once the model or the keeper has changed.
+  void survey();
+
   /// Below 1 on the ground, and infinite everywhere if there is none.
   double depth(In error) const {
     if (!exists_) return kInfinity;

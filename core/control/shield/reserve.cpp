@@ -13,10 +13,7 @@ constexpr double kTimeBeats = 6;
 }  // namespace
 
 Reserve::Reserve(const PlanningTask& task)
-    : task_(task),
-      rest_(task.keeper().beside_rest(0, 0)),
-      expected_squares_(task.states()),
-      margins_(task.states()) {
+    : task_(task), expected_squares_(task.states()), margins_(task.states()) {
   const std::unique_ptr<Noise> noise = task.task().make_noise(0);
   Vector rate(task.states());
   Vector strongest(task.actions());
@@ -30,9 +27,14 @@ Reserve::Reserve(const PlanningTask& task)
       expected_squares_[i] += square(rate[i] * task.sampling_time() / 2);
     }
   }
+  follow_model();
+  reset();
+}
+
+void Reserve::follow_model() {
+  rest_ = task_.keeper().beside_rest(0, 0);
   responses_ = responses_over(kReactionBeats);
   overruns_ = responses_over(kBrakingBeats);
-  reset();
 }
 
 Numbers Reserve::responses_over(double beats) const {

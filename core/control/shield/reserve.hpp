@@ -10,6 +10,8 @@ class Reserve {
  public:
   explicit Reserve(const PlanningTask& task);
 
+  void follow_model();
+
   /// Forgets what was measured, and expects the scenario's noise.
   void reset();
 

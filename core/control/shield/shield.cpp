@@ -5,7 +5,8 @@
 namespace calf {
 namespace {
 
-constexpr double kRounding = 1e-10;  // Of the cap, which sums in another order must not pass.
+constexpr double kRounding = 1e-10;     // Of the cap, which sums in another order must not pass.
+constexpr double kLeastReserve = 0.05;  // Of the cap, once the plant has surprised the model.
 constexpr std::int64_t kLongestWait = 15;
 
 Promise::Nominal fault_of(const Appraisal& nominal, const Walker::Report& report,
@@ -45,10 +46,7 @@ Pathfinder& Shield::pathfinder() {
 void Shield::begin(In state, std::int64_t step, double spent) {
   const double deadline = std::min(timeline_.time_of(step) + allowed_time_, timeline_.duration);
   deadline_ = timeline_.step_by(deadline);
-  step_ = reviewed_at_ = step;
-  predicted_ = Vector(state);
-  bending_ = mending_ = searching_ = {};
-  searching_.note(step + task_.pace().horizon() / 2, true, 0);
+  start_from(state, step);
   if (step == 0) reserve_.reset();
   if (step == 0 && std::ranges::equal(state, first_state_)) {
     held_.copy(first_way_);
@@ -65,6 +63,35 @@ void Shield::begin(In state, std::int64_t step, double spent) {
   }
   way_home_cost_ = held_.appraisal.cost;
   is_stale_ = norm(reserve_.margins()) > 0;
+}
+
+void Shield::begin_without_promise() {
+  promise_ = {.deadline = std::min(allowed_time_, timeline_.duration), .awaits_model = true};
+  deadline_ = timeline_.step_by(promise_.deadline);
+  reserve_.reset();
+}
+
+void Shield::resume(In state, std::int64_t step) {
+  const Promise standing = promise_;
+  start_from(state, step);
+  find_first_way(state);
+  promise_ = standing;
+  is_stale_ = true;
+}
+
+void Shield::follow_model() {
+  task_.follow_model();
+  walker_.follow_model();
+  reserve_.follow_model();
+  first_state_ = Vector();
+  is_stale_ = true;
+}
+
+void Shield::start_from(In state, std::int64_t step) {
+  step_ = reviewed_at_ = step;
+  predicted_ = Vector(state);
+  bending_ = mending_ = searching_ = {};
+  searching_.note(step + task_.pace().horizon() / 2, true, 0);
 }
 
 /// What is promised depends on the model alone, so this keeps no margins.
@@ -86,7 +113,7 @@ void Shield::find_first_way(In state) {
 void Shield::make_promise(double spent) {
   using enum Promise::Kind;
   const Appraisal& way = held_.appraisal;
-  promise_.keeps_limits = way.excess == 0;
+  promise_.keeps_limits = !finite_positive(way.excess);
   promise_.way_cost = spent + way.cost;
   if (!way.meets({0, kNever - 1, kInfinity})) return;
   promise_.kind = way.arrival <= deadline_ ? full : late;
@@ -102,10 +129,12 @@ void Shield::notice(In state) {
 
 Appraisal Shield::demands(double spent) const {
   const double way_cost = std::isfinite(held_.appraisal.cost) ? held_.appraisal.cost : 0;
+  double reserve = reserve_.cost(way_cost, timeline_.duration - timeline_.time_of(step_));
   // An agent that does as well as the first way home is never overruled for the reserve's sake.
-  const double reserve =
-      std::min(reserve_.cost(way_cost, timeline_.duration - timeline_.time_of(step_)),
-               std::fmax(0, promise_.cost - promise_.way_cost));
+  const double room = std::fmax(0, promise_.cost - promise_.way_cost);
+  if (reserve > 0 && room < kInfinity) {
+    reserve = std::clamp(reserve, std::min(room / 2, kLeastReserve * promise_.cost), room);
+  }
   return {.excess = 0,
           .arrival = std::max<std::int64_t>(0, deadline_ - reserve_.samples()),
           .cost = promise_.cost * (1 - kRounding) - spent - reserve};
@@ -136,7 +165,7 @@ bool Shield::filter(In state, double spent, Out action, const Routed* route) {
   }
   if (!is_sound && (!agrees || is_due_for_review(state))) {
     review(state, wanted);
-    if (promise_.kind == Promise::Kind::none) make_promise(spent);
+    if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(spent);
   }
 
   const Vector fallback = held_action(state);

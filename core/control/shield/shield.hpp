@@ -16,6 +16,15 @@ class Shield {
   /// so far. After a push the deadline counts from the push.
   void begin(In state, std::int64_t step, double spent);
 
+  /// Begins an episode with no promise, as the model is not to be trusted yet.
+  void begin_without_promise();
+
+  /// Finds a way home after steps that it did not filter. The promise stands.
+  void resume(In state, std::int64_t step);
+
+  /// Derives again whatever it derived from the model.
+  void follow_model();
+
   /// Returns whether it replaced `action`. `route` may be null.
   bool filter(In state, double spent, Out action, const Routed* route);
 
@@ -42,6 +51,7 @@ class Shield {
     std::int64_t due_ = 0;
   };
 
+  void start_from(In state, std::int64_t step);
   void find_first_way(In state);
   void make_promise(double spent);
   void notice(In state);

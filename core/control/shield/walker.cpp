@@ -91,8 +91,9 @@ class Walker::Walk {
   }
 
   void move() {
-    const double cost = walker_.motion_.advance(state_, action_, walker_.timeline_.length_of(step_),
-                                                [&](In state) { watch_limits(state); });
+    const Motion& motion = step_ < walker_.timeline_.steps ? walker_.motion_ : walker_.late_motion_;
+    const double cost = motion.advance(state_, action_, walker_.timeline_.length_of(step_),
+                                       [&](In state) { watch_limits(state); });
     if (step_++ < walker_.timeline_.steps) sum_.cost += cost;
   }
 
@@ -141,6 +142,7 @@ Walker::Walker(const Task& task, const Scales& scales, const Keeper& keeper)
     : task_(task),
       keeper_(keeper),
       motion_(task),
+      late_motion_(task, Stepping::rough),
       timeline_(task.sampling_time(), task.duration()),
       ground_(task, scales, keeper),
       rest_(keeper.beside_rest(0, 0)),

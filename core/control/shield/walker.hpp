@@ -18,6 +18,11 @@ class Walker {
 
   Walker(const Task& task, const Scales& scales, const Keeper& keeper);
 
+  void follow_model() {
+    ground_.survey();
+    rest_ = keeper_.beside_rest(0, 0);
+  }
+
   /// From now on a limit counts as passed this much sooner.
   void keep_margins(In margins);
 
@@ -38,6 +43,7 @@ class Walker {
   const Task& task_;
   const Keeper& keeper_;
   Motion motion_;
+  Motion late_motion_;  ///< Past the episode's end, where nothing is promised.
   Timeline timeline_;
   Ground ground_;
   Vector rest_;

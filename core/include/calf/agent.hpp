@@ -38,10 +38,11 @@ class Task {
   /// Artificial noise with the scenario's law. It tells nothing of the true noise path.
   virtual std::unique_ptr<Noise> make_noise(std::uint64_t seed) const = 0;
 
-  virtual In start() const = 0;
-  virtual double duration() const = 0;
-  virtual std::span<const Limit> limits() const = 0;  ///< One for each state.
-  virtual In action_target() const = 0;               ///< The action that costs nothing.
+  // The lab's tasks override these four.
+  virtual In start() const { return target(); }
+  virtual double duration() const { return kInfinity; }
+  virtual std::span<const Limit> limits() const { return {}; }  ///< One for each state.
+  virtual In action_target() const { return {}; }               ///< The action that costs nothing.
 };
 
 /// Who chose an action. `core` is the nominal policy, inside the core ball. An agent never
@@ -119,6 +120,16 @@ class Overrulable {
  public:
   virtual ~Overrulable() = default;
   virtual void overrule(In applied) = 0;
+};
+
+/// Optional, for an Agent: it can do with a model that is being learned, so `model: auto` gives it
+/// one. Such a model's dynamics change between steps, and it is not of the environment's own class.
+class Adaptive {
+ public:
+  virtual ~Adaptive() = default;
+
+  /// The change near the target is large enough to derive again whatever was derived from it.
+  virtual void follow_model() = 0;
 };
 
 /// Stages of whole samples. Each holds action + gain·(x − state), within the action's limits, x

@@ -3,6 +3,7 @@
 #include "core/scenario/hints.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
+#include "core/scenario/plant.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/input_caps.hpp"
@@ -94,7 +95,8 @@ void read_sweep(Sweep& sweep, Problems& problems) {
     Axis axis{entry.key, entry};
     const bool is_plugin = kind_named(axis.group()).has_value();
     if (is_plugin && axis.member() == "type") axis.key = std::string(axis.group());
-    const bool is_open = is_plugin || !limited_state(entry.key).empty();
+    const bool is_open =
+        is_plugin || !limited_state(entry.key).empty() || !plant_parameter(entry.key).empty();
     if (!is_open && std::ranges::find(known, entry.key) == known.end()) {
       under.refuse(entry, "unknown key; " + top_key_suggestion(entry.key, known, *sweep.plugins));
     } else if (const Axis* twin = sweep.axis(axis.key)) {
@@ -114,8 +116,9 @@ void read_sweep(Sweep& sweep, Problems& problems) {
 void check_own_axis(Axis& axis, Problems& problems) {
   Scenario scratch;
   const ValueReader list_reader("sweep." + axis.key, problems);
-  const bool is_vector = axis.key == "start" || axis.key == "target" ||
-                         axis.key == "cost.weights" || !limited_state(axis.key).empty();
+  const bool is_vector = axis.key == "start" || axis.key == "start_spread" ||
+                         axis.key == "target" || axis.key == "cost.weights" ||
+                         !limited_state(axis.key).empty();
   if (is_vector && axis.written.is_list() &&
       std::ranges::all_of(axis.written.children, &Node::is_scalar)) {
     list_reader.refuse(axis.written, "each run needs a whole list; write [" +
@@ -124,7 +127,8 @@ void check_own_axis(Axis& axis, Problems& problems) {
     return;
   }
   const bool is_real = axis.key == "sampling_time" || axis.key == "duration" ||
-                       axis.key == "deadline" || axis.key == "cost_cap";
+                       axis.key == "deadline" || axis.key == "cost_cap" ||
+                       !plant_parameter(axis.key).empty();
   if (is_real && list_reader.refuse_decimal_commas(axis.written)) return;
   axis.standardize(
       [&](const Node& value, const ValueReader& reader) -> std::optional<Node> {
@@ -231,13 +235,15 @@ Scenario Sweep::combine(const Coordinates& coordinates) const {
   }
   Problems already_reported;
   const ValueReader reader("", already_reported);
-  // A whole map of limits replaces the file's, so it comes before the limits of single states.
-  if (const Axis* whole = axis(kLimitsKey)) {
-    read_own_key(scenario, kLimitsKey, whole->values.at(coordinates[whole - axes.data()]), reader);
+  // A whole map replaces the file's, so it comes before its single entries.
+  for (const std::string_view key : {kLimitsKey, kPlantKey}) {
+    const Axis* whole = axis(key);
+    if (whole)
+      read_own_key(scenario, key, whole->values.at(coordinates[whole - axes.data()]), reader);
   }
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const Axis& swept = axes[i];
-    if (kind_named(swept.key) || swept.key == kLimitsKey) continue;
+    if (kind_named(swept.key) || swept.key == kLimitsKey || swept.key == kPlantKey) continue;
     const Node value = swept.values.at(coordinates[i]);
     if (const std::optional<PluginKind> kind = kind_named(swept.group())) {
       PluginChoice& choice = choice_of(scenario, *kind);

@@ -21,6 +21,7 @@ class LearningAgent : public Agent,
                       public Planning,
                       public Routed,
                       public Overrulable,
+                      public Adaptive,
                       public Trainable {
  public:
   LearningAgent(Options options, const Task& task,
@@ -42,6 +43,8 @@ class LearningAgent : public Agent,
     return mode_ == Mode::own ? actor_.planner().plan().route() : Route{};
   }
   Planner& planner() { return actor_.planner(); }
+
+  void follow_model() override { system_.follow_model(); }
 
   void overrule(In applied) override {
     mode_ = Mode::shield;

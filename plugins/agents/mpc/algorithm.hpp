@@ -5,7 +5,7 @@
 namespace calf::agents {
 
 /// The learning agents' planner with the same budget, and no critic at the end of its horizon.
-class Mpc : public Agent, public Planning, public Routed, public Overrulable {
+class Mpc : public Agent, public Planning, public Routed, public Overrulable, public Adaptive {
  public:
   static constexpr auto kName = "mpc";
   static constexpr auto kDescription =
@@ -20,6 +20,7 @@ class Mpc : public Agent, public Planning, public Routed, public Overrulable {
   void begin_episode(In /*state*/) override { planner_.forget(); }
   In plan() const override { return planner_.plan().path(); }
   Route route() const override { return planner_.plan().route(); }
+  void follow_model() override { system_.follow_model(); }
   void overrule(In applied) override { action_ = Vector(applied); }
 
   Mode act(In state, Out action) override {

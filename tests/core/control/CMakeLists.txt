@@ -3,3 +3,4 @@ target_link_libraries(calf_shield_trials PUBLIC calf_test_support)
 
 calf_add_test(shield_test LIBRARIES calf_shield_trials)
 calf_add_test(any_system_test)
+calf_add_test(learning_test)

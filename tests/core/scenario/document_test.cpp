@@ -65,6 +65,7 @@ Scenario any_scenario(Random& random) {
   scenario.episodes = static_cast<int>(random.index(100)) + 1;
   scenario.shield = static_cast<Shielding>(random.index(3));
   scenario.deadline = random.index(2) == 0 ? 0 : random.uniform(0.5, scenario.duration);
+  scenario.model = static_cast<Modelling>(random.index(4));
   scenario.cost_cap = 1 + std::abs(any_number(random));
   scenario.cost.action_target.kind = static_cast<ActionTarget::Kind>(random.index(4));
   if (scenario.cost.action_target.kind == ActionTarget::Kind::numbers) {

@@ -56,7 +56,7 @@ class PromiseKeysTest : public QObject {
     QVERIFY(!scenario.limits);
     QCOMPARE(scenario.cost.action_target, ActionTarget());
     QVERIFY(study.resolved_text().ends_with(
-        "shield: auto\ndeadline: auto\ncost_cap: 1.1\nlimits: auto\n"));
+        "shield: auto\ndeadline: auto\ncost_cap: 1.1\nplant: {}\nmodel: auto\nlimits: auto\n"));
   }
 
   void each_key_is_read_and_written_back() {

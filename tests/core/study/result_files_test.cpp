@@ -91,7 +91,8 @@ class ResultFilesTest : public QObject {
     const std::string text = contents(scratch / "trace.csv");
     QVERIFY(text.starts_with(
         "episode,t,x,y,heading,v,omega,running_cost,total_cost,critic,lyapunov,mode,margin_c1,"
-        "margin_c2,margin_c3,margin_c4,noise_x,noise_y,noise_heading,budget,way_home_cost\n"
+        "margin_c2,margin_c3,margin_c4,noise_x,noise_y,noise_heading,budget,way_home_cost,"
+        "prediction_error\n"
         "0,0,0,0,0,"));
     for (const char* name : {"v", "mode", "margin_c1"}) {
       QVERIFY(!column_of(scratch / "trace.csv", name)[19].empty());
@@ -114,7 +115,7 @@ class ResultFilesTest : public QObject {
                       .budget = 2.5,
                       .way_home_cost = 2};
     const std::string text = trace_text(model, {step});
-    QVERIFY2(contains(text, ",lab_budget,way_home_cost\n"), text.c_str());
+    QVERIFY2(contains(text, ",lab_budget,way_home_cost,"), text.c_str());
     std::istringstream input(text);
     Sample read;
     QVERIFY(TraceReader(input, "t.csv", model).next(read));

@@ -3,6 +3,7 @@
 #include "core/checks/conformance.hpp"
 #include "core/study/results.hpp"
 #include "tests/core/systems/workshop.hpp"
+#include "tests/support/near.hpp"
 
 namespace calf::test {
 namespace {
@@ -84,6 +85,16 @@ class SystemFileTest : public QObject {
         replaced(kSpring, "{x: v, v: w^2*(u - x)}", "{x: -x, v: 900*(x - v)}");
     const Numbers end = run(Workshop().scenario(stiff, "duration: 2")).samples.back().state;
     QVERIFY(std::abs(end[1] - std::exp(-2.0) * 900 / 899) < 1e-6);
+  }
+
+  void a_stiff_place_that_no_probe_saw_is_integrated_in_shorter_steps() {
+    // A mass bounces off a spring, and comes back as fast as it went.
+    const Workshop shop;
+    const std::string bumper = replaced(replaced(kCart, "v: pull/mass", "v: -20000*max(x - 3, 0)"),
+                                        "start: [1, 0]", "start: [0, 3]");
+    const Outcome outcome =
+        run(shop.scenario(bumper + "nominal: {force: 0}\nsampling_time: 0.1\n", "duration: 2"));
+    VERIFY_NEAR(outcome.samples.back().state[1], -3, 0.01);
   }
 
   void discrete_time_is_exact() {

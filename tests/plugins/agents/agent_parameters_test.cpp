@@ -119,8 +119,11 @@ class AgentParametersTest : public QObject {
 
   void beta_2_steadies_the_actor() {
     const auto roughness = [](double beta) {
-      const std::vector<Sample> samples =
-          run_for(10, {{"actor_regularization", beta}, {"horizon", 200.0}}).samples;
+      Scenario scenario =
+          test::scenario_for("calf-sarsa", {{"actor_regularization", beta}, {"horizon", 200.0}});
+      scenario.duration = 10;
+      scenario.shield = Shielding::off;
+      const std::vector<Sample> samples = test::run(scenario).samples;
       double sum = 0;
       for (std::size_t i = 1; i + 1 < samples.size(); ++i) {
         sum += std::pow(samples[i].action[1] - samples[i - 1].action[1], 2);

@@ -1,0 +1,111 @@
+#include "core/control/learning/learned_model.hpp"
+
+namespace calf {
+namespace {
+
+struct Parts {
+  const Task& given;
+  const ParameterFit* equations;
+  const Terms& terms;
+  const Correction& correction;
+};
+
+ModelInfo info_of(const Parts& parts) {
+  ModelInfo info = parts.given.model().info();
+  // A system file works its step out from its equations.
+  if (!parts.equations) info.integration_step = parts.given.sampling_time();
+  return info;
+}
+
+class Learned : public Model, public SplitsSteps {
+ public:
+  explicit Learned(const Parts& parts)
+      : Model(info_of(parts)), parts_(parts), given_(parts.given.model()) {}
+
+  void dynamics(In state, In action, Out rate) const override {
+    if (parts_.equations) {
+      parts_.equations->model().dynamics(state, action, rate);
+    } else {
+      std::ranges::fill(rate, 0);
+    }
+    if (is_corrected()) parts_.terms.correct(parts_.correction, state, action, rate, {}, {});
+  }
+
+  void linearize(In state, In action, Out rate, Out by_state, Out by_action) const override {
+    if (parts_.equations) {
+      parts_.equations->model().linearize(state, action, rate, by_state, by_action);
+    } else {
+      for (const Out part : {rate, by_state, by_action}) std::ranges::fill(part, 0);
+    }
+    if (!is_corrected()) return;
+    parts_.terms.correct(parts_.correction, state, action, rate, by_state, by_action);
+  }
+
+  In state_tolerances() const override {
+    const auto* splits = dynamic_cast<const SplitsSteps*>(&given_);
+    return splits && parts_.equations ? splits->state_tolerances() : In();
+  }
+
+  void nominal_action(In error, In target, Out action) const override {
+    given_.nominal_action(error, target, action);
+  }
+  bool arrived(In error) const override { return given_.arrived(error); }
+  void error_frame(In target, Out matrix) const override { given_.error_frame(target, matrix); }
+  void mix_noise(In state, In action, In noise, Out rate) const override {
+    given_.mix_noise(state, action, noise, rate);
+  }
+
+ protected:
+  bool is_corrected() const {
+    return !std::ranges::all_of(parts_.correction, &std::vector<Weighted>::empty);
+  }
+
+  Parts parts_;
+  const Model& given_;
+};
+
+template <class Base>
+class WithLyapunov : public Base, public LyapunovFunction {
+ public:
+  using Base::Base;
+  double lyapunov(In error) const override { return known_.lyapunov(error); }
+
+ private:
+  const LyapunovFunction& known_ = dynamic_cast<const LyapunovFunction&>(this->given_);
+};
+
+class InDiscreteTime : public Learned, public DiscreteTime {
+ public:
+  using Learned::Learned;
+  double period() const override { return period_; }
+
+  void next(In state, In action, Out next) const override {
+    if (parts_.equations && !is_corrected()) {
+      return parts_.equations->discrete()->next(state, action, next);
+    }
+    dynamics(state, action, next);
+    for (std::size_t i = 0; i < state.size(); ++i) next[i] = state[i] + period_ * next[i];
+  }
+
+ private:
+  double period_ = as_discrete(given_)->period();
+};
+
+template <class Base>
+std::unique_ptr<Model> with_lyapunov_or_not(const Parts& parts) {
+  if (dynamic_cast<const LyapunovFunction*>(&parts.given.model())) {
+    return std::make_unique<WithLyapunov<Base>>(parts);
+  }
+  return std::make_unique<Base>(parts);
+}
+
+}  // namespace
+
+std::unique_ptr<Model> make_learned_model(const Task& given, const ParameterFit* equations,
+                                          const Terms& terms, const Correction& correction) {
+  const Parts parts{given, equations, terms, correction};
+  return as_discrete(given.model()) ? with_lyapunov_or_not<InDiscreteTime>(parts)
+                                    : with_lyapunov_or_not<Learned>(parts);
+}
+
+}  // namespace calf
