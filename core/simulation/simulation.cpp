@@ -306,6 +306,10 @@ void Simulation::act() {
     sample_.mode = shielded_ ? Mode::shield : Mode::nominal;
   } else {
     sample_.mode = shielded_ && is_overruled() ? Mode::shield : verified(claimed);
+    if (learner_ && learner_->temper(now_.state, action)) {
+      if (auto* agent = agent_as<Overrulable>()) agent->overrule(action);
+      if (shielded_) sample_.mode = Mode::shield;
+    }
   }
   ++summary_.steps;
   if (sample_.mode == Mode::shield) ++summary_.shield_steps;

@@ -26,8 +26,7 @@ class Evidence::Selection {
       std::size_t best = size_;
       double best_gain = 0;
       for (std::size_t term = 0; term < size_; ++term) {
-        if (evidence_.terms_.degree(term) > highest_degree) continue;
-        if (squares_[term] <= kLeastNovelty * evidence_.product(term, term)) continue;
+        if (evidence_.terms_.degree(term) > highest_degree || !is_novel(term)) continue;
         const double gain = square(moments_[term]) / squares_[term];
         if (gain <= best_gain || gain <= price(term, unexplained_ - gain)) continue;
         best = term;
@@ -36,6 +35,39 @@ class Evidence::Selection {
       if (best == size_) return;
       choose(best);
     }
+  }
+
+  /// Terms that matter only together, like the two ends of a spring, are never chosen one by one.
+  void choose_all_linear() {
+    for (std::size_t term = 0; term < size_; ++term) {
+      if (is_linear(term) && is_novel(term)) choose(term);
+    }
+  }
+
+  /// What is left unexplained, plus the terms' prices if that were `left`.
+  double loss(double left) const {
+    double loss = unexplained_;
+    for (const std::size_t term : chosen_) loss += price(term, left);
+    return loss;
+  }
+
+  double unexplained() const { return unexplained_; }
+
+  /// Too little is left to pay for any term, or there are too few samples to try many at once.
+  bool is_final() const {
+    double linear = 0;
+    for (std::size_t term = 0; term < size_; ++term) linear += is_linear(term) ? 1 : 0;
+    return unexplained_ <= price(0, 0) || evidence_.samples_ < kSamplesForTerm * linear;
+  }
+
+  void complete() {
+    prune();
+    for (int degree = 1; degree <= Terms::kHighestDegree; ++degree) {
+      grow(degree);
+      prune();
+    }
+    grow(Terms::kHighestDegree);
+    prune();
   }
 
   /// Drops the terms that later ones have made needless.
@@ -64,6 +96,12 @@ class Evidence::Selection {
   }
 
  private:
+  bool is_linear(std::size_t term) const { return evidence_.terms_.degree(term) <= 1; }
+
+  bool is_novel(std::size_t term) const {
+    return squares_[term] > kLeastNovelty * evidence_.product(term, term);
+  }
+
   /// What a term must explain, if that leaves so much.
   double price(std::size_t term, double left) const {
     const double freedom = std::max(1.0, evidence_.samples_ - static_cast<double>(chosen_.size()));
@@ -161,14 +199,15 @@ void Evidence::add(In values, In misses, In rates) {
 }
 
 std::vector<Weighted> Evidence::explain(std::size_t state, double by_chance) const {
-  Selection selection(*this, state, by_chance);
-  for (int degree = 1; degree <= Terms::kHighestDegree; ++degree) {
-    selection.grow(degree);
-    selection.prune();
-  }
-  selection.grow(Terms::kHighestDegree);
-  selection.prune();
-  return selection.result();
+  Selection from_none(*this, state, by_chance);
+  from_none.complete();
+  if (from_none.is_final()) return from_none.result();
+
+  Selection from_linear(*this, state, by_chance);
+  from_linear.choose_all_linear();
+  from_linear.complete();
+  const double left = std::min(from_none.unexplained(), from_linear.unexplained());
+  return from_linear.loss(left) < from_none.loss(left) ? from_linear.result() : from_none.result();
 }
 
 }  // namespace calf

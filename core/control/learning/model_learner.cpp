@@ -20,11 +20,13 @@ constexpr int kLongestParametersWait = 127;
 constexpr int kIterationsInStep = 3;
 constexpr int kIterationsBetweenEpisodes = 12;
 constexpr std::size_t kDitheredSteps = 24;
-constexpr double kDither = 0.05;  // Of an action's range.
+constexpr double kDither = 0.05;   // Of an action's range.
+constexpr double kVenture = 0.25;  // Of the range that has been tried.
 constexpr double kNotableRevision = 0.02;
 constexpr std::int64_t kLongestRevisionWait = 64;
 constexpr double kOutlierShare = 0.03;
 constexpr double kOutlierFactor = 2;
+constexpr double kOutlierError = 0.03;  // Of the state's change.
 
 Vector between(In a, In b) {
   Vector middle(a);
@@ -54,6 +56,7 @@ ModelLearner::ModelLearner(const Task& given, std::optional<ModelFamily> equatio
       task_(given, *model_),
       evidence_(terms_, fitted_.size()),
       experience_(fitted_.size(), model_->action_size()),
+      tried_(model_->action_size(), {kInfinity, -kInfinity}),
       random_(given.seed(), kStream),
       values_(terms_.size()),
       contest_(scales_.state_tolerance, noise_.variance, given.sampling_time()),
@@ -92,6 +95,14 @@ std::optional<ModelLearner::Lesson> ModelLearner::lesson_of(const Step& step) {
   return lesson;
 }
 
+void ModelLearner::remember(const Step& step, const Lesson& lesson) {
+  experience_.add(step);
+  evidence_.add(values_, lesson.misses, lesson.rates);
+  for (std::size_t a = 0; a < tried_.size(); ++a) {
+    tried_[a] = {std::min(tried_[a].low, step.action[a]), std::max(tried_[a].high, step.action[a])};
+  }
+}
+
 Vector ModelLearner::unexplained(const Lesson& lesson) const {
   Vector left = lesson.misses;
   for (std::size_t i = 0; i < left.size(); ++i) {
@@ -101,6 +112,7 @@ Vector ModelLearner::unexplained(const Lesson& lesson) const {
 }
 
 void ModelLearner::judge_prediction(const Step& step) {
+  const bool was_trusted = is_trusted();
   Vector expected(step.state);
   Motion(task_).advance(expected, step.action);
   const double change = tolerances_in(difference(step.next, step.state));
@@ -120,7 +132,8 @@ void ModelLearner::judge_prediction(const Step& step) {
 
   Vector error(expected.size());
   given_.error(step.next, error);
-  knows_journey_ = knows_journey_ || model_->arrived(error);
+  is_resting_ = !was_trusted && model_->arrived(error);
+  knows_journey_ = knows_journey_ || is_resting_;
 }
 
 void ModelLearner::observe(const Step& step) {
@@ -140,8 +153,7 @@ void ModelLearner::observe(const Step& step) {
   contest_.score(lesson->misses, unexplained(*lesson));
   // The first fit is not blamed for what came before it.
   if (std::ranges::all_of(fitted_, &std::vector<Weighted>::empty)) contest_.restart();
-  experience_.add(step);
-  evidence_.add(values_, lesson->misses, lesson->rates);
+  remember(step, *lesson);
   last_stored_ = Vector(step.next);
   has_news_ = true;
   const auto wait = is_notable ? std::min<int>(static_cast<int>(step_ / 50), kStepsBetweenFits)
@@ -205,6 +217,7 @@ void ModelLearner::adopt() {
 
 void ModelLearner::begin_episode() {
   step_ = revision_due_ = 0;
+  is_resting_ = false;
   knows_journey_ = knows_journey_ || experience_.size() > 0;
   if (!std::exchange(has_news_, false)) return;
 
@@ -223,8 +236,10 @@ void ModelLearner::begin_episode() {
   const double most = kOutlierFactor * sorted[sorted.size() - 1 - outliers];
   evidence_.clear();
   for (std::size_t index = 0; index < errors.size(); ++index) {
-    const auto lesson = errors[index] <= most ? lesson_of(experience_[index]) : std::nullopt;
-    if (lesson) evidence_.add(values_, lesson->misses, lesson->rates);
+    const auto lesson = lesson_of(experience_[index]);
+    // The boldest steps have the largest errors, and are all that keeps the terms tame out there.
+    if (lesson && errors[index] <= std::max(most, kOutlierError * tolerances_in(lesson->rates)))
+      evidence_.add(values_, lesson->misses, lesson->rates);
   }
   refit();
   if (has_new_parameters) hold_contest_anew();
@@ -236,8 +251,7 @@ void ModelLearner::restore(In steps) {
     const Step step = experience_.step_in(row(steps, index, experience_.width()));
     const std::optional<Lesson> lesson = lesson_of(step);
     if (!lesson) continue;
-    experience_.add(step);
-    evidence_.add(values_, lesson->misses, lesson->rates);
+    remember(step, *lesson);
     ++missed_since_fit_;
     has_news_ = true;
   }
@@ -289,10 +303,30 @@ bool ModelLearner::take_revision() {
   return true;
 }
 
-void ModelLearner::explore(In state, Out action) {
+Vector ModelLearner::nominal_action(In state) const {
   Vector error(state.size());
   given_.error(state, error);
+  Vector action(model_->action_size());
   model_->nominal_action(error, given_.target(), action);
+  return action;
+}
+
+bool ModelLearner::temper(In state, Out action) const {
+  if (uses_given_rates_ || experience_.size() == 0) return false;
+  const Vector nominal = nominal_action(state);
+  bool is_tempered = false;
+  for (std::size_t a = 0; a < action.size(); ++a) {
+    const auto [low, high] = tried_[a];
+    const double beyond = kVenture * (high - low);
+    const double allowed = std::clamp(action[a], std::fmin(low - beyond, nominal[a]),
+                                      std::fmax(high + beyond, nominal[a]));
+    is_tempered = std::exchange(action[a], allowed) != allowed || is_tempered;
+  }
+  return is_tempered;
+}
+
+void ModelLearner::explore(In state, Out action) {
+  std::ranges::copy(nominal_action(state), action.begin());
   const double dither = experience_.size() < kDitheredSteps ? kDither : 0;
   for (std::size_t a = 0; a < action.size(); ++a) {
     const ActionVariable& limits = model_->info().actions[a];

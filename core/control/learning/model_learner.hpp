@@ -40,10 +40,16 @@ class ModelLearner {
   bool take_revision();
 
   /// A model learned from nothing has to earn this. Until then `explore` should act.
-  bool is_trusted() const { return uses_given_rates_ || (knows_journey_ && predicts_well_); }
+  bool is_trusted() const {
+    return uses_given_rates_ || (knows_journey_ && predicts_well_ && !is_resting_);
+  }
 
   /// The nominal policy, at first with a dither that shows what each action does.
   void explore(In state, Out action);
+
+  /// Holds a model learned from nothing to actions near those that it has seen, or the nominal
+  /// policy's, since its terms may turn wild beyond them. True if the action was changed.
+  bool temper(In state, Out action) const;
 
   const Experience& experience() const { return experience_; }
 
@@ -58,6 +64,8 @@ class ModelLearner {
   };
 
   std::optional<Lesson> lesson_of(const Step& step);
+  void remember(const Step& step, const Lesson& lesson);
+  Vector nominal_action(In state) const;
   Vector unexplained(const Lesson& lesson) const;
   double tolerances_in(In change) const;
   bool fit_parameters(int most_iterations);
@@ -79,14 +87,14 @@ class ModelLearner {
   TaskWithModel task_;
   Evidence evidence_;
   Experience experience_;
+  std::vector<Limit> tried_;  ///< The range of each action in the stored steps.
   Random random_;
   Numbers values_;
 
   Contest contest_;
   Vector last_stored_;
   int stored_since_fit_ = 0;
-  int missed_since_fit_ =
-      0;  ///< Steps that the equations missed, since their parameters' last fit.
+  int missed_since_fit_ = 0;  ///< By the equations, since their parameters' last fit.
   int parameters_wait_ = 0;
   bool has_news_ = false;  ///< Since the episode began.
 
@@ -95,6 +103,7 @@ class ModelLearner {
   double recent_change_ = 0;
   bool predicts_well_ = false;
   bool knows_journey_ = false;
+  bool is_resting_ = false;  ///< At the target under `explore`, where any model predicts well.
 
   Numbers revised_behaviour_;
   bool is_changed_ = false;  ///< Since the last revision.

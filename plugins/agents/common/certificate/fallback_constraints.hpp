@@ -49,7 +49,8 @@ class FallbackConstraints {
         last_value_ * approximator_.value(error) / approximator_.value(last_error_);
     // Spending each scrap of room as the nominal policy wins it would keep undoing its manoeuvre.
     out_of_room_ = lowest * (out_of_room_ ? options_.initial_scale : 1) > highest;
-    if (out_of_room_ || !finite_positive(fitted)) return false;
+    // A fit that is zero at x_prev gives infinity. Refusing that would keep x_prev for ever.
+    if (out_of_room_ || !(fitted > 0)) return false;
     const double value = enforce(fitted, lowest, highest);
     candidate_.copy(approximator_);
     if (value < lowest || value > highest || !candidate_.scale_to(approximator_, error, value)) {
