@@ -6,6 +6,7 @@ namespace {
 constexpr double kMemory = 0.98;
 constexpr double kLeastSteps = 8;
 constexpr double kAsGoodAsExact = 1e-4;  // Of the equations' squared error.
+constexpr double kLeastRoundsWon = 0.6;
 constexpr double kNoiseAllowance = 2;
 
 }  // namespace
@@ -49,13 +50,23 @@ bool Contest::beats_inertia() const {
   return lead > 0;
 }
 
+void Contest::count_round() {
+  if (tallies_[0].steps < kLeastSteps) return;
+  ++rounds_;
+  if (beats_inertia()) ++rounds_won_;
+}
+
+void Contest::pass_verdict() {
+  is_barred_ = rounds_won_ < kLeastRoundsWon * rounds_;
+}
+
 /// It must halve what the equations miss beyond the noise.
 bool Contest::is_won_by_fit(std::size_t state) const {
   const Tally& tally = tallies_[state];
   const double beyond_noise =
       std::max(0.0, tally.equations - tally.steps * noise_variances_[state]);
-  return tally.steps >= kLeastSteps && tally.equations - tally.fit > beyond_noise / 2 &&
-         beats_inertia();
+  return !is_barred_ && tally.steps >= kLeastSteps &&
+         tally.equations - tally.fit > beyond_noise / 2 && beats_inertia();
 }
 
 }  // namespace calf

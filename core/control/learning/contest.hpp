@@ -18,6 +18,13 @@ class Contest {
   void score(In by_equations, In by_fit);
   void restart() { tallies_ = {}; }
 
+  /// After the `score` of a step that the fit had not seen.
+  void count_round();
+
+  /// A fit that has mostly lost is barred until the next verdict. It would otherwise win on a
+  /// journey that it knows by heart, and mislead on any other.
+  void pass_verdict();
+
   bool is_won_by_fit(std::size_t state) const;
 
  private:
@@ -35,6 +42,9 @@ class Contest {
   Vector noise_variances_;
   double sampling_time_;
   std::array<Tally, kMaxDimension> tallies_{};
+  double rounds_ = 0;
+  double rounds_won_ = 0;
+  bool is_barred_ = false;
   Vector last_state_;
   Vector last_rates_;
   Vector by_inertia_;  ///< Empty if the latest step did not follow the one before.

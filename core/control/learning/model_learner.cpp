@@ -151,6 +151,7 @@ void ModelLearner::observe(const Step& step) {
   if (!lesson) return;
 
   contest_.score(lesson->misses, unexplained(*lesson));
+  contest_.count_round();
   // The first fit is not blamed for what came before it.
   if (std::ranges::all_of(fitted_, &std::vector<Weighted>::empty)) contest_.restart();
   remember(step, *lesson);
@@ -243,6 +244,7 @@ void ModelLearner::begin_episode() {
   }
   refit();
   if (has_new_parameters) hold_contest_anew();
+  contest_.pass_verdict();
   adopt();
 }
 

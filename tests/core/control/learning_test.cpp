@@ -10,6 +10,35 @@
 namespace calf::test {
 namespace {
 
+/// Unstable, and no polynomial fits it.
+constexpr const char* kFloatingBall = R"yaml(
+states: {gap: {unit: mm}, v: {unit: mm/s}}
+actions: {i: {unit: A, low: 0, high: 3}}
+rates: {gap: v, v: "9810 - 1e6*i^2/max(gap, 1)^2"}
+nominal: {i: "gap*sqrt(max(9810 + 900*(gap - target_gap) + 55*v, 0))/1000"}
+start: [13, 0]
+target: [10, 0]
+tolerance: [0.1, 2]
+weights: [1, 0.001, 1]
+sampling_time: 0.004
+duration: 0.8
+)yaml";
+
+/// The two angles matter only through their difference.
+constexpr const char* kSpringyDrive = R"yaml(
+states: {a1: {}, w1: {}, a2: {}, w2: {}, i: {}}
+actions: {volts: {low: -12, high: 12}}
+let: {twist: 2*(a1 - a2) + 0.03*(w1 - w2)}
+rates: {a1: w1, w1: 30*i - 100*twist, a2: w2, w2: 50*twist - w2/2, i: 10*volts - 20*i - 3*w1}
+nominal: {volts: -3*(a1 - target_a1) - w1}
+start: 0
+target: [2, 0, 2, 0, 0]
+tolerance: [.inf, 0.1, 0.03, 0.1, .inf]
+weights: [0, 0.01, 10, 0.05, 0, 0.01]
+sampling_time: 0.025
+duration: 3
+)yaml";
+
 Scenario read(const std::string& yaml) {
   return study_of(yaml).scenario(0);
 }
@@ -133,6 +162,7 @@ class LearningTest : public QObject {
         read("{environment: driven-pendulum, plant: {friction: 0.03, wind: 0.2}}"), plugins());
     ModelLearner learner(task, ModelFamily());
     jostle(learner, task, 100);
+    learner.begin_episode();
     const Numbers far{0.5, 4};
     const double missed = rates_of(learner.task().model(), far, Numbers{1})[1] -
                           rates_of(task.model(), far, Numbers{1})[1];
@@ -161,7 +191,8 @@ class LearningTest : public QObject {
 
   void a_lag_and_a_wall_are_not_learned_as_dynamics() {
     for (const std::string body : {"actuator_delay: 0.05", "walls: [[0.5, -5, 0.5, 5]]"}) {
-      const std::string yaml = "{duration: 20, environment: {type: robot-box2d, " + body + "}";
+      const std::string yaml =
+          "{duration: 30, episodes: 3, environment: {type: robot-box2d, " + body + "}";
       const double given = run(read(yaml + ", model: given}")).last().total_cost;
       VERIFY_NEAR(run(read(yaml + "}")).last().total_cost / given, 1, 0.01);
     }
@@ -199,6 +230,21 @@ class LearningTest : public QObject {
     QVERIFY(std::ranges::all_of(outcome.episodes, &EpisodeSummary::reached));
     QVERIFY(!outcome.episodes[0].kept && outcome.episodes[0].total_cost > 1.3 * told);
     VERIFY_NEAR(outcome.last().total_cost / told, 1, 0.05);
+  }
+
+  void from_nothing_no_episode_is_lost_or_relapses() {
+    const Workshop shop;
+    for (const char* system : {kFloatingBall, kSpringyDrive}) {
+      const double told = run(shop.scenario(system, "")).last().total_cost;
+      for (const std::string seed : {"2", "4", "7"}) {
+        const Outcome outcome =
+            run(shop.scenario(system, "model: unknown\nepisodes: 6\nseed: " + seed));
+        for (const EpisodeSummary& episode : outcome.episodes) {
+          QVERIFY(episode.reached);
+          if (episode.episode >= 2) VERIFY_NEAR(episode.total_cost / told, 1, 0.03);
+        }
+      }
+    }
   }
 
   void unknown_gives_the_same_bytes_whatever_the_equations_say() {
