@@ -53,7 +53,8 @@ std::vector<Probe> make_system_probes(const Trial& trial) {
   for (Probe& probe : std::span(probes).subspan(2)) {
     for (std::size_t i = 0; i < tolerance.size(); ++i) {
       const auto [least, most] = std::minmax(task.start()[i], task.target()[i]);
-      const double low = std::max(least - tolerance[i], least >= 0 && most > 0 ? 0.0 : -kInfinity);
+      double low = least - tolerance[i];
+      if (least >= 0 && most > 0) low = std::max(low, 0.0);
       probe.state[i] = random.uniform(std::max(low, task.limits()[i].low),
                                       std::min(most + tolerance[i], task.limits()[i].high));
     }

@@ -17,9 +17,9 @@ constexpr std::string_view kActionTarget = "cost.action_target";
 constexpr std::string_view kShield = "shield";
 
 // In the order of their enumerations.
-const std::vector<std::string> kActionTargetWords{kAuto, "zero", "equilibrium"};
-const std::vector<std::string> kShieldWords{kAuto, "true", "false"};
-const std::vector<std::string> kModelWords{kAuto, "given", "adapt", "unknown"};
+const std::vector<std::string> action_target_words{kAuto, "zero", "equilibrium"};
+const std::vector<std::string> shield_words{kAuto, "true", "false"};
+const std::vector<std::string> model_words{kAuto, "given", "adapt", "unknown"};
 
 /// A key's declaration, and where a scenario keeps its value.
 struct Field {
@@ -70,7 +70,7 @@ Field frame_field() {
 
 Node action_target_node(const ActionTarget& target) {
   if (target.kind == ActionTarget::Kind::numbers) return value_node(target.numbers);
-  return Node::scalar(kActionTargetWords[static_cast<std::size_t>(target.kind)]);
+  return Node::scalar(action_target_words[static_cast<std::size_t>(target.kind)]);
 }
 
 /// A form shows it as text, since it is a word or a list. `read_action_target` stores it.
@@ -94,13 +94,13 @@ Field shield_field() {
            .default_value = std::string(kAuto),
            .help = "Lets an action through only if a way home remains that keeps the deadline, "
                    "the cost cap and the limits. With auto, it is on for the CALF agents alone.",
-           .choices = kShieldWords},
+           .choices = shield_words},
           [](const Scenario& scenario) -> Value {
-            return kShieldWords[static_cast<std::size_t>(scenario.shield)];
+            return shield_words[static_cast<std::size_t>(scenario.shield)];
           },
           [](Scenario& scenario, const Value& value) {
-            const auto word = std::ranges::find(kShieldWords, std::get<std::string>(value));
-            scenario.shield = static_cast<Shielding>(word - kShieldWords.begin());
+            const auto word = std::ranges::find(shield_words, std::get<std::string>(value));
+            scenario.shield = static_cast<Shielding>(word - shield_words.begin());
           }};
 }
 
@@ -126,13 +126,13 @@ Field model_field() {
        .help =
            "What agents and the shield predict with: the given model, that plus a learned "
            "correction, or one learned from nothing. Auto adapts unless the plant is the model.",
-       .choices = kModelWords},
+       .choices = model_words},
       [](const Scenario& scenario) -> Value {
-        return kModelWords[static_cast<std::size_t>(scenario.model)];
+        return model_words[static_cast<std::size_t>(scenario.model)];
       },
       [](Scenario& scenario, const Value& value) {
-        const auto word = std::ranges::find(kModelWords, std::get<std::string>(value));
-        scenario.model = static_cast<Modelling>(word - kModelWords.begin());
+        const auto word = std::ranges::find(model_words, std::get<std::string>(value));
+        scenario.model = static_cast<Modelling>(word - model_words.begin());
       }};
 }
 
@@ -233,14 +233,14 @@ bool read_zones(Scenario& scenario, const Node& node, const ValueReader& reader)
 
 bool read_action_target(ActionTarget& target, const Node& node, const ValueReader& reader) {
   const std::string word = lower_case(trimmed(node.text));
-  const auto found = std::ranges::find(kActionTargetWords, word);
-  if (found != kActionTargetWords.end()) {
-    target = {static_cast<ActionTarget::Kind>(found - kActionTargetWords.begin())};
+  const auto found = std::ranges::find(action_target_words, word);
+  if (found != action_target_words.end()) {
+    target = {static_cast<ActionTarget::Kind>(found - action_target_words.begin())};
     return true;
   }
   const bool is_number = word.find_first_of("0123456789") != std::string::npos;
   if (!is_number && (!node.is_list() || node.children.empty())) {
-    const std::string words = suggestion(word, kActionTargetWords);
+    const std::string words = suggestion(word, action_target_words);
     reader.refuse(node, "this is no action target; " + words +
                             (words.ends_with('?') ? "" : ", or a number for each action"));
     return false;
@@ -336,7 +336,7 @@ std::string scenario_value_yaml(const Value& value, std::string_view key) {
   }
   if (key != kActionTarget) return value_yaml(value, field(key).declared);
   // A list in a form needs no brackets.
-  const std::string text(trimmed(std::get<std::string>(value)));
+  std::string text(trimmed(std::get<std::string>(value)));
   if (text.starts_with('[')) return text;
   return text.find_first_of("0123456789") == std::string::npos ? quoted_yaml(text)
                                                                : "[" + text + "]";

@@ -28,8 +28,8 @@ std::string cause_and_remedy(const Definition& definition, In values) {
   const double a = values[definition.operands[0]];
   const double b = values[definition.operands[1]];
   const std::string guard = "; keep it in range with max or clip, or give the state a limit";
-  const std::string argument = "its argument is " + number_text(a, 4) + guard;
-  const std::string overflow = "it has grown past 1e308; check the signs, or limit the state";
+  std::string argument = "its argument is " + number_text(a, 4) + guard;
+  std::string overflow = "it has grown past 1e308; check the signs, or limit the state";
   switch (definition.operation) {
     case Operation::sqrt:
     case Operation::log:
@@ -57,6 +57,7 @@ void require_finite_terms(const System& system, const Terms& results, In inputs)
     const auto [expression, span] = system.origins[source];
     const Written& written = system.written[expression];
     std::vector<std::string> state;
+    state.reserve(system.states.size());
     for (const StateVariable& variable : system.states) {
       state.push_back(variable.name + " = " + number_text(inputs[state.size()], 4));
     }

@@ -46,7 +46,8 @@ Probe make_probe(const SystemNumbers& numbers, In sizes, std::size_t index, Rand
     if (index % 4 >= 2) {
       // Equations often have a pole where a positive quantity, like a gap, reaches zero.
       const auto [least, most] = std::minmax(info.default_start[i], info.default_target[i]);
-      low = std::max(least - kTolerancesAround * sizes[i], least > 0 ? least / 2 : -kInfinity);
+      low = least - kTolerancesAround * sizes[i];
+      if (least > 0) low = std::max(low, least / 2);
       high = most + kTolerancesAround * sizes[i];
     }
     const Limit limit = numbers.limits.empty() ? Limit() : numbers.limits[i];

@@ -74,7 +74,7 @@ double ParameterFit::misfit_of(In misses, In values) const {
   for (std::size_t p = 0; p < values.size(); ++p) {
     if (spreads_[p] > 0) misfit += square((values[p] - family_.given[p]) / spreads_[p]);
   }
-  return std::isfinite(misfit) ? misfit : kInfinity;
+  return std::fmin(misfit, kInfinity);  // NaN is the worst too.
 }
 
 ParameterFit::Trial ParameterFit::trial_of(Numbers values) const {
@@ -138,9 +138,9 @@ Numbers ParameterFit::newton_step(const Trial& at, const Rows& slopes) const {
     for (Eigen::Index p = 0; p < count; ++p) {
       step[p] = solved[p] * spreads_[p];
       const Range& range = family_.ranges[p];
-      if (!(step[p] < 0 && at.values[p] == range.low) &&
-          !(step[p] > 0 && at.values[p] == range.high))
-        continue;
+      const bool is_blocked =
+          (step[p] < 0 && at.values[p] == range.low) || (step[p] > 0 && at.values[p] == range.high);
+      if (!is_blocked) continue;
       weighted.col(p).setZero();
       offsets[p] = 0;
       is_held = true;

@@ -86,7 +86,8 @@ double Scout::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_b
     kept = samples;
   }
   plan.cut_to(kept);
-  return kept > 0 ? least : kInfinity;
+  if (kept == 0) return kInfinity;
+  return least;
 }
 
 std::size_t Scout::approach(Plan& plan, std::size_t first_stage, PlanSolver& solver,

@@ -191,7 +191,8 @@ bool Shield::is_due_for_review(In state) const {
   task_.task().error(state, error);
   const Pace& pace = task_.pace();
   const bool is_calm = task_.model().arrived(error) && !pace.is_lively();
-  return step_ - reviewed_at_ >= (is_calm ? 4 : 1) * pace.longest_stage(pace.horizon());
+  const std::int64_t stage = pace.longest_stage(pace.horizon());
+  return step_ - reviewed_at_ >= (is_calm ? 4 : 1) * stage;
 }
 
 /// Appraises the held way from where the plant is, and looks for a better one if it falls short.

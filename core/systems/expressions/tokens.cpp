@@ -74,7 +74,7 @@ std::size_t name_length(std::string_view text) {
   std::size_t length = 0;
   while (length < text.size()) {
     const std::string_view character = first_character(text.substr(length));
-    if (!is_letter(character) && !(length > 0 && is_digit(character[0]))) break;
+    if (!is_letter(character) && (length == 0 || !is_digit(character[0]))) break;
     length += character.size();
   }
   return length;

@@ -15,7 +15,8 @@ double mean_cost_if_all_arrive(const Study& study) {
   double sum = 0;
   for (std::size_t index = 0; index < study.run_count(); ++index) {
     const EpisodeSummary summary = run(study.scenario(index)).last();
-    sum += summary.reached && summary.breaches == 0 ? summary.total_cost : kInfinity;
+    if (!summary.reached || summary.breaches > 0) return kInfinity;
+    sum += summary.total_cost;
   }
   return sum / static_cast<double>(study.run_count());
 }

@@ -214,10 +214,10 @@ class LearningTest : public QObject {
              {"driven-pendulum", "length: 0.45, friction: 0.02"},
              {"two-tank", "time1: 26, pump_gain: 0.9"},
              {"lander", "mass: 1300, inertia: 500"}}) {
-      const double told =
-          run(read("environment: {type: " + name + ", " + truth + "}")).last().total_cost;
-      const Outcome outcome =
-          run(read("{episodes: 3, environment: " + name + ", plant: {" + truth + "}}"));
+      const std::string environment = "environment: {type: " + name;
+      const std::string parameters = truth + "}";
+      const double told = run(read(environment + (", " + parameters))).last().total_cost;
+      const Outcome outcome = run(read(environment + ("}\nepisodes: 3\nplant: {" + parameters)));
       QVERIFY2(std::ranges::all_of(outcome.episodes, &EpisodeSummary::reached), name.c_str());
       QVERIFY2(outcome.last().total_cost <= 1.05 * told, name.c_str());
     }
