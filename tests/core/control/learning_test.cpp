@@ -209,18 +209,18 @@ class LearningTest : public QObject {
   }
 
   void a_wrong_model_soon_costs_what_the_true_one_does() {
-    for (const auto& [name, truth] : std::vector<std::pair<std::string, std::string>>{
-             {"rod-pendulum", "mass: 1.3"},
-             {"driven-pendulum", "length: 0.45, friction: 0.02"},
-             {"two-tank", "time1: 26, pump_gain: 0.9"},
-             {"lander", "mass: 1300, inertia: 500"}}) {
-      const std::string environment = "environment: {type: " + name;
-      const std::string parameters = truth + "}";
-      const double told = run(read(environment + (", " + parameters))).last().total_cost;
-      const Outcome outcome = run(read(environment + ("}\nepisodes: 3\nplant: {" + parameters)));
+    const auto check = [](const std::string& name, const std::string& truth) {
+      const double told =
+          run(read("environment: {type: " + name + ", " + truth + "}")).last().total_cost;
+      const Outcome outcome =
+          run(read("{episodes: 3, environment: " + name + ", plant: {" + truth + "}}"));
       QVERIFY2(std::ranges::all_of(outcome.episodes, &EpisodeSummary::reached), name.c_str());
       QVERIFY2(outcome.last().total_cost <= 1.05 * told, name.c_str());
-    }
+    };
+    check("rod-pendulum", "mass: 1.3");
+    check("driven-pendulum", "length: 0.45, friction: 0.02");
+    check("two-tank", "time1: 26, pump_gain: 0.9");
+    check("lander", "mass: 1300, inertia: 500");
   }
 
   void from_nothing_it_arrives_every_time_and_learns_the_swing_up() {
