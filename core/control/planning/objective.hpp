@@ -45,6 +45,7 @@ class Objective {
   const PlanningTask& task() const { return task_; }
   const StageMotion& motion() const { return motion_; }
 
+  bool has_terminal() const { return terminal_ != nullptr; }
   void weigh_terminal(double weight) { terminal_weight_ = weight; }
 
   /// Charges `weight` times the squared change of the first action from `action`.

@@ -60,7 +60,9 @@ void Planner::replan(In state) {
   if (best_.stages() == 0) return search_afresh(state);
   if (settings_.horizon == 0) {
     const int usual = task_.pace().longest_stage(task_.pace().horizon());
-    const int commitment = std::clamp(longest_stage_ / 4, usual, 4 * usual);
+    // With no terminal cost the best plan changes as the horizon moves on, so none is kept to.
+    const int commitment =
+        objective_.has_terminal() ? std::clamp(longest_stage_ / 4, usual, 4 * usual) : 0;
     if (since_refined_ < commitment && settings_.steadiness == 0 &&
         std::ranges::equal(state, expected_)) {
       return best_.start_at(state, task_.limits());
