@@ -2,7 +2,8 @@ version: 1
 name: What the critic earns at each horizon
 description: >-
   Two CALF agents beside the same agents with a frozen critic, and beside the planner alone, on
-  random targets. The automatic horizon is 12 s, or 240 samples.
+  random targets. The automatic horizon is about 10 s, and 12 s for the planner alone.
+shield: false  # It would hide what a poor critic costs.
 sweep:
   agent:
     - calf-sarsa

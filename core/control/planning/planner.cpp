@@ -61,8 +61,9 @@ void Planner::replan(In state) {
   if (settings_.horizon == 0) {
     const int usual = task_.pace().longest_stage(task_.pace().horizon());
     // With no terminal cost the best plan changes as the horizon moves on, so none is kept to.
+    const int least = task_.pace().is_lively() ? usual : usual + usual / 2;
     const int commitment =
-        objective_.has_terminal() ? std::clamp(longest_stage_ / 4, usual, 4 * usual) : 0;
+        objective_.has_terminal() ? std::clamp(longest_stage_ / 4, least, 4 * usual) : 0;
     if (since_refined_ < commitment && settings_.steadiness == 0 &&
         std::ranges::equal(state, expected_)) {
       return best_.start_at(state, task_.limits());
@@ -88,10 +89,16 @@ void Planner::replan(In state) {
 
 /// A long horizon shrinks as its end comes near, and a short one grows while it falls short.
 void Planner::follow_journey() {
-  const Pace& pace = task_.pace();
+  const int least = least_horizon();
   const int change = ends_near_target() ? -since_refined_ : since_refined_;
-  set_horizon(
-      std::clamp(horizon_ + change, pace.horizon(), std::max(most_horizon_, pace.horizon())));
+  set_horizon(std::clamp(horizon_ + change, least, std::max(most_horizon_, least)));
+}
+
+/// With no critic to stand for the rest, a plan needs to see further.
+int Planner::least_horizon() const {
+  const int usual = task_.pace().horizon();
+  return objective_.has_terminal() ? usual
+                                   : std::min(usual + usual / 4, task_.pace().longest_horizon());
 }
 
 bool Planner::ends_near_target() const {
@@ -120,10 +127,10 @@ void Planner::search_afresh(In state) {
   most_horizon_ = settings_.horizon;
   int journey = settings_.horizon;
   if (journey == 0) {
-    journey = pace.horizon_from(state);
+    journey = std::max(pace.horizon_from(state), least_horizon());
     // A calm system near its target does better with fine stages than with a view of the end.
     const bool is_near = !pace.is_lively() && journey < kFarHorizons * pace.horizon();
-    most_horizon_ = is_near ? pace.horizon() : pace.longest_horizon();
+    most_horizon_ = is_near ? least_horizon() : pace.longest_horizon();
   }
   set_horizon(std::min(journey, most_horizon_));
   // One sample is nearly a convex problem.

@@ -46,6 +46,7 @@ class Planner {
   void fit_stages_to_horizon();
   void search_afresh(In state);
   void follow_journey();
+  int least_horizon() const;
   bool ends_near_target() const;
 
   const PlanningTask& task_;
