@@ -5,12 +5,13 @@ project(CalfLab VERSION 0.1.0 LANGUAGES CXX
 option(CALF_WERROR "Treat compiler warnings as errors" OFF)
 option(CALF_BUILD_TESTS "Build the tests" ON)
 option(CALF_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(CALF_BUILD_PYTHON "Build the Python package" OFF)
 option(CALF_BUILD_FUZZERS "Build the fuzzers, which need Clang" OFF)
 set(CALF_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 
 include(GNUInstallDirs)
 include(cmake/CompilerSettings.cmake)
-find_package(Qt6 6.4 REQUIRED COMPONENTS Core Gui Widgets Svg PrintSupport)
+find_package(Qt6 6.4 REQUIRED COMPONENTS Core)
 
 # The build tree has the installed tree's layout, so one relative path finds the plugins in both.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
@@ -21,6 +22,13 @@ include(cmake/CalfLabPlugin.cmake)
 
 add_subdirectory(core)
 add_subdirectory(plugins)
+if(CALF_BUILD_PYTHON)
+  add_subdirectory(app/python)
+endif()
+if(SKBUILD) # A wheel has no window.
+  return()
+endif()
+find_package(Qt6 6.4 REQUIRED COMPONENTS Gui Widgets Svg PrintSupport)
 add_subdirectory(app)
 
 # The program and its plugins, without the tests.

@@ -19,6 +19,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build" / "lint"
+PYTHON = ROOT / "build" / "venv" / "bin" / "python"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "calflab" / "lint"
 SCOPE_SOURCE = ROOT / "tools" / "tidy_scope.cpp"
 JOBS = int(os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or len(os.sched_getaffinity(0)))
@@ -85,7 +86,8 @@ def scope_library() -> Path:
 
 def compile_commands() -> dict[Path, list[str]]:
     """Configures every optional part, in a folder of its own. Nothing is built there."""
-    options = [f"-DCALF_{name}=ON" for name in ("WERROR", "BUILD_BENCHMARKS", "BUILD_FUZZERS")]
+    parts = ("WERROR", "BUILD_BENCHMARKS", "BUILD_FUZZERS", "BUILD_PYTHON")
+    options = [*(f"-DCALF_{part}=ON" for part in parts), f"-DPython_EXECUTABLE={PYTHON}"]
     output_of(["cmake", "-B", BUILD, "-G", "Ninja", "-DCMAKE_CXX_COMPILER=clang++-16",
                "--no-warn-unused-cli", *options])
     commands = {SCOPE_SOURCE: [*scope_flags(), "-c", str(SCOPE_SOURCE)]}
@@ -167,9 +169,9 @@ def main(arguments: list[str]) -> int:
             sys.exit(f"lint: {place} is not in the project\n{__doc__}")
     files = [file for file in everything if any(map(file.is_relative_to, places))]
     cpp = [file for file in files if file.suffix in (".cpp", ".hpp")]
-    python = [file for file in files if file.suffix == ".py"]
+    python = [file for file in files if file.suffix in (".py", ".pyi")]
     typed = [file for file in python if not file.is_relative_to(ROOT / "tests")]
-    mypy: Command = ["mypy", "--cache-dir", CACHE / "mypy"]
+    mypy: Command = [PYTHON, "-m", "mypy", "--cache-dir", CACHE / "mypy"]
 
     results = {
         "clang-format": passes(["clang-format-16", "--dry-run", "--Werror"], cpp),
@@ -177,7 +179,7 @@ def main(arguments: list[str]) -> int:
                              list(filter(is_shell_script, files))),
         "flake8": passes(["flake8"], python),
         "mypy": passes([*mypy, "--strict"], typed),
-        "mypy on tests": passes([*mypy, "--ignore-missing-imports"],
+        "mypy on tests": passes([*mypy, "--ignore-missing-imports", "--no-site-packages"],
                                 [file for file in python if file not in typed]),
         "clang-tidy": tidy(cpp, everything),
     }

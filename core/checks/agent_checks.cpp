@@ -60,11 +60,11 @@ class AgentChecks {
     require(copy.knowledge() == knowledge, "restore does not bring back what knowledge gave");
   }
 
- private:
   std::unique_ptr<Agent> make() const {
     return factory_.make_agent(trial_.scenario().agent.settings, trial_.task());
   }
 
+ private:
   /// Gives one episode's actions.
   Rows drive(Agent& agent) const {
     const Model& model = trial_.task().model();
@@ -106,6 +106,23 @@ bool follows_a_sound_model(const LoadedPlugin& plugin) {
   });
 }
 
+/// The parameter that names a file, if the agent declines to do without one.
+std::string missing_file(const LoadedPlugin& agent, const PluginRegistry& lab) {
+  const auto environment = std::ranges::find_if(lab.plugins(), follows_a_sound_model);
+  if (environment == lab.plugins().end()) return {};
+  try {
+    AgentChecks(agent, *environment).make();
+  } catch (const Refusal& refusal) {
+    for (const Parameter& parameter : agent.info.parameters) {
+      if (parameter.type == Type::path && parameter.name == refusal.parameter())
+        return parameter.name;
+    }
+  } catch (...) {
+    return {};  // The check of its start has reported that.
+  }
+  return {};
+}
+
 }  // namespace
 
 void check_agent(const LoadedPlugin& agent, const PluginRegistry& lab, ConformanceReport& report) {
@@ -125,6 +142,10 @@ void check_agent(const LoadedPlugin& agent, const PluginRegistry& lab, Conforman
     check("saving", &AgentChecks::saving);
   }
   if (tried) return;
+  if (const std::string file = missing_file(agent, lab); !file.empty()) {
+    return report.findings.push_back(
+        {"environments", Finding::Result::skipped, "it runs only with a file for `" + file + "`"});
+  }
   report.findings.push_back({"environments", Finding::Result::failed,
                              "it ran on none; put one that it accepts on CALFLAB_PLUGIN_PATH"});
 }

@@ -5,6 +5,7 @@
 #include "core/scenario/hints.hpp"
 #include "core/scenario/plant.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
+#include "core/systems/typed_model.hpp"
 #include "core/yaml/input_caps.hpp"
 #include "core/yaml/values.hpp"
 
@@ -35,6 +36,13 @@ void fit_plant(Scenario& scenario, const Model& given, const PluginRegistry& plu
                    scenario.environment.name() +
                        " has no policy but one derived from its equations, which `unknown` may not "
                        "use; give it a `nominal` policy, or write adapt");
+  }
+  if (lacks_equations(given)) {
+    if (scenario.model == Modelling::given || scenario.model == Modelling::adapt) {
+      written.refuse("model", scenario.environment.name() +
+                                  " has no equations; give it `rates`, or write unknown");
+    }
+    scenario.model = Modelling::unknown;
   }
   if (scenario.plant.empty()) return;
 

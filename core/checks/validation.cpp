@@ -10,6 +10,7 @@
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/simulation/simulation.hpp"
 #include "core/systems/system_plugin.hpp"
+#include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/typed_number.hpp"
 #include "core/text/words.hpp"
@@ -65,7 +66,13 @@ class Combination {
   }
 
   /// Makes the noise and the agent, and touches no plant.
-  void try_plugins() {
+  void try_plugins(bool plant_is_outside) {
+    if (!plant_is_outside && lacks_equations(*model_)) {
+      blame_system("",
+                   "it has neither `rates` nor `next`, so the lab cannot move it; add one, or "
+                   "drive a plant of your own with Python's calflab.Controller");
+      return;
+    }
     std::optional<ScenarioTask> task;
     // Any noise will do for trying the agent, if the scenario's own is unknown.
     if (scenario_.noise.type.empty()) scenario_.noise.type = default_plugin(PluginKind::noise);
@@ -342,12 +349,12 @@ SharedDefaults try_models(const Sweep& sweep, Problems& problems) {
   return shared.value_or(SharedDefaults());
 }
 
-void try_agents(const Sweep& sweep, Problems& problems) {
+void try_agents(const Sweep& sweep, Problems& problems, bool plant_is_outside) {
   // A file that is already refused must not keep its user waiting for large networks.
   const std::size_t budget = problems.count() > 0 ? kAgentTrialsAfterProblem : kAgentTrials;
   for_combinations(sweep, matters_to_agents, budget, problems, [&](const Coordinates& coordinates) {
     Combination combination(sweep, coordinates, problems);
-    if (combination.fit_model()) combination.try_plugins();
+    if (combination.fit_model()) combination.try_plugins(plant_is_outside);
   });
 }
 

@@ -19,6 +19,6 @@ struct SharedDefaults {
 SharedDefaults try_models(const Sweep& sweep, Problems& problems);
 
 /// Makes the agent and the noise of each combination that could matter to them.
-void try_agents(const Sweep& sweep, Problems& problems);
+void try_agents(const Sweep& sweep, Problems& problems, bool plant_is_outside);
 
 }  // namespace calf

@@ -49,10 +49,12 @@ std::string_view kind_name(PluginKind kind) {
 PluginRegistry::PluginRegistry() : system_files_(std::make_shared<SystemFiles>()) {}
 
 PluginRegistry PluginRegistry::standard() {
-  PluginRegistry registry;
   std::error_code ignored;
-  const fs::path program = fs::read_symlink("/proc/self/exe", ignored);
-  const fs::path prefix = program.parent_path().parent_path();
+  return standard(fs::read_symlink("/proc/self/exe", ignored).parent_path().parent_path());
+}
+
+PluginRegistry PluginRegistry::standard(const fs::path& prefix) {
+  PluginRegistry registry;
   if (!prefix.empty()) {
     registry.load_folder(prefix / CALF_PLUGIN_SUBDIR);
     registry.load_bundled_systems(prefix / CALF_PLUGIN_SUBDIR / "systems");

@@ -42,6 +42,9 @@ class PluginRegistry {
   /// Those beside the program, and in the absolute folders of CALFLAB_PLUGIN_PATH.
   static PluginRegistry standard();
 
+  /// Likewise, for a lab that is installed under `prefix`.
+  static PluginRegistry standard(const std::filesystem::path& prefix);
+
   /// Loads each `*.so` and each system file. A `NAME.missing` file says why the plugin NAME was not
   /// built.
   void load_folder(const std::filesystem::path& folder);

@@ -1,3 +1,4 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-target_sources(calf_core PRIVATE monitor.cpp scenario_family.cpp scenario_task.cpp simulation.cpp)
+target_sources(calf_core PRIVATE
+  monitor.cpp scenario_family.cpp scenario_task.cpp simulation.cpp simulation_parts.cpp)
 target_link_libraries(calf_core PRIVATE Eigen3::Eigen)

@@ -6,9 +6,7 @@
 
 #include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
-#include "core/scenario/agent_file.hpp"
 #include "core/simulation/model_plant.hpp"
-#include "core/simulation/scenario_family.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -17,15 +15,6 @@ namespace {
 void require_finite(In numbers, const char* what) {
   if (std::ranges::all_of(numbers, [](double number) { return std::isfinite(number); })) return;
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
-}
-
-constexpr const char* kSavedSteps = "plant_steps";
-constexpr const char* kSavedSamplingTime = "plant_sampling_time";
-
-bool wants_shield(const Scenario& scenario, const PluginRegistry& plugins) {
-  const auto& agent = factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario.agent);
-  if (scenario.shield != Shielding::automatic) return scenario.shield == Shielding::on;
-  return dynamic_cast<const ShieldedByDefault*>(&agent) != nullptr;
 }
 
 template <class Work>
@@ -37,81 +26,6 @@ void add_time(bool timed, double& seconds, const Work& work) {
 }
 
 }  // namespace
-
-Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins)
-    : scenario_(std::move(scenario)),
-      plugins_(plugins),
-      task_(scenario_, plugins),
-      environment_(
-          factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario_.environment)),
-      plant_info_(environment_.plant_info()),
-      agent_factory_(factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario_.agent)),
-      shielded_(wants_shield(scenario_, plugins)),
-      has_limits_(
-          std::ranges::any_of(task_.limits(), [](Limit limit) { return limit != Limit{}; })),
-      timeline_(scenario_.sampling_time, scenario_.duration),
-      substeps_(substeps_of(task_.true_model(), scenario_.sampling_time)),
-      scratch_(kMaxDimension),
-      disturbance_(task_.model().state_size()) {
-  if (const std::filesystem::path file = start_file(scenario_); !file.empty()) {
-    saved_ = read_agent_file(file, scenario_, task_.model().info());
-  }
-  const Modelling model = scenario_.model;
-  if (model == Modelling::automatic || model == Modelling::given) make_agent(task_);
-  if (!agent_ || (model == Modelling::automatic && !scenario_.plant.empty())) start_learning();
-}
-
-void Simulation::make_agent(const Task& task) {
-  monitor_.reset();
-  agent_ = agent_factory_.make_agent(scenario_.agent.settings, task);
-  critic_ = agent_as<Critic>();
-  certified_ = agent_as<Certified>();
-  routed_ = agent_as<Routed>();
-  if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
-  if (auto* trainable = agent_as<Trainable>(); trainable && !start_file(scenario_).empty()) {
-    Knowledge own = saved_;
-    own.erase(kSavedSteps);
-    own.erase(kSavedSamplingTime);
-    trainable->restore(own);
-  }
-}
-
-/// Unless it is asked for, a learned model goes only to agents that say they can do with one.
-/// Others may cast their model to the environment's own class.
-void Simulation::start_learning() {
-  agent_learns_model_ = !agent_ || agent_as<Adaptive>();
-  if (!agent_learns_model_ && !shielded_) return;
-  std::optional<ModelFamily> equations;
-  if (scenario_.model != Modelling::unknown)
-    equations = family_of(scenario_, plugins_, task_.model());
-  learner_ = std::make_unique<ModelLearner>(task_, std::move(equations));
-  // Steps of another length would teach another model.
-  if (saved_.contains(kSavedSteps) &&
-      saved_[kSavedSamplingTime] == Numbers{scenario_.sampling_time}) {
-    learner_->restore(saved_[kSavedSteps]);
-    learner_->take_revision();
-  }
-  shield_.reset();
-  if (agent_learns_model_) make_agent(learner_->task());
-}
-
-const Task& Simulation::believed_task() const {
-  if (learner_) return learner_->task();
-  return task_;
-}
-
-Knowledge Simulation::knowledge() const {
-  Knowledge knowledge = agent_as<Trainable>()->knowledge();
-  if (learner_) {
-    knowledge[kSavedSteps] = learner_->experience().numbers();
-    knowledge[kSavedSamplingTime] = {scenario_.sampling_time};
-  }
-  return knowledge;
-}
-
-Simulation::~Simulation() {
-  halt();
-}
 
 Shield& Simulation::shield() {
   if (!shield_) {
@@ -161,7 +75,30 @@ void Simulation::attempt(const Work& work) {
 }
 
 void Simulation::prepare() {
-  if (!begun_) attempt([this] { begin_episode(); });
+  if (!begun_) attempt([this] { begin_episode(episode_start(), scenario_.seed); });
+}
+
+void Simulation::restart(In start, std::uint64_t seed) {
+  step_ = 0;
+  attempt([&] {
+    begin_episode(start, seed);
+    judge_instant();
+  });
+}
+
+const Sample& Simulation::decide(In proposal) {
+  attempt([&] {
+    record_instant();
+    act(proposal);
+  });
+  return sample_;
+}
+
+void Simulation::follow_through() {
+  attempt([this] {
+    move_on();
+    judge_instant();
+  });
 }
 
 const Sample& Simulation::step() {
@@ -172,10 +109,13 @@ const Sample& Simulation::step() {
 
 void Simulation::advance() {
   record_instant();
-  if (step_ == timeline_.steps) return end_episode();
+  if (is_episode_over()) return end_episode();
+  act({});
+  move_on();
+}
 
+void Simulation::move_on() {
   const double seconds = timeline_.length_of(step_);
-  act();
   hold_and_integrate(seconds);
   ++step_;
   observe(next_);
@@ -193,7 +133,7 @@ Numbers Simulation::episode_start() const {
   return start;
 }
 
-void Simulation::begin_episode() {
+void Simulation::begin_episode(In start, std::uint64_t seed) {
   if (!plant_) {
     plant_ = environment_.make_plant(scenario_.plant_settings());
     if (plant_ && !learner_ && scenario_.model == Modelling::automatic) start_learning();
@@ -206,10 +146,10 @@ void Simulation::begin_episode() {
     });
     exploring_ = !learner_->is_trusted();
   }
-  Random seeds(scenario_.seed, episode_);
+  Random seeds(seed, episode_);
   noise_ = task_.make_noise(seeds.bits());
   noisy_ = std::ranges::any_of(noise_->amplitude(), [](double factor) { return factor != 0; });
-  plant_->reset(episode_start(), seeds.bits());
+  plant_->reset(start, seeds.bits());
   summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
   restart_agent(Renewal::episode);
   begun_ = true;
@@ -226,6 +166,7 @@ void Simulation::restart_agent(Renewal reason) {
   observe(now_);
   state_cost_ = task_.state_cost(plant_->state());
   add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
+  agent_is_out_ = false;
   renew_certificate(reason);
   if (shielded_) renew_promise();
 }
@@ -278,36 +219,49 @@ void Simulation::record_instant() {
   sample_.budget = summary_.promised_cost - summary_.total_cost;
   sample_.way_home_cost = shielded_ && !exploring_ ? 0 : kAbsent;
   sample_.pushed = std::exchange(pushed_, false);
+  judge_instant();
+}
 
-  // Arrival is judged on the true state, whatever the sensors say.
+/// On the true state, whatever the sensors say.
+void Simulation::judge_instant() {
+  const In state = plant_->state();
+  const double time = timeline_.time_of(step_);
   const Out error(scratch_.data(), state.size());
   task_.error(state, error);
   const bool arrived = task_.model().arrived(error);
-  if (arrived != summary_.reached) summary_.reach_time = arrived ? sample_.t : kAbsent;
+  if (arrived != summary_.reached) summary_.reach_time = arrived ? time : kAbsent;
   summary_.reached = arrived;
-  judge_.judge(sample_.t, summary_);
+  judge_.judge(time, summary_);
   if (!summary_.counts.empty()) plant_->count(summary_.counts);
 }
 
-void Simulation::act() {
+/// An agent that was left out begins anew, as after a push.
+void Simulation::act(In proposal) {
+  const bool explores = exploring_ && (shielded_ || proposal.empty());
+  const bool was_out = std::exchange(agent_is_out_, exploring_ || !proposal.empty());
+  if (was_out && !agent_is_out_) {
+    add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
+    renew_certificate(Renewal::push);
+  }
   const std::vector<ActionVariable>& limits = task_.model().info().actions;
   Numbers& action = sample_.action;
   action.resize(limits.size());
   Mode claimed = Mode::own;
   add_time(timed_, decision_seconds_, [&] {
-    if (exploring_) return learner_->explore(now_.state, action);
+    if (explores) return learner_->explore(now_.state, action);
+    if (agent_is_out_) return action.assign(proposal.begin(), proposal.end());
     claimed = agent_->act(now_.state, action);
   });
   require_finite(action, "the action");
   for (std::size_t i = 0; i < action.size(); ++i) {
     action[i] = std::clamp(action[i], limits[i].low, limits[i].high);
   }
-  if (exploring_) {
+  if (explores) {
     sample_.mode = shielded_ ? Mode::shield : Mode::nominal;
   } else {
     sample_.mode = shielded_ && is_overruled() ? Mode::shield : verified(claimed);
-    if (learner_ && learner_->temper(now_.state, action)) {
-      if (auto* agent = agent_as<Overrulable>()) agent->overrule(action);
+    if (learner_ && (shielded_ || !agent_is_out_) && learner_->temper(now_.state, action)) {
+      report_overruling();
       if (shielded_) sample_.mode = Mode::shield;
     }
   }
@@ -317,11 +271,17 @@ void Simulation::act() {
   if (sample_.mode == Mode::own) ++summary_.own_steps;
 }
 
+void Simulation::report_overruling() {
+  auto* agent = agent_is_out_ ? nullptr : agent_as<Overrulable>();
+  if (agent) agent->overrule(sample_.action);
+}
+
 bool Simulation::is_overruled() {
   bool replaced = false;
   add_time(timed_, decision_seconds_, [&] {
-    replaced = shield_->filter(now_.state, summary_.total_cost, sample_.action, routed_);
-    if (auto* agent = replaced ? agent_as<Overrulable>() : nullptr) agent->overrule(sample_.action);
+    replaced = shield_->filter(now_.state, summary_.total_cost, sample_.action,
+                               agent_is_out_ ? nullptr : routed_);
+    if (replaced) report_overruling();
   });
   const double way_home_cost = shield_->way_home_cost();
   sample_.way_home_cost = std::isfinite(way_home_cost) ? way_home_cost : kAbsent;
@@ -364,10 +324,10 @@ void Simulation::hold_and_integrate(double seconds) {
 
 void Simulation::learn_and_judge(bool whole_sample) {
   require_finite({&summary_.total_cost, 1}, "the cost");
-  if (!exploring_) add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
+  if (!agent_is_out_) add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
   if (critic_) next_.critic = critic_->critic(next_.state);
   const bool was_in_core = monitor_ && monitor_->in_core(now_);
-  const bool was_overruled = sample_.mode == Mode::shield || exploring_;
+  const bool was_overruled = sample_.mode == Mode::shield || agent_is_out_;
   if (monitor_ && !was_in_core && !was_overruled && whole_sample) {
     const Verdict verdict = monitor_->judge(now_, sample_.mode, next_);
     sample_.margins = verdict.margins;
@@ -396,7 +356,6 @@ void Simulation::spread_revision() {
   if (shield_) shield_->follow_model();
 }
 
-/// An agent that was left out while the learner explored begins anew, as after a push.
 void Simulation::learn_model() {
   const bool was_exploring = exploring_;
   add_time(timed_, decision_seconds_, [&] {
@@ -407,11 +366,8 @@ void Simulation::learn_model() {
     is_free ? learner_->observe(step) : learner_->judge_prediction(step);
     spread_revision();
     exploring_ = !learner_->is_trusted();
-    if (exploring_ || !was_exploring) return;
-    agent_->begin_episode(now_.state);
-    if (shield_) shield_->resume(now_.state, step_);
+    if (shield_ && was_exploring && !exploring_) shield_->resume(now_.state, step_);
   });
-  if (was_exploring && !exploring_) renew_certificate(Renewal::push);
   sample_.prediction_error = learner_->prediction_error();
 }
 

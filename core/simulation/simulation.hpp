@@ -15,13 +15,19 @@ namespace calf {
 class ModelLearner;
 class Shield;
 
+/// What a front end brings of its own.
+struct Outside {
+  std::unique_ptr<Plant> plant{};  ///< In place of the environment's.
+  Knowledge knowledge{};           ///< In place of `agent.start_from`.
+};
+
 /// The sample-and-hold loop of one run, for the window, batch mode and tests alike. One thread
 /// drives it. An exception from any function fails the run, and its text says when and why.
 class Simulation {
  public:
   /// Touches no plant until it prepares or steps, so it also serves to try a scenario's plugins.
   /// Throws Refusal if a plugin declines. `plugins` must outlive the simulation.
-  Simulation(Scenario scenario, const PluginRegistry& plugins);
+  Simulation(Scenario scenario, const PluginRegistry& plugins, Outside outside = {});
   ~Simulation();
   Simulation(const Simulation&) = delete;
   Simulation& operator=(const Simulation&) = delete;
@@ -34,6 +40,19 @@ class Simulation {
 
   /// Gives the next sample, which is valid until the next call.
   const Sample& step();
+
+  /// The two halves of a step, between which a plant outside the lab moves. A `proposal` takes the
+  /// agent's place, and the shield may replace it. The episode must not be over.
+  const Sample& decide(In proposal);
+  void follow_through();
+  bool is_episode_over() const { return step_ == timeline_.steps; }
+
+  /// Drops the episode under way, and begins one at `start`. `seed` is for its noise. It does not
+  /// count among the scenario's episodes.
+  void restart(In start, std::uint64_t seed);
+
+  /// What an agent is told of the present state.
+  In observed_state() const { return now_.state; }
 
   /// Of the episode that the latest sample belongs to.
   const EpisodeSummary& summary() const { return summary_; }
@@ -66,7 +85,7 @@ class Simulation {
   /// On the model that the shield predicts with.
   const Task& believed_task() const;
 
-  /// What a Trainable agent has learned, with the steps that the model was learned from.
+  /// What the agent has learned, with the steps that the model was learned from.
   Knowledge knowledge() const;
 
   const PlantInfo& plant_info() const { return plant_info_; }
@@ -87,14 +106,17 @@ class Simulation {
   void spread_revision();
   Numbers episode_start() const;
   void advance();
-  void begin_episode();
+  void begin_episode(In start, std::uint64_t seed);
   void restart_agent(Renewal reason);
   Shield& shield();
   void renew_promise();
   void renew_certificate(Renewal reason);
   void observe(Observation& into);
   void record_instant();
-  void act();
+  void judge_instant();
+  void act(In proposal);
+  void move_on();
+  void report_overruling();
   bool is_overruled();
   Mode verified(Mode claimed);
   void hold_and_integrate(double seconds);
@@ -110,7 +132,8 @@ class Simulation {
   Knowledge saved_;  ///< What the agent starts from.
   std::unique_ptr<ModelLearner> learner_;
   bool agent_learns_model_ = false;
-  bool exploring_ = false;  ///< The learner acts in the agent's place.
+  bool exploring_ = false;     ///< The learner acts in the agent's place.
+  bool agent_is_out_ = false;  ///< It was not asked for the latest action.
   std::unique_ptr<Agent> agent_;
   const Critic* critic_ = nullptr;
   Certified* certified_ = nullptr;

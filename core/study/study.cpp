@@ -120,7 +120,9 @@ Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
   const auto sweep =
       std::make_shared<Sweep>(Sweep::read(written.root, written.former_types, plugins, problems));
   const SharedDefaults defaults = try_models(*sweep, problems);
-  if (validation == Validation::full) try_agents(*sweep, problems);
+  if (validation != Validation::without_agents) {
+    try_agents(*sweep, problems, validation == Validation::outside_plant);
+  }
   problems.raise_if_any();
 
   const Node resolved = resolved_node(*sweep, defaults);

@@ -56,6 +56,7 @@ struct StoredStudy {
 
 enum class Validation {
   full,
+  outside_plant,   ///< Likewise, but a system needs no equations.
   without_agents,  ///< For reading results, which must open after a saved agent's file has gone.
 };
 

@@ -50,10 +50,11 @@ struct System {
   std::map<std::string, Place> places;  ///< Of the keys, dotted. That of "" is the file.
 
   bool is_discrete = false;
-  Terms motion;    ///< The rates, or the next state.
-  Terms nominal;   ///< Empty if the lab derives it.
-  Terms lyapunov;  ///< One, or none.
-  Terms trail;     ///< x and y. Empty without a drawing.
+  bool has_equations = true;  ///< Without them, its rates are zero.
+  Terms motion;               ///< The rates, or the next state.
+  Terms nominal;              ///< Empty if the lab derives it.
+  Terms lyapunov;             ///< One, or none.
+  Terms trail;                ///< x and y. Empty without a drawing.
   std::vector<Shape> shapes;
 
   // These depend on the parameters alone.

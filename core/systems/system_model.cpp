@@ -47,7 +47,8 @@ class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, publi
   std::vector<Limit> default_limits() const override { return parts_.numbers.limits; }
   double default_sampling_time() const override { return parts_.numbers.sampling_time; }
   double default_duration() const override { return parts_.numbers.duration; }
-  bool charges_actions_from_equilibrium() const override { return true; }
+  bool charges_actions_from_equilibrium() const override { return has_equations(); }
+  bool has_equations() const override { return system().has_equations; }
 
   In state_tolerances() const override { return parts_.numbers.tolerance; }
 

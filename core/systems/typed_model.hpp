@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calf/plugin.hpp>
+#include <calf/environment.hpp>
 
 namespace calf {
 
@@ -12,10 +12,18 @@ class TypedModel {
   /// Gives L and the drawing the scenario's target. The lab calls this before they are used.
   virtual void aim_at(In target) = 0;
 
+  /// A file may leave them out, for a plant outside the lab.
+  virtual bool has_equations() const = 0;
+
   // A model's own functions never throw, since planners try wild states. These are for the true
   // state, and throw std::runtime_error naming an expression that is not finite there.
   virtual void blame_motion(In state, In action, double seconds, In disturbance) const = 0;
   virtual void check_policy(In state) const = 0;
 };
+
+inline bool lacks_equations(const Model& model) {
+  const auto* typed = dynamic_cast<const TypedModel*>(&model);
+  return typed && !typed->has_equations();
+}
 
 }  // namespace calf

@@ -25,3 +25,4 @@ endforeach()
 
 calf_add_plugin(nominal nominal/plugin.cpp)
 calf_add_plugin(manual manual/plugin.cpp)
+add_subdirectory(policy)

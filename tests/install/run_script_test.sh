@@ -15,7 +15,7 @@ mkdir -p "$checkout"/{tools,scenarios/examples,tests/integration} "$work/elsewhe
 cd "$checkout"
 cp "$1/run" .
 cp "$1/tools/install-packages.sh" tools
-touch tools/packages.txt scenarios/examples/{1,2}.yaml
+touch tools/{packages,python-requirements}.txt scenarios/examples/{1,2}.yaml
 echo 'exit 0' >tests/integration/good.sh
 echo 'exit 1' >tests/integration/bad.sh
 cat >lab <<'END'
@@ -29,6 +29,7 @@ cmake_minimum_required(VERSION 3.22)
 project(StandIn NONE)
 option(CALF_BUILD_TESTS "" ON)
 add_custom_target(lab ALL ${CMAKE_COMMAND} -E copy ${PROJECT_SOURCE_DIR}/lab bin/calflab VERBATIM)
+add_custom_target(python_package)
 if(CALF_BUILD_TESTS)
   enable_testing()
   add_test(NAME good COMMAND true)
@@ -53,6 +54,7 @@ status 0"
 
 expect "$(launch test -R good | tail -1)" "status 0"
 expect "$(launch test | tail -1)" "status 8"
+expect "$(launch python -c "import sys; print(sys.prefix)")" "$checkout/build/venv"$'\nstatus 0'
 expect "$(launch integration good)" $'integration: 1 passed, 0 failed\nstatus 0'
 expect "$(launch integration)" $'integration: 1 passed, 1 failed\nstatus 1'
 

@@ -202,7 +202,9 @@ QString ScenarioEditor::set_limits(const std::optional<NamedLimits>& limits) {
 QString ScenarioEditor::choose_plugin(PluginKind kind, const std::string& type, std::size_t racer) {
   if (type == choice_of(racers()[racer].scenario, kind).type) return {};
   if (kind == PluginKind::environment) return choose_environment(type);
-  if (kind == PluginKind::agent && racers().size() > 1) return choose_racer(type, racer);
+  if (kind == PluginKind::agent && racers().size() > 1) {
+    return choose_racer({type, default_settings(plugins_, kind, type)}, racer);
+  }
 
   // Parameters carry over to the new plugin if it takes them all.
   const auto attempt = [&](const std::string& key, const std::string& yaml) {
@@ -214,10 +216,10 @@ QString ScenarioEditor::choose_plugin(PluginKind kind, const std::string& type, 
   return attempt(group, "{type: " + quoted_yaml(type) + "}");
 }
 
-QString ScenarioEditor::choose_racer(const std::string& type, std::size_t racer) {
+QString ScenarioEditor::choose_racer(const PluginChoice& agent, std::size_t racer) {
   Agents changed = agents();
-  changed[racer] = {type, default_settings(plugins_, PluginKind::agent, type)};
-  return set_agents(qt("Choose " + type), changed);
+  changed[racer] = agent;
+  return set_agents(qt("Choose " + agent.type), changed);
 }
 
 QString ScenarioEditor::choose_environment(const std::string& type) {

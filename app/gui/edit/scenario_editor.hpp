@@ -28,6 +28,7 @@ class ScenarioEditor : public QObject {
   QString set_zones(const std::vector<CostZone>& zones);
   QString set_limits(const std::optional<NamedLimits>& limits);
   QString choose_plugin(PluginKind kind, const std::string& type, std::size_t racer = 0);
+  QString choose_racer(const PluginChoice& agent, std::size_t racer);
 
   bool can_add_racer() const;
   QString add_racer(std::size_t like);
@@ -72,7 +73,6 @@ class ScenarioEditor : public QObject {
   Agents agents() const;
   void write_agents(ScenarioDocument& document, const Agents& agents) const;
   QString set_agents(const QString& what, const Agents& agents);
-  QString choose_racer(const std::string& type, std::size_t racer);
   QString choose_environment(const std::string& type);
   Agents simplest_agents() const;
 

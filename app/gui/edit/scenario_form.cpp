@@ -5,6 +5,7 @@
 #include <QScopedValueRollback>
 #include <QScrollArea>
 
+#include "app/gui/dialogs.hpp"
 #include "app/gui/edit/case_picker.hpp"
 #include "app/gui/edit/inputs.hpp"
 #include "core/scenario/keys.hpp"
@@ -182,10 +183,28 @@ void ScenarioForm::add_plugin_section(PluginKind kind, const QString& title) {
   }
   connect(part.type, &QComboBox::textActivated, this, [this, part](const QString& text) {
     const QString type = part.type->itemData(part.type->findText(text)).toString();
-    const QString problem = editor_.choose_plugin(part.kind, type.toStdString(), racer());
+    const QString problem = choose_plugin(part.kind, type.toStdString());
     show_plugin(part);
     part.problem->say(problem.contains(".type: ") ? problem.section(": ", 1) : problem);
   });
+}
+
+/// An agent that cannot do without a file has no field for it until it is chosen, so this asks.
+QString ScenarioForm::choose_plugin(PluginKind kind, const std::string& type) {
+  QString problem = editor_.choose_plugin(kind, type, racer());
+  if (kind != PluginKind::agent) return problem;
+  const PluginInfo& info = editor_.plugins().find(kind, type)->info;
+  for (const Parameter& parameter : info.parameters) {
+    if (parameter.type != Type::path || !problem.contains(qt("." + parameter.name + ": ")))
+      continue;
+    const auto file = ask_file_to_open(this, qt("Choose the " + parameter.name + " for " + type),
+                                       "All files (*)");
+    if (!file) break;
+    PluginChoice agent{type, Settings(info.parameters)};
+    agent.settings.set(parameter.name, file->string());
+    return editor_.choose_racer(agent, racer());
+  }
+  return problem;
 }
 
 void ScenarioForm::add_racer_row(Section& section, QAction* add_racer, QAction* remove_racer) {

@@ -37,6 +37,7 @@ class ScenarioForm : public QWidget {
 
   Section* add_section(const QString& title);
   void add_plugin_section(PluginKind kind, const QString& title);
+  QString choose_plugin(PluginKind kind, const std::string& type);
   void add_racer_row(Section& section, QAction* add_racer, QAction* remove_racer);
   void show_plugin(const PluginSection& part);
   void show_own_keys();

@@ -266,6 +266,11 @@ class SystemReader {
     } else if (next && !root_.find("sampling_time")) {
       refuse(*next, "next", "the time from one state to the next is missing; add `sampling_time`");
     }
+    if (!next && !root_.find("rates") && root_.find("nominal") && root_.find("sampling_time")) {
+      system_.has_equations = false;
+      system_.motion.assign(state_names_.size(), system_.graph.constant(0));
+      return;
+    }
     const Node* map = next ? next : require("rates", "{" + state_names_[0] + ": expression}");
     if (!map) return;
     system_.motion = one_for_each(*map, state_names_, kParameters | kState | kAction,

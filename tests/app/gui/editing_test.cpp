@@ -24,6 +24,13 @@ double max_speed(Desk& desk) {
   return desk.scenario().environment.settings.real("max_speed");
 }
 
+/// An ONNX model that multiplies the robot's four observations by zeros.
+QByteArray network() {
+  return QByteArray::fromHex(
+      "3a4c0a110a01780a017712017922064d61744d756c12002a2b0804080210014201774a200000000000000000"
+      "0000000000000000000000000000000000000000000000005a030a017862030a0179");
+}
+
 Study saved_study(Desk& desk, const QString& name) {
   return {ScenarioDocument::read_file(gui::to_path(desk.path(name))), plugins()};
 }
@@ -39,6 +46,7 @@ class EditingTest : public QObject {
     for (const LoadedPlugin& plugin : plugins_with_examples().plugins()) {
       const QString kind = gui::qt(std::string(kind_name(plugin.kind)));
       desk.open("agent: nominal");
+      if (plugin.info.name == "policy") desk.expect_file_dialog(desk.write("a.onnx", network()));
       desk.select(kind + ".type", gui::qt(plugin.info.name));
       QCOMPARE(desk.label(kind + ".problem"), "");
       QApplication::processEvents();

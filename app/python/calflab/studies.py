@@ -1,0 +1,116 @@
+"""Runs studies, and reads their results."""
+
+import os
+import shutil
+import sys
+import tempfile
+import time
+import warnings
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from calflab._input import File, Scenario, lab, read_study
+
+if TYPE_CHECKING:
+    import pandas
+
+_LABELS = ("environment", "agent", "noise")
+
+
+def _read_table(file: Path, text_columns: tuple[str, ...]) -> "pandas.DataFrame":
+    import pandas  # It takes a while, and an environment has no need of it.
+
+    # From 3.1 on, pandas reads every digit unasked.
+    is_exact = tuple(map(int, pandas.__version__.split(".")[:2])) >= (3, 1)
+    precision: dict[str, Any] = {} if is_exact else {"float_precision": "round_trip"}
+    # Only an empty cell is missing, so that an agent may be called NA.
+    table: pandas.DataFrame = pandas.read_csv(file, keep_default_na=False, na_values=[""],
+                                              dtype=dict.fromkeys(text_columns, str), **precision)
+    return table
+
+
+class Results:
+    """A finished study.
+
+    `summary` has a row for each run and episode, and `folder` is where its files are.
+    """
+
+    def __init__(self, folder: File) -> None:
+        self.folder = Path(folder).absolute()
+        lab().check_results(os.fsencode(folder))
+        self.summary = _read_table(self.folder / "summary.csv", (*_LABELS, "status"))
+        for label in _LABELS:  # The file keeps a spreadsheet from running them.
+            self.summary[label] = self.summary[label].str.replace(r"^'(?=[-+=@])", "", regex=True)
+
+    def trace(self, run: int) -> "pandas.DataFrame":
+        """A row for each sample of that run."""
+        runs = self.summary["run"].nunique()
+        if not 0 <= run < runs:
+            raise IndexError(f"there is no run {run}; they are 0 to {runs - 1}")
+        file = self.folder / "runs" / f"{run}.csv"
+        if not file.exists():
+            raise FileNotFoundError(f"{file} is missing; run the study with traces")
+        return _read_table(file, ("mode",))
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.summary['run'].nunique()} runs in {self.folder}>"
+
+
+class _Progress:
+    """One line on standard error, once a study has taken a second."""
+
+    def __init__(self, is_wanted: bool) -> None:
+        self._due = time.monotonic() + 1 if is_wanted else float("inf")
+        self._in_place = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._shown = False
+
+    def show(self, fraction: float, finished: int, total: int) -> None:
+        if time.monotonic() < self._due and not (self._shown and finished == total):
+            return
+        self._due = time.monotonic() + (0.2 if self._in_place else 10)
+        self._shown = True
+        print(f"{fraction:.0%}, {finished} of {total} runs", file=sys.stderr, flush=True,
+              end="\r" if self._in_place else "\n")
+
+    def end(self) -> None:
+        if self._shown and self._in_place:
+            print(file=sys.stderr)
+
+
+def run(scenario: Scenario, set: Mapping[str, Any] | None = None, out: File | None = None, *,
+        resume: bool = False, overwrite: bool = False, traces: bool = True,
+        save_agents: bool = False, jobs: int | None = None, progress: bool = True) -> Results:
+    """Runs a scenario, which is a file or a dict, as `calflab --headless` does.
+
+    `set` replaces dotted keys. Without `out`, the files last as long as the results. Ctrl-C keeps
+    the finished runs, and `resume` does the rest. A run that fails gets a warning and its `status`.
+    Raises InputError for a bad scenario or an occupied folder.
+    """
+    if resume and overwrite:
+        raise ValueError("resume and overwrite exclude each other; choose one")
+    study = read_study(scenario, set)
+    folder = tempfile.mkdtemp(prefix="calflab-results-") if out is None else out
+    display = _Progress(progress)
+    try:
+        study.run(os.fsencode(folder), resume, overwrite, traces, save_agents, jobs, display.show,
+                  lambda index, words: warnings.warn(f"run {index}: {words}", stacklevel=3))
+    except KeyboardInterrupt:
+        print(f"\nThe finished runs are kept. To do the rest, add out={os.fspath(folder)!r}, "
+              "resume=True.", file=sys.stderr)
+        raise
+    finally:
+        display.end()
+    results = Results(folder)
+    if out is None:
+        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+    failed = results.summary[results.summary["status"] != "ok"]
+    if len(failed):
+        warnings.warn(f"run {failed['run'].iloc[0]} {failed['status'].iloc[0]}", stacklevel=2)
+    return results
+
+
+def load(folder: File) -> Results:
+    """Reads a finished study, whether Python, the command line or the window ran it."""
+    return Results(folder)

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "app/python/told_plant.hpp"
+#include "core/simulation/simulation.hpp"
+
+namespace calf::python {
+
+/// A simulation whose agent, or whose plant, is the caller. It checks all that it is given, and
+/// throws std::invalid_argument. After any other failure it needs a reset.
+class Loop {
+ public:
+  /// `knowledge` is what the agent starts from, if it is not empty.
+  Loop(Scenario scenario, const PluginRegistry& plugins, bool plant_is_outside,
+       Knowledge knowledge);
+
+  const Simulation& simulation() const { return simulation_; }
+  const ModelInfo& info() const { return simulation_.task().model().info(); }
+
+  void reset(In start, std::uint64_t seed);
+
+  /// Moves the lab's plant by a sample, and returns what that cost.
+  double step(In action);
+
+  /// Shows where the caller's plant is now, and chooses the next action. Past the episode's end,
+  /// another begins there.
+  void act(In state, const std::optional<Numbers>& proposal);
+
+  /// Of the latest `step` or `act`.
+  const Numbers& action() const { return action_; }
+  bool was_shielded() const { return was_shielded_; }
+
+  /// These two need an episode.
+  In state() const;
+  std::string promise() const;
+
+ private:
+  void require_episode() const;
+  void decide(In proposal);
+
+  ToldPlant* told_ = nullptr;  ///< The simulation owns it.
+  Simulation simulation_;
+  bool is_ready_ = false;
+  bool awaits_state_ = false;
+  Numbers start_;
+  Numbers action_;
+  bool was_shielded_ = false;
+};
+
+}  // namespace calf::python

@@ -1,0 +1,237 @@
+// The extension module calflab._core. It takes and gives plain lists, so it depends on no version
+// of NumPy. The package around it is the interface.
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <mutex>
+
+#include "app/python/loop.hpp"
+#include "app/python/shapes.hpp"
+#include "core/scenario/agent_file.hpp"
+#include "core/study/results.hpp"
+#include "core/study/study_runner.hpp"
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+namespace calf::python {
+namespace {
+
+using Overrides = std::vector<std::pair<std::string, std::string>>;
+
+/// Studies and loops refer to it, so Python keeps it alive for them.
+struct Lab {
+  explicit Lab(const std::string& prefix) : plugins(PluginRegistry::standard(prefix)) {}
+  PluginRegistry plugins;
+};
+
+struct LabStudy {
+  const PluginRegistry& plugins;
+  Study study;
+};
+
+LabStudy read_study(const Lab& lab, const std::string& source,
+                    const std::optional<std::string>& text, const Overrides& overrides,
+                    bool plant_is_outside) {
+  const py::gil_scoped_release release;
+  ScenarioDocument document =
+      text ? ScenarioDocument::read_text(*text, source) : ScenarioDocument::read_file(source);
+  for (const auto& [key, value] : overrides) document.set(key, value);
+  return {lab.plugins, Study(document, lab.plugins,
+                             plant_is_outside ? Validation::outside_plant : Validation::full)};
+}
+
+/// An exception in a callback, Ctrl-C among them, stops the study and is then raised.
+void run_study(const LabStudy& source, const StudyOptions& options, const py::function& show,
+               const py::function& warn) {
+  std::atomic<bool> cancelled = false;
+  std::exception_ptr failure;
+  const auto call = [&](const py::function& function, const auto&... arguments) {
+    if (cancelled) return;
+    const py::gil_scoped_acquire acquire;
+    try {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      function(arguments...);
+    } catch (...) {
+      failure = std::current_exception();
+      cancelled = true;
+    }
+  };
+  {
+    const py::gil_scoped_release release;
+    StudyRunner runner(source.study, source.plugins, options);
+    runner.run(
+        cancelled,
+        [&](const StudyProgress& now) { call(show, now.fraction(), now.finished, now.total); },
+        [&](const Shortfall& shortfall) { call(warn, shortfall.run, shortfall.words); });
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+/// Other threads run while it works, but only one at a time gets at the loop.
+class SharedLoop {
+ public:
+  SharedLoop(const LabStudy& source, bool plant_is_outside, Knowledge knowledge)
+      : loop_(scenario_of(source.study, plant_is_outside), source.plugins, plant_is_outside,
+              std::move(knowledge)) {}
+
+  template <class Work>
+  auto with(const Work& work) {
+    const py::gil_scoped_release release;
+    const std::lock_guard lock(mutex_);
+    return work(loop_);
+  }
+
+  // These never change.
+  const Scenario& scenario() const { return loop_.simulation().scenario(); }
+  const Task& task() const { return loop_.simulation().task(); }
+  const ModelInfo& info() const { return loop_.info(); }
+
+ private:
+  static Scenario scenario_of(const Study& study, bool plant_is_outside) {
+    if (study.run_count() > 1) {
+      throw InputError({{"scenario", 0, "sweep", "this takes a single run; remove the sweep"}});
+    }
+    Scenario scenario = study.scenario(0);
+    if (!plant_is_outside) return scenario;
+    if (!scenario.plant.empty()) {
+      throw InputError(
+          {{"scenario", 0, "plant", "a Controller's plant is your own; remove this key"}});
+    }
+    if (scenario.shield == Shielding::automatic) scenario.shield = Shielding::on;
+    // Such a plant cannot cut its last sample short.
+    const Timeline timeline(scenario.sampling_time, scenario.duration);
+    scenario.duration = static_cast<double>(timeline.steps) * scenario.sampling_time;
+    return scenario;
+  }
+
+  std::mutex mutex_;
+  Loop loop_;
+};
+
+py::dict describe(const SharedLoop& loop) {
+  py::list states;
+  py::list actions;
+  for (const StateVariable& state : loop.info().states) {
+    states.append(py::make_tuple(state.name, is_angle(state)));
+  }
+  for (const ActionVariable& action : loop.info().actions) {
+    actions.append(py::make_tuple(action.name, action.low, action.high));
+  }
+  const Scenario& scenario = loop.scenario();
+  return py::dict("states"_a = states, "actions"_a = actions, "start"_a = scenario.start,
+                  "start_spread"_a = scenario.start_spread, "target"_a = scenario.target,
+                  "sampling_time"_a = scenario.sampling_time, "duration"_a = scenario.duration,
+                  "seed"_a = scenario.seed);
+}
+
+/// The features, the state, and whether it is home.
+auto sight_of(const Loop& loop) {
+  const In state = loop.state();
+  Numbers features;
+  find_features(loop.simulation().task(), state, features);
+  return std::tuple(features, Numbers(state.begin(), state.end()),
+                    loop.simulation().summary().reached);
+}
+
+void bind_loop(py::module_& module) {
+  py::class_<SharedLoop>(module, "Loop")
+      .def(py::init<const LabStudy&, bool, Knowledge>(), py::keep_alive<1, 2>())
+      .def("describe", describe)
+      .def("reset",
+           [](SharedLoop& shared, const Numbers& start, std::uint64_t seed) {
+             return shared.with([&](Loop& loop) {
+               loop.reset(start, seed);
+               return sight_of(loop);
+             });
+           })
+      .def("step",
+           [](SharedLoop& shared, const Numbers& action) {
+             return shared.with([&](Loop& loop) {
+               const double cost = loop.step(action);
+               return std::tuple(sight_of(loop), cost, loop.action(), loop.was_shielded(),
+                                 loop.simulation().is_episode_over());
+             });
+           })
+      .def("act",
+           [](SharedLoop& shared, const Numbers& state, const std::optional<Numbers>& proposal) {
+             return shared.with([&](Loop& loop) {
+               loop.act(state, proposal);
+               return std::tuple(loop.action(), loop.was_shielded(),
+                                 loop.simulation().summary().reached);
+             });
+           })
+      .def("outcome",
+           [](SharedLoop& shared) {
+             return shared.with([](Loop& loop) {
+               const EpisodeSummary& summary = loop.simulation().summary();
+               return std::tuple(summary.total_cost, summary.breaches, summary.kept);
+             });
+           })
+      .def(
+          "promise",
+          [](SharedLoop& shared) { return shared.with([](Loop& loop) { return loop.promise(); }); })
+      .def("shapes",
+           [](SharedLoop& shared, const Numbers& state) {
+             if (state.size() != shared.info().states.size()) throw py::value_error("no state");
+             return shapes_at(shared.task(), state);
+           })
+      .def("knowledge",
+           [](SharedLoop& shared) {
+             return shared.with([](Loop& loop) { return loop.simulation().knowledge(); });
+           })
+      .def("agent_text",
+           [](SharedLoop& shared, const Knowledge& knowledge) {
+             return agent_file_text(shared.scenario(), shared.info(), knowledge);
+           })
+      .def("read_agent", [](SharedLoop& shared, const std::string& file) {
+        return read_agent_file(file, shared.scenario(), shared.info());
+      });
+}
+
+void bind_studies(py::module_& module) {
+  py::class_<Lab>(module, "Lab")
+      .def(py::init<const std::string&>())
+      .def("failures",
+           [](const Lab& lab) {
+             Overrides failures;
+             for (const auto& [file, reason] : lab.plugins.failures()) {
+               if (file.extension() != ".missing") failures.emplace_back(file, reason);
+             }
+             return failures;
+           })
+      .def("check_results",
+           [](const Lab& lab, const std::string& folder) { Results::open(folder, lab.plugins); });
+  py::class_<LabStudy>(module, "Study")
+      .def(py::init(&read_study), py::keep_alive<1, 2>())
+      .def("run", [](const LabStudy& study, const std::string& folder, bool resume, bool overwrite,
+                     bool traces, bool save_agents, std::optional<std::size_t> jobs,
+                     const py::function& show, const py::function& warn) {
+        if (jobs == 0U) throw py::value_error("jobs: write at least 1");
+        Occupied occupied = overwrite ? Occupied::overwrite : Occupied::refuse;
+        if (resume) occupied = Occupied::resume;
+        run_study(study, {folder, occupied, traces, save_agents, jobs}, show, warn);
+      });
+}
+
+}  // namespace
+}  // namespace calf::python
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("version") = CALF_VERSION;
+  static const py::handle input_error =
+      py::register_exception<calf::InputError>(module, "InputError", PyExc_ValueError);
+  // pybind11 fixes this signature.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+  py::register_exception_translator([](std::exception_ptr thrown) {
+    try {
+      if (thrown) std::rethrow_exception(thrown);
+    } catch (const calf::Refusal& refusal) {
+      PyErr_SetString(input_error.ptr(), refusal.what());
+    } catch (const calf::WriteError& error) {
+      PyErr_SetString(PyExc_OSError, error.what());
+    }
+  });
+  calf::python::bind_studies(module);
+  calf::python::bind_loop(module);
+}

@@ -1,0 +1,101 @@
+// How a simulation puts its agent and its learner together, and what they have learned.
+#include "core/control/learning/model_learner.hpp"
+#include "core/control/shield/shield.hpp"
+#include "core/scenario/agent_file.hpp"
+#include "core/simulation/scenario_family.hpp"
+#include "core/simulation/simulation.hpp"
+
+namespace calf {
+namespace {
+
+constexpr const char* kSavedSteps = "plant_steps";
+constexpr const char* kSavedSamplingTime = "plant_sampling_time";
+
+bool wants_shield(const Scenario& scenario, const PluginRegistry& plugins) {
+  const auto& agent = factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario.agent);
+  if (scenario.shield != Shielding::automatic) return scenario.shield == Shielding::on;
+  return dynamic_cast<const ShieldedByDefault*>(&agent) != nullptr;
+}
+
+}  // namespace
+
+Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins, Outside outside)
+    : scenario_(std::move(scenario)),
+      plugins_(plugins),
+      task_(scenario_, plugins),
+      environment_(
+          factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario_.environment)),
+      plant_info_(environment_.plant_info()),
+      agent_factory_(factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario_.agent)),
+      saved_(std::move(outside.knowledge)),
+      shielded_(wants_shield(scenario_, plugins)),
+      has_limits_(
+          std::ranges::any_of(task_.limits(), [](Limit limit) { return limit != Limit{}; })),
+      plant_(std::move(outside.plant)),
+      timeline_(scenario_.sampling_time, scenario_.duration),
+      substeps_(substeps_of(task_.true_model(), scenario_.sampling_time)),
+      scratch_(kMaxDimension),
+      disturbance_(task_.model().state_size()) {
+  if (const std::filesystem::path file = start_file(scenario_); !file.empty() && saved_.empty()) {
+    saved_ = read_agent_file(file, scenario_, task_.model().info());
+  }
+  const Modelling model = scenario_.model;
+  if (model == Modelling::automatic || model == Modelling::given) make_agent(task_);
+  if (!agent_ || (model == Modelling::automatic && (plant_ || !scenario_.plant.empty())))
+    start_learning();
+}
+
+void Simulation::make_agent(const Task& task) {
+  monitor_.reset();
+  agent_ = agent_factory_.make_agent(scenario_.agent.settings, task);
+  critic_ = agent_as<Critic>();
+  certified_ = agent_as<Certified>();
+  routed_ = agent_as<Routed>();
+  if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
+  if (auto* trainable = agent_as<Trainable>(); trainable && !saved_.empty()) {
+    Knowledge own = saved_;
+    own.erase(kSavedSteps);
+    own.erase(kSavedSamplingTime);
+    trainable->restore(own);
+  }
+}
+
+/// Unless it is asked for, a learned model goes only to agents that say they can do with one.
+/// Others may cast their model to the environment's own class.
+void Simulation::start_learning() {
+  agent_learns_model_ = !agent_ || agent_as<Adaptive>();
+  if (!agent_learns_model_ && !shielded_) return;
+  std::optional<ModelFamily> equations;
+  if (scenario_.model != Modelling::unknown)
+    equations = family_of(scenario_, plugins_, task_.model());
+  learner_ = std::make_unique<ModelLearner>(task_, std::move(equations));
+  // Steps of another length would teach another model.
+  if (saved_.contains(kSavedSteps) &&
+      saved_[kSavedSamplingTime] == Numbers{scenario_.sampling_time}) {
+    learner_->restore(saved_[kSavedSteps]);
+    learner_->take_revision();
+  }
+  shield_.reset();
+  if (agent_learns_model_) make_agent(learner_->task());
+}
+
+const Task& Simulation::believed_task() const {
+  if (learner_) return learner_->task();
+  return task_;
+}
+
+Knowledge Simulation::knowledge() const {
+  const auto* trainable = agent_as<Trainable>();
+  Knowledge knowledge = trainable ? trainable->knowledge() : Knowledge();
+  if (learner_) {
+    knowledge[kSavedSteps] = learner_->experience().numbers();
+    knowledge[kSavedSamplingTime] = {scenario_.sampling_time};
+  }
+  return knowledge;
+}
+
+Simulation::~Simulation() {
+  halt();
+}
+
+}  // namespace calf

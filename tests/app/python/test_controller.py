@@ -1,0 +1,100 @@
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from systems import CART, cart_step
+
+import calflab
+
+BLIND_CART = {key: value for key, value in CART.items() if key != "rates"}
+
+
+def drive(controller, mass=2, target=None, proposal=lambda step: None, steps=200):
+    state = np.array([2.0, 0])
+    controller.reset(state, target)
+    path = [state]
+    for step in range(steps):
+        path.append(cart_step(path[-1], controller.act(path[-1], proposal(step)), mass))
+    return np.array(path)
+
+
+def effort(path, goal=0):
+    return 0.1 * ((path[:, 0] - goal) ** 2).sum()
+
+
+def test_it_acts_as_the_lab_does_on_the_same_states():
+    scenario = {"environment": "rod-pendulum", "model": "given"}
+    trace = calflab.run(scenario).trace(0)[:-1]
+    controller = calflab.Controller(scenario)
+    states = trace[["angle", "rate"]].to_numpy()
+    controller.reset(states[0])
+    assert [controller.act(state)[0] for state in states] == pytest.approx(list(trace.torque))
+
+
+def test_angles_may_come_wrapped():
+    heavier = {"environment": "driven-pendulum", "plant": {"mass": 0.6}}
+    env = calflab.ScenarioEnv(heavier)
+    controller = calflab.Controller({"environment": "driven-pendulum"})
+    state = env.reset()[1]["state"]
+    controller.reset(state)
+    for _ in range(240):
+        info = env.step(controller.act([state[0] % math.tau, state[1]]))[4]
+        state = info["state"]
+    inside = calflab.run(heavier).summary.total_cost[0]
+    assert info["reached"] and info["total_cost"] == pytest.approx(inside, rel=0.01)
+
+
+def test_what_it_learns_without_equations_survives_a_file_and_a_new_target(tmp_path):
+    teacher = calflab.Controller(BLIND_CART)
+    first = drive(teacher)
+    told = effort(drive(calflab.Controller(CART), target=[1, 0]), 1)
+    assert effort(first) > 1.2 * effort(drive(teacher))
+    teacher.save(tmp_path / "cart.agent.json")
+    pupil = calflab.Controller(BLIND_CART)
+    pupil.load(tmp_path / "cart.agent.json")
+    assert effort(drive(pupil, target=[1, 0]), 1) == pytest.approx(told, rel=0.05)
+    with pytest.raises(calflab.InputError, match="states"):
+        calflab.Controller({"agent": "calf-fallback"}).load(tmp_path / "cart.agent.json")
+
+
+def test_the_lab_cannot_move_a_system_without_equations():
+    with pytest.raises(calflab.InputError, match="neither `rates` nor `next`"):
+        calflab.run(BLIND_CART)
+    with pytest.raises(calflab.InputError, match="write unknown"):
+        calflab.Controller(BLIND_CART, set={"model": "adapt"})
+
+
+@pytest.mark.parametrize("agent", ["nominal", "calf-fallback"])
+def test_proposals_pass_only_while_they_leave_a_way_home(agent):
+    controller = calflab.Controller(CART, set={"agent": agent, "cost_cap": 2, "deadline": 15})
+    path = drive(controller, mass=2.4, proposal=lambda step: [-4] if step % 7 else None)
+    assert path[2] == pytest.approx(cart_step(path[1], [-4], 2.4))
+    assert path[:, 0].min() >= -0.5 and controller.reached
+
+
+def test_it_goes_on_past_the_duration():
+    controller = calflab.Controller(CART, set={"duration": 3.05})
+    assert abs(drive(controller)[-1]).max() < 0.02
+
+
+def test_bad_states_are_refused_and_do_no_harm():
+    controller = calflab.Controller(CART)
+    with pytest.raises(RuntimeError, match="call reset"):
+        controller.act([2, 0])
+    controller.reset([2, 0])
+    for state in [2], [2, math.nan], [[2, 0]], "xv":
+        with pytest.raises(ValueError, match="^state: "):
+            controller.act(state)
+    with pytest.raises(ValueError, match="^proposal: "):
+        controller.act([2, 0], proposal=[])
+    with pytest.raises(calflab.InputError, match="outside"):
+        controller.reset([2, 0], target=[-1, 0])
+    assert controller.act([2, 0])[0] < 0
+
+
+def test_threads_may_share_one():
+    controller = calflab.Controller(CART, set={"model": "given"})
+    controller.reset([2, 0])
+    with ThreadPoolExecutor(4) as pool:
+        assert all(action[0] < 0 for action in pool.map(controller.act, [[2, 0]] * 100))

@@ -1,0 +1,116 @@
+import pickle
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from systems import CART
+
+import calflab
+
+NAME = "calflab/Scenario-v0"
+
+
+@pytest.mark.filterwarnings("ignore:.*(symmetric and normalized|probably too)")
+@pytest.mark.parametrize("scenario", [
+    {"environment": "rod-pendulum", "shield": True, "start_spread": [3, 1]},
+    {"environment": "robot-box2d", "noise": {"type": "dcl", "amplitude": 0.01}},
+    {"environment": "nonholonomic-integrator"},
+    {"environment": CART},
+])
+def test_it_passes_gymnasiums_checks(scenario):
+    check_env(gymnasium.make(NAME, scenario=scenario).unwrapped)
+
+
+def test_the_pendulum_is_gymnasiums_step_for_step():
+    ours = gymnasium.make(NAME, scenario={"environment": "rod-pendulum"})
+    theirs = gymnasium.make("Pendulum-v1")
+    assert ours.action_space == theirs.action_space
+    theirs.reset(seed=3)
+    theirs.action_space.seed(3)
+    ours.reset(options={"start": theirs.unwrapped.state})
+    for _ in range(200):
+        action = theirs.action_space.sample()
+        got, wanted = ours.step(action), theirs.step(action)
+        assert got[0] == pytest.approx(wanted[0], abs=1e-4)
+        assert got[1] == pytest.approx(0.05 * wanted[1], abs=1e-4)
+        assert got[2:4] == wanted[2:4]
+    assert got[3]
+    with pytest.raises(RuntimeError, match="call reset"):
+        ours.step([0])
+
+
+def contrary_episode(shield):
+    env = calflab.ScenarioEnv({"environment": CART, "shield": shield, "cost_cap": 2})
+    env.reset(seed=1)
+    steps = [env.step([-4]) for _ in range(200)]
+    return [step[4] for step in steps], -sum(step[1] for step in steps)
+
+
+def test_the_shield_keeps_its_promise_whatever_the_learner_does():
+    nominal = calflab.run({"environment": CART, "agent": "nominal"}).summary.total_cost[0]
+    infos, cost = contrary_episode(shield=True)
+    assert infos[-1]["reached"] and infos[-1]["kept"]
+    assert min(info["state"][0] for info in infos) >= -0.5
+    assert cost == pytest.approx(infos[-1]["total_cost"]) and cost <= 2 * nominal
+    assert all(info["shielded"] == (info["action"][0] != -4) for info in infos)
+    infos, _ = contrary_episode(shield=False)
+    assert infos[-1]["breaches"] > 0 and "kept" not in infos[-1]
+
+
+def test_starts_follow_the_seed():
+    env = calflab.ScenarioEnv({"environment": CART, "start_spread": [1, 0]})
+    starts = [env.reset(seed=seed)[1]["state"][0] for seed in (1, None, 1, None, 2)]
+    assert starts[:2] == starts[2:4] and len(set(starts)) == 3
+    assert all(1 <= start <= 3 for start in starts)
+
+
+@pytest.mark.parametrize("context", ["fork", "spawn"])
+def test_subprocesses_give_the_same_steps(context):
+    scenario = {"environment": CART, "shield": True, "start_spread": [1, 0], "duration": 1}
+    apart = gymnasium.make_vec(NAME, 2, "async", {"context": context}, scenario=scenario)
+    together = gymnasium.make_vec(NAME, 2, "sync", scenario=scenario)
+    assert (apart.reset(seed=5)[0] == together.reset(seed=5)[0]).all()
+    for _ in range(25):
+        assert (apart.step(np.ones((2, 1)))[0] == together.step(np.ones((2, 1)))[0]).all()
+    apart.close()
+    assert pickle.loads(pickle.dumps(together.envs[0].unwrapped)).reset()[0].shape == (2,)
+
+
+def test_the_picture_follows_the_state():
+    env = calflab.ScenarioEnv({"environment": "rod-pendulum"}, render_mode="rgb_array")
+    for angle, is_above in (0, True), (3, False):
+        env.reset(options={"start": [angle, 0]})
+        rows, _ = np.nonzero((env.render() == (0, 0x72, 0xB2)).all(axis=2))
+        assert (rows.mean() < 240) == is_above
+
+
+def test_any_flat_numbers_will_do():
+    env = calflab.ScenarioEnv({})
+    strided = np.array([0.125, 9, -1, 9])[::2]
+    seen = []
+    for action in [0.125, -1], (0.125, -1), strided, np.float32(strided), strided.astype(">f8"):
+        env.reset()
+        seen.append(env.step(action)[0].tolist())
+    assert seen == seen[:1] * 5
+
+
+@pytest.mark.parametrize("action", [
+    [1], [[0, 0]], [0, np.nan], [0, np.inf], "ab", None, [1j, 0], [[0], 0], {}, np.zeros(99),
+    [10**400, 0],
+])
+def test_a_bad_action_is_refused_and_does_no_harm(action):
+    env = calflab.ScenarioEnv({})
+    env.reset()
+    with pytest.raises(ValueError, match="^action: "):
+        env.step(action)
+    assert env.step([0.2, 0])[4]["state"][0] == pytest.approx(0.01)
+
+
+def test_misuse_gets_a_remedy():
+    with pytest.raises(RuntimeError, match="call reset"):
+        calflab.ScenarioEnv({}).step([0, 0])
+    with pytest.raises(ValueError, match="outside the limits"):
+        calflab.ScenarioEnv(CART).reset(options={"start": [-1, 0]})
+    with pytest.raises(calflab.InputError, match="remove the sweep"):
+        calflab.ScenarioEnv({"sweep": {"seed": [1, 2]}})
