@@ -3,8 +3,11 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <cstring>
+#include <limits>
 #include <mutex>
 
+#include "app/python/gil.hpp"
 #include "app/python/loop.hpp"
 #include "app/python/shapes.hpp"
 #include "core/scenario/agent_file.hpp"
@@ -33,7 +36,7 @@ struct LabStudy {
 LabStudy read_study(const Lab& lab, const std::string& source,
                     const std::optional<std::string>& text, const Overrides& overrides,
                     bool plant_is_outside) {
-  const py::gil_scoped_release release;
+  const ReleasedGil released;
   ScenarioDocument document =
       text ? ScenarioDocument::read_text(*text, source) : ScenarioDocument::read_file(source);
   for (const auto& [key, value] : overrides) document.set(key, value);
@@ -46,19 +49,25 @@ void run_study(const LabStudy& source, const StudyOptions& options, const py::fu
                const py::function& warn) {
   std::atomic<bool> cancelled = false;
   std::exception_ptr failure;
-  const auto call = [&](const py::function& function, const auto&... arguments) {
-    if (cancelled) return;
-    const py::gil_scoped_acquire acquire;
-    try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      function(arguments...);
-    } catch (...) {
-      failure = std::current_exception();
-      cancelled = true;
-    }
-  };
   {
-    const py::gil_scoped_release release;
+    ReleasedGil released;
+    const auto call = [&](const py::function& function, const auto&... arguments) {
+      if (cancelled) return;
+      released.interrupt([&] {
+        try {
+          const py::tuple given = py::make_tuple(arguments...);
+          PyObject* result = nullptr;
+          unless_exiting([&] {
+            if (PyErr_CheckSignals() == 0)
+              result = PyObject_CallObject(function.ptr(), given.ptr());
+          });
+          if (!py::reinterpret_steal<py::object>(result)) throw py::error_already_set();
+        } catch (...) {
+          failure = std::current_exception();
+          cancelled = true;
+        }
+      });
+    };
     StudyRunner runner(source.study, source.plugins, options);
     runner.run(
         cancelled,
@@ -77,7 +86,7 @@ class SharedLoop {
 
   template <class Work>
   auto with(const Work& work) {
-    const py::gil_scoped_release release;
+    const ReleasedGil released;
     const std::lock_guard lock(mutex_);
     return work(loop_);
   }
@@ -121,8 +130,7 @@ py::dict describe(const SharedLoop& loop) {
   const Scenario& scenario = loop.scenario();
   return py::dict("states"_a = states, "actions"_a = actions, "start"_a = scenario.start,
                   "start_spread"_a = scenario.start_spread, "target"_a = scenario.target,
-                  "sampling_time"_a = scenario.sampling_time, "duration"_a = scenario.duration,
-                  "seed"_a = scenario.seed);
+                  "sampling_time"_a = scenario.sampling_time);
 }
 
 /// The features, the state, and whether it is home.
@@ -130,6 +138,8 @@ auto sight_of(const Loop& loop) {
   const In state = loop.state();
   Numbers features;
   find_features(loop.simulation().task(), state, features);
+  constexpr double kMost = std::numeric_limits<float>::max();  // The observation space's bound.
+  for (double& feature : features) feature = std::clamp(feature, -kMost, kMost);
   return std::tuple(features, Numbers(state.begin(), state.end()),
                     loop.simulation().summary().reached);
 }
@@ -189,6 +199,21 @@ void bind_loop(py::module_& module) {
       });
 }
 
+/// All that the scenario was read from, as a results folder holds it.
+py::dict files_of(const LabStudy& source) {
+  const StoredStudy& stored = source.study.stored();
+  py::dict files("scenario.yaml"_a = py::bytes(stored.scenario));
+  for (const auto& [name, bytes] : stored.systems) files[py::str(name)] = py::bytes(bytes);
+  return files;
+}
+
+/// A message may quote a path or a file that is not in UTF-8.
+void set_error(py::handle type, const char* message) {
+  const auto text = py::reinterpret_steal<py::object>(PyUnicode_DecodeUTF8(
+      message, static_cast<Py_ssize_t>(std::strlen(message)), "backslashreplace"));
+  if (text) PyErr_SetObject(type.ptr(), text.ptr());
+}
+
 void bind_studies(py::module_& module) {
   py::class_<Lab>(module, "Lab")
       .def(py::init<const std::string&>())
@@ -204,10 +229,10 @@ void bind_studies(py::module_& module) {
            [](const Lab& lab, const std::string& folder) { Results::open(folder, lab.plugins); });
   py::class_<LabStudy>(module, "Study")
       .def(py::init(&read_study), py::keep_alive<1, 2>())
+      .def("files", files_of)
       .def("run", [](const LabStudy& study, const std::string& folder, bool resume, bool overwrite,
                      bool traces, bool save_agents, std::optional<std::size_t> jobs,
                      const py::function& show, const py::function& warn) {
-        if (jobs == 0U) throw py::value_error("jobs: write at least 1");
         Occupied occupied = overwrite ? Occupied::overwrite : Occupied::refuse;
         if (resume) occupied = Occupied::resume;
         run_study(study, {folder, occupied, traces, save_agents, jobs}, show, warn);
@@ -221,15 +246,19 @@ PYBIND11_MODULE(_core, module) {
   module.attr("version") = CALF_VERSION;
   static const py::handle input_error =
       py::register_exception<calf::InputError>(module, "InputError", PyExc_ValueError);
+  input_error.attr("__module__") = "calflab";
+  input_error.attr("__doc__") = "Bad input. The message has a line for each problem.";
   // pybind11 fixes this signature.
   // NOLINTNEXTLINE(performance-unnecessary-value-param)
   py::register_exception_translator([](std::exception_ptr thrown) {
     try {
       if (thrown) std::rethrow_exception(thrown);
+    } catch (const calf::InputError& error) {
+      calf::python::set_error(input_error, error.what());
     } catch (const calf::Refusal& refusal) {
-      PyErr_SetString(input_error.ptr(), refusal.what());
+      calf::python::set_error(input_error, refusal.what());
     } catch (const calf::WriteError& error) {
-      PyErr_SetString(PyExc_OSError, error.what());
+      calf::python::set_error(PyExc_OSError, error.what());
     }
   });
   calf::python::bind_studies(module);

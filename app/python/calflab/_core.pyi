@@ -18,8 +18,6 @@ class _Description(TypedDict):
     start_spread: list[float]
     target: list[float]
     sampling_time: float
-    duration: float
-    seed: int
 
 
 class Lab:
@@ -31,6 +29,8 @@ class Lab:
 class Study:
     def __init__(self, lab: Lab, source: bytes, text: str | None, overrides: list[tuple[str, str]],
                  plant_is_outside: bool, /) -> None: ...
+
+    def files(self) -> dict[str, bytes]: ...
 
     def run(self, folder: bytes, resume: bool, overwrite: bool, traces: bool, save_agents: bool,
             jobs: int | None, show: Callable[[float, int, int], None],

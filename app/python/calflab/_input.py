@@ -3,9 +3,11 @@
 import functools
 import math
 import os
+import re
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -28,13 +30,23 @@ def lab() -> _core.Lab:
     return found
 
 
+def path_bytes(file: File) -> bytes:
+    path = os.fsencode(file)
+    if b"\0" in path:
+        raise ValueError(f"{file!r}: a path cannot hold a null character")
+    return path
+
+
 def numbers(key: str, given: ArrayLike) -> list[float]:
     """One number stands for a list of one. The lab checks the length."""
     try:
         array = np.asarray(given)
-    except ValueError:
+        # A row of a table that also has text is of this kind.
+        if array.dtype.kind == "O" and all(isinstance(entry, Real) for entry in array.flat):
+            array = array.astype(float)
+    except (ValueError, OverflowError):
         array = np.asarray(None)
-    if array.dtype.kind not in "fiu":
+    if array.dtype.kind not in "fiu" or (array is not given and np.ma.is_masked(given)):
         raise ValueError(f"{key}: {given!r:.80} is not a list of real numbers")
     if array.ndim > 1:
         raise ValueError(f"{key}: its shape is {array.shape}; give a flat list of numbers")
@@ -42,55 +54,80 @@ def numbers(key: str, given: ArrayLike) -> list[float]:
     return flat
 
 
+def plain(value: object, depth: int = 0) -> Any:
+    """A copy that is made of dicts, lists, text, numbers and None."""
+    if depth > _MOST_DEPTH:
+        raise _core.InputError(f"scenario: it is nested over {_MOST_DEPTH} levels deep")
+    if isinstance(value, np.floating) and not isinstance(value, float):
+        return float(str(value))  # A float32's 0.01 is meant as 0.01, and not as 0.0099999998.
+    if isinstance(value, np.integer | np.bool_):
+        return value.item()
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, int | float):
+        return int(value) if isinstance(value, int) else float(value)
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(value[key], depth + 1) for key in value}
+    if hasattr(value, "__array__") and not isinstance(value, np.generic):
+        array = np.asarray(value)
+        return plain(list(array) if array.ndim else array[()], depth + 1)
+    if isinstance(value, Sequence) and not isinstance(value, bytes):
+        return [plain(entry, depth + 1) for entry in value]
+    raise TypeError(f"a scenario cannot hold {value!r:.80}; use numbers, text, lists and dicts")
+
+
 def _quoted(text: str) -> str:
-    def plain(letter: str) -> bool:
+    def is_safe(letter: str) -> bool:
         return letter.isprintable() and letter not in '"\\'
 
-    return '"' + "".join(c if plain(c) else f"\\U{ord(c):08x}" for c in text) + '"'
+    return '"' + "".join(c if is_safe(c) else f"\\U{ord(c):08x}" for c in text) + '"'
 
 
-def _is_system(value: object) -> bool:
-    return isinstance(value, Mapping) and "states" in value
+def _is_system(keys: dict[str, Any]) -> bool:
+    """One that lacks a key is still a system, so that it is told which. A plugin has a type."""
+    return "type" not in keys and len(keys.keys() & {"states", "actions", "rates", "next"}) > 1
 
 
 class _Writer:
-    """Writes YAML. A system that is a dict becomes a file, which lasts as long as the writer."""
+    """Writes plain values as YAML. A system becomes a file, which lasts until `close`."""
 
     def __init__(self) -> None:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._systems = 0
 
-    def document(self, keys: Mapping[str, Any]) -> str:
-        return "".join(f"{_quoted(str(key))}: {self.line(keys[key])}\n" for key in keys) or "{}"
+    def document(self, keys: dict[str, Any]) -> str:
+        return "".join(f"{_quoted(key)}: {self.line(keys[key])}\n" for key in keys) or "{}"
 
-    def line(self, value: object, depth: int = 0) -> str:
-        if depth > _MOST_DEPTH:
-            raise _core.InputError(f"scenario: it is nested over {_MOST_DEPTH} levels deep")
-        if isinstance(value, np.ndarray | np.generic):
-            value = value.tolist()
-        if isinstance(value, Mapping):
-            if _is_system(value) and "actions" in value:
-                return _quoted(self._system_file(value, depth))
-            entries = (f"{_quoted(str(key))}: {self.line(value[key], depth + 1)}" for key in value)
+    def line(self, value: object) -> str:
+        if isinstance(value, dict):
+            if _is_system(value):
+                return _quoted(self._system_file(value))
+            entries = (f"{_quoted(key)}: {self.line(value[key])}" for key in value)
             return "{" + ", ".join(entries) + "}"
-        if isinstance(value, list | tuple | range):
-            return "[" + ", ".join(self.line(entry, depth + 1) for entry in value) + "]"
-        if isinstance(value, str | os.PathLike):
-            return _quoted(os.fsdecode(value))
+        if isinstance(value, list):
+            return "[" + ", ".join(map(self.line, value)) + "]"
+        if isinstance(value, str):
+            return _quoted(value)
         if isinstance(value, float) and not math.isfinite(value):
             return repr(value).replace("inf", ".inf").replace("nan", ".nan")
-        if value is None or isinstance(value, bool | int | float):
-            return "null" if value is None else repr(value).lower()
-        raise TypeError(f"a scenario cannot hold {value!r:.80}; use numbers, text, lists and dicts")
+        return "null" if value is None else repr(value).lower()
 
-    def _system_file(self, system: Mapping[str, Any], depth: int) -> str:
+    def _system_file(self, system: dict[str, Any]) -> str:
         self._folder = self._folder or tempfile.TemporaryDirectory(prefix="calflab-")
         self._systems += 1
         name = "system" if self._systems == 1 else f"system-{self._systems}"
         file = Path(self._folder.name, f"{name}.system.yaml")
-        lines = (f"{_quoted(str(key))}: {self.line(system[key], depth + 1)}\n" for key in system)
-        file.write_text("".join(lines), encoding="utf-8")
+        file.write_text(self.document(system), encoding="utf-8")
         return str(file)
+
+    def without_files(self, message: str) -> str:
+        """The user never saw the files that were written here, nor their lines."""
+        if not self._folder:
+            return message
+        folder = re.escape(Path(self._folder.name).name)
+        return re.sub(rf"[^\s']*{folder}/([\w-]+)\.system\.yaml(:\d+)?", r"\1", message)
 
     def close(self) -> None:
         if self._folder:
@@ -99,12 +136,22 @@ class _Writer:
 
 def read_study(scenario: Scenario, overrides: Mapping[str, Any] | None,
                plant_is_outside: bool = False) -> _core.Study:
+    if not isinstance(scenario, str | os.PathLike | Mapping):
+        raise TypeError(f"scenario: {scenario!r:.80} is neither a file's name nor a dict")
+    if not isinstance(overrides, Mapping | None):
+        raise TypeError(f"set: {overrides!r:.80} is no dict; write one like {{'duration': 20}}")
     writer = _Writer()
     try:
-        changes = [(str(key), writer.line(value)) for key, value in (overrides or {}).items()]
+        changes = [(key, writer.line(value)) for key, value in plain(overrides or {}).items()]
         if not isinstance(scenario, Mapping):
-            return _core.Study(lab(), os.fsencode(scenario), None, changes, plant_is_outside)
-        text = writer.document({"environment": scenario} if _is_system(scenario) else scenario)
+            return _core.Study(lab(), path_bytes(scenario), None, changes, plant_is_outside)
+        keys = plain(scenario)
+        text = writer.document({"environment": keys} if _is_system(keys) else keys)
         return _core.Study(lab(), b"scenario", text, changes, plant_is_outside)
+    except _core.InputError as error:
+        message = writer.without_files(str(error))
+        if isinstance(scenario, Mapping):
+            message = re.sub(r"(?m)^scenario:\d+", "scenario", message)
+        raise _core.InputError(message) from None
     finally:
         writer.close()

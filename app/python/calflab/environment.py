@@ -9,7 +9,7 @@ from gymnasium.utils import EzPickle
 from numpy.typing import ArrayLike, NDArray
 
 from calflab import _core
-from calflab._input import Scenario, numbers, read_study
+from calflab._input import Scenario, numbers, plain, read_study
 from calflab._picture import Picture
 
 Observation = NDArray[np.float32]
@@ -20,14 +20,15 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
 
     The observation is the error from the target, with each angle as its cosine and its sine. The
     reward is minus the sample's cost. An episode is truncated at `duration`, and never terminates.
-    With `shield: true` an action that leaves no way home is replaced.
+    With `shield: true` an action that leaves no way home is replaced. A copy or a pickle is a new
+    environment, which needs a `reset`.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 20}
 
     def __init__(self, scenario: Scenario | None = None, set: Mapping[str, Any] | None = None,
                  render_mode: str | None = None) -> None:
-        EzPickle.__init__(self, scenario, set, render_mode)
+        EzPickle.__init__(self, plain(scenario), plain(set), render_mode)
         if render_mode not in (None, "rgb_array"):
             raise ValueError(f"render_mode: there is no {render_mode!r}; write 'rgb_array'")
         self.render_mode = render_mode
@@ -39,8 +40,8 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
         self._picture: Picture | None = None
         self.metadata = {**self.metadata, "render_fps": 1 / self._about["sampling_time"]}
 
-        _, low, high = zip(*self._about["actions"])
-        self.action_space = gymnasium.spaces.Box(np.float32(low), np.float32(high))
+        low, high = np.array([action[1:] for action in self._about["actions"]], np.float32).T
+        self.action_space = gymnasium.spaces.Box(low, high)
         most = float(np.finfo(np.float32).max)
         bounds = np.array([bound for _, is_angle in self._about["states"]
                            for bound in ((1, 1) if is_angle else (most,))], np.float32)
@@ -67,6 +68,7 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
         start = options.get("start", self._about["start"] + self.np_random.uniform(-spread, spread))
         features, self._state, reached = self._loop.reset(numbers("start", start),
                                                           int(self.np_random.integers(2**63)))
+        self._picture = None
         return np.array(features, np.float32), {"state": np.array(self._state), "reached": reached}
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:

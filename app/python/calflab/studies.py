@@ -1,17 +1,18 @@
 """Runs studies, and reads their results."""
 
+import operator
 import os
 import shutil
 import sys
 import tempfile
 import time
 import warnings
-import weakref
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calflab._input import File, Scenario, lab, read_study
+from calflab._folders import packed, remove_with, unpacked
+from calflab._input import File, Scenario, lab, path_bytes, read_study
 
 if TYPE_CHECKING:
     import pandas
@@ -34,19 +35,22 @@ def _read_table(file: Path, text_columns: tuple[str, ...]) -> "pandas.DataFrame"
 class Results:
     """A finished study.
 
-    `summary` has a row for each run and episode, and `folder` is where its files are.
+    `summary` has a row for each run and episode, and `folder` is where its files are. If that is
+    temporary, a copy or a pickle takes them along.
     """
 
     def __init__(self, folder: File) -> None:
         self.folder = Path(folder).absolute()
-        lab().check_results(os.fsencode(folder))
+        self._is_temporary = False
+        lab().check_results(path_bytes(folder))
         self.summary = _read_table(self.folder / "summary.csv", (*_LABELS, "status"))
+        self._runs = self.summary["run"].nunique()
         for label in _LABELS:  # The file keeps a spreadsheet from running them.
             self.summary[label] = self.summary[label].str.replace(r"^'(?=[-+=@])", "", regex=True)
 
     def trace(self, run: int) -> "pandas.DataFrame":
         """A row for each sample of that run."""
-        runs = self.summary["run"].nunique()
+        run, runs = operator.index(run), self._runs
         if not 0 <= run < runs:
             raise IndexError(f"there is no run {run}; they are 0 to {runs - 1}")
         file = self.folder / "runs" / f"{run}.csv"
@@ -54,8 +58,17 @@ class Results:
             raise FileNotFoundError(f"{file} is missing; run the study with traces")
         return _read_table(file, ("mode",))
 
+    def __getstate__(self) -> tuple[dict[str, Any], dict[str, bytes]]:
+        return vars(self), packed(self.folder) if self._is_temporary else {}
+
+    def __setstate__(self, state: tuple[dict[str, Any], dict[str, bytes]]) -> None:
+        members, files = state
+        vars(self).update(members)
+        if self._is_temporary:
+            self.folder = unpacked(files, self)
+
     def __repr__(self) -> str:
-        return f"<Results of {self.summary['run'].nunique()} runs in {self.folder}>"
+        return f"<Results of {self._runs} runs in {self.folder}>"
 
 
 class _Progress:
@@ -90,21 +103,28 @@ def run(scenario: Scenario, set: Mapping[str, Any] | None = None, out: File | No
     """
     if resume and overwrite:
         raise ValueError("resume and overwrite exclude each other; choose one")
+    if jobs is not None and not 0 < operator.index(jobs) <= sys.maxsize:
+        raise ValueError(f"jobs: {jobs} is out of range; write 1 or more, or None for every core")
     study = read_study(scenario, set)
     folder = tempfile.mkdtemp(prefix="calflab-results-") if out is None else out
     display = _Progress(progress)
     try:
-        study.run(os.fsencode(folder), resume, overwrite, traces, save_agents, jobs, display.show,
+        study.run(path_bytes(folder), resume, overwrite, traces, save_agents, jobs, display.show,
                   lambda index, words: warnings.warn(f"run {index}: {words}", stacklevel=3))
     except KeyboardInterrupt:
         print(f"\nThe finished runs are kept. To do the rest, add out={os.fspath(folder)!r}, "
               "resume=True.", file=sys.stderr)
         raise
+    except Exception:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
     finally:
         display.end()
     results = Results(folder)
     if out is None:
-        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+        results._is_temporary = True
+        remove_with(results, os.fspath(folder))
     failed = results.summary[results.summary["status"] != "ok"]
     if len(failed):
         warnings.warn(f"run {failed['run'].iloc[0]} {failed['status'].iloc[0]}", stacklevel=2)

@@ -17,10 +17,10 @@ NEWTONS = 100  # For an action of 1.
 
 env = gymnasium.make("InvertedPendulum-v5", max_episode_steps=250, reset_noise_scale=0.05)
 for episode, place in enumerate([0, 0.5, -0.5]):
-    (x, angle, v, rate), _ = env.reset(seed=episode)
+    x, angle, v, rate = env.reset(seed=episode)[0]
     controller.reset([x, v, angle, rate], target=[place, 0, 0, 0])
     fell = truncated = False
     while not (fell or truncated):
         force = controller.act([x, v, angle, rate])
-        (x, angle, v, rate), _, fell, truncated, _ = env.step(force / NEWTONS)
+        (x, angle, v, rate), _, fell, truncated = env.step(force / NEWTONS)[:4]
     print(f"to {place:+.1f} m: at {x:+.3f} m, fell {fell}, reached {controller.reached}")

@@ -1,4 +1,8 @@
+import copy
+import json
 import math
+import os
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -98,3 +102,45 @@ def test_threads_may_share_one():
     controller.reset([2, 0])
     with ThreadPoolExecutor(4) as pool:
         assert all(action[0] < 0 for action in pool.map(controller.act, [[2, 0]] * 100))
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_copy_has_the_target_and_what_was_learned(tmp_path, clone):
+    teacher = calflab.Controller(BLIND_CART)
+    drive(teacher, target=[1, 0])
+    teacher.save(tmp_path / "cart.agent.json")
+    loaded = calflab.Controller(BLIND_CART, set={"target": [1, 0]})
+    loaded.load(tmp_path / "cart.agent.json")
+    pupil = clone(teacher)
+    del teacher
+    assert (drive(pupil) == drive(loaded)).all()
+
+
+def test_a_new_target_needs_none_of_the_users_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cart.system.yaml").write_text(json.dumps({**CART, "limits": {}}))
+    calflab.Controller("cart.system.yaml").save("cart.agent.json")
+    keys = {"environment.mass": 3, "agent.start_from": "cart.agent.json"}
+    controller = calflab.Controller("cart.system.yaml", set=keys)
+    wanted = drive(calflab.Controller("cart.system.yaml", set={**keys, "target": [1, 0]}))
+    os.remove("cart.system.yaml")
+    monkeypatch.chdir(tmp_path.parent)
+    assert (drive(controller, target=[1, 0]) == wanted).all()
+
+
+def test_a_refused_reset_leaves_the_episode_and_the_target():
+    controller = calflab.Controller(CART)
+    controller.reset([0, 0])
+    with pytest.raises(ValueError, match="^state: "):
+        controller.reset([0], target=[1, 0])
+    with pytest.raises(calflab.InputError, match="^target: .* needs 2"):
+        controller.reset([0, 0], target=[1])
+    controller.act([0, 0])
+    assert controller.reached
+
+
+def test_a_failed_save_names_the_file_and_leaves_nothing(tmp_path):
+    (tmp_path / "folder").mkdir()
+    with pytest.raises(IsADirectoryError, match="folder'$"):
+        calflab.Controller(CART).save(tmp_path / "folder")
+    assert os.listdir(tmp_path) == ["folder"]

@@ -1,4 +1,6 @@
 import pickle
+import subprocess
+import sys
 
 import gymnasium
 import numpy as np
@@ -89,15 +91,15 @@ def test_any_flat_numbers_will_do():
     env = calflab.ScenarioEnv({})
     strided = np.array([0.125, 9, -1, 9])[::2]
     seen = []
-    for action in [0.125, -1], (0.125, -1), strided, np.float32(strided), strided.astype(">f8"):
+    for action in [0.125, -1], (0.125, -1), strided, *map(strided.astype, ("f4", ">f8", object)):
         env.reset()
         seen.append(env.step(action)[0].tolist())
-    assert seen == seen[:1] * 5
+    assert seen == seen[:1] * 6
 
 
 @pytest.mark.parametrize("action", [
     [1], [[0, 0]], [0, np.nan], [0, np.inf], "ab", None, [1j, 0], [[0], 0], {}, np.zeros(99),
-    [10**400, 0],
+    [10**400, 0], np.array(["1", 0], object), np.ma.array([0, 0], mask=[1, 0]),
 ])
 def test_a_bad_action_is_refused_and_does_no_harm(action):
     env = calflab.ScenarioEnv({})
@@ -114,3 +116,36 @@ def test_misuse_gets_a_remedy():
         calflab.ScenarioEnv(CART).reset(options={"start": [-1, 0]})
     with pytest.raises(calflab.InputError, match="remove the sweep"):
         calflab.ScenarioEnv({"sweep": {"seed": [1, 2]}})
+
+
+def test_a_far_episode_stays_in_the_space_and_spoils_no_later_picture():
+    env = calflab.ScenarioEnv(CART, render_mode="rgb_array")
+    env.reset()
+    first = env.render()
+    assert env.reset(options={"start": [1e100, 0]})[0] in env.observation_space
+    env.render()
+    env.reset()
+    assert (env.render() == first).all()
+
+
+def test_a_pickle_has_the_scenario_as_it_was_given():
+    system = {**CART, "start": [1, 0]}
+    env = calflab.ScenarioEnv(system)
+    system["start"][0] = 3
+    assert pickle.loads(pickle.dumps(env)).reset()[0][0] == 1
+
+
+@pytest.mark.parametrize("work", ["env.reset()", "calflab.run({'duration': 0.1}, out=folder())"])
+def test_python_exits_cleanly_while_a_daemon_thread_works(tmp_path, work):
+    subprocess.run([sys.executable, "-c", f"""if True:
+        import calflab, tempfile, threading
+        env = calflab.ScenarioEnv({{"environment": "rod-pendulum"}})
+        folder = lambda: tempfile.mkdtemp(dir={str(tmp_path)!r})
+        begun = threading.Event()
+        def work():
+            while True:
+                {work}
+                begun.set()
+        threading.Thread(target=work, daemon=True).start()
+        assert begun.wait(60)
+        """], check=True)

@@ -16,8 +16,8 @@ FIRST_LAYER = [make_node("Flatten", ["x"], ["flat"]),
 def squashed(activation):
     return [*FIRST_LAYER, make_node(activation, ["sums"], ["hidden"]),
             make_node("Gemm", ["hidden", "w2"], ["mean"]), make_node("Exp", ["mean"], ["spread"]),
-            make_node("Shape", ["spread"], ["shape"]), make_node("Expand", ["mean", "shape"], ["m"]),
-            make_node("Tanh", ["m"], ["y"])]
+            make_node("Shape", ["spread"], ["shape"]),
+            make_node("Expand", ["mean", "shape"], ["m"]), make_node("Tanh", ["m"], ["y"])]
 
 
 UNSQUASHED = [
@@ -40,7 +40,8 @@ def write(file, nodes, inputs=3, outputs=1, **options):
     graph = make_graph(nodes, "policy", [make_tensor_value_info("x", 1, ["batch", inputs])],
                        [make_tensor_value_info("y", 1, ["batch", outputs])],
                        [from_array(np.array(a, np.float32), name) for name, a in arrays.items()])
-    onnx.save(make_model(graph, opset_imports=[make_opsetid("", 17)], ir_version=9), file, **options)
+    model = make_model(graph, opset_imports=[make_opsetid("", 17)], ir_version=9)
+    onnx.save(model, file, **options)
     return file
 
 

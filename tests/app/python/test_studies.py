@@ -1,8 +1,11 @@
 import json
 import os
+import pickle
 import signal
 import subprocess
 import threading
+from collections import UserList
+from types import MappingProxyType
 
 import numpy as np
 import pandas
@@ -97,3 +100,62 @@ def test_a_scenario_that_holds_itself_is_refused():
     scenario["agent"] = scenario
     with pytest.raises(calflab.InputError, match="nested"):
         calflab.run(scenario)
+
+
+def test_pickled_results_outlive_their_temporary_folder():
+    results = calflab.run({"duration": 1, "agent": "nominal"})
+    wanted, pickled = results.trace(0), pickle.dumps(results)
+    del results
+    results = pickle.loads(pickled)
+    pandas.testing.assert_frame_equal(results.trace(0), wanted)
+    folder = results.folder
+    del results
+    assert not folder.exists()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_child_leaves_its_parents_results():
+    results = calflab.run({"duration": 1, "agent": "nominal"})
+    if (child := os.fork()) == 0:
+        results = None
+        os._exit(0)
+    os.waitpid(child, 0)
+    assert results.folder.exists()
+
+
+def test_traces_survive_a_filtered_summary():
+    results = calflab.run({"duration": 1, "agent": "nominal", "sweep": {"seed": [1, 2]}})
+    results.summary = results.summary[1:]
+    assert len(results.trace(results.summary.run[1])) == 21
+
+
+def test_any_mappings_sequences_and_arrays_will_do():
+    wanted = {"duration": 1, "sampling_time": 0.01, "start": [0.1, 0, 0], "target": [1, 1, 0],
+              "start_spread": [0.5, 0, 0], "agent": "nominal"}
+    given = {**wanted, "sampling_time": np.float32(0.01), "start": pandas.Series([0.1, 0, 0]),
+             "target": UserList([1, 1, 0]), "start_spread": np.longdouble([0.5, 0, 0])}
+    pandas.testing.assert_frame_equal(calflab.run(MappingProxyType(given)).trace(0),
+                                      calflab.run(wanted).trace(0), check_exact=True)
+
+
+@pytest.mark.parametrize("scenario, words", [
+    ({**CART, "rates": {"x": "v", "v": "forse"}}, "^system: rates.v: "),
+    ({key: CART[key] for key in CART if key != "actions"}, "^system: actions: .*missing"),
+    ({key: CART[key] for key in CART if key != "states"}, "^system: states: .*missing"),
+    ({"seed": 1, "durration": 5}, "^scenario: durration: "),
+    (os.fsdecode(b"caf\xe9.yaml"), "^caf.*: there is no such file"),
+])
+def test_a_message_names_what_the_user_gave(scenario, words):
+    with pytest.raises(calflab.InputError, match=words):
+        calflab.run(scenario)
+
+
+@pytest.mark.parametrize("arguments, words", [
+    ({"scenario": None}, "^scenario: "), ({"set": ["seed=1"]}, "^set: "), ({"jobs": -1}, "^jobs: "),
+    ({"jobs": 0}, "^jobs: "), ({"out": "a\0b"}, "null character"),
+])
+def test_bad_arguments_are_named(tmp_path, monkeypatch, arguments, words):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises((TypeError, ValueError), match=words):
+        calflab.run(**{"scenario": {"duration": 1}, **arguments})
+    assert not os.listdir()
