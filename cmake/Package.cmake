@@ -24,7 +24,7 @@ a window or in batch studies. Environments, agents and noises are plugins.
 This package holds the program, its plugins, examples and manual, and the
 headers for plugins of your own.")
 # dpkg-shlibdeps cannot see what Qt loads at run time.
-set(CPACK_DEBIAN_LAB_PACKAGE_DEPENDS "fonts-dejavu-core, libqt6svg6, qt6-qpa-plugins")
+set(CPACK_DEBIAN_LAB_PACKAGE_DEPENDS "fonts-dejavu-core, libqt6svg6, qt6-qpa-plugins, qt6-wayland")
 set(CPACK_DEBIAN_LAB_PACKAGE_SUGGESTS "calflab-ros, cmake, g++, make, qt6-base-dev, slurm-client")
 
 set(CPACK_DEBIAN_ROS_PACKAGE_NAME calflab-ros)

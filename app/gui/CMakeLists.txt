@@ -22,6 +22,7 @@ add_library(calf_gui STATIC
   plots/pages.cpp
   plots/plot_panel.cpp
   plots/value_axis.cpp
+  run/course.cpp
   run/history.cpp
   run/lane.cpp
   run/recording.cpp
@@ -29,8 +30,11 @@ add_library(calf_gui STATIC
   run/way_home.cpp
   run/worker.cpp
   scene/backdrop.cpp
+  scene/course_menu.cpp
+  scene/handles.cpp
   scene/heat_map.cpp
   scene/limits.cpp
+  scene/obstacle_shapes.cpp
   scene/promise_bar.cpp
   scene/scene.cpp
   scene/scene_panel.cpp

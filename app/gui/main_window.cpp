@@ -61,7 +61,7 @@ std::optional<std::filesystem::path> dropped_path(const QMimeData& data) {
 MainWindow::MainWindow(const PluginRegistry& plugins)
     : editor_(first_scenario(plugins), plugins),
       session_(plugins),
-      scene_(new ScenePanel(session_)),
+      scene_(new ScenePanel(session_, plugins)),
       plots_(new PlotPanel(session_)),
       transport_(new Transport(session_, [this] { return settle(); })),
       files_(new FileCommands(this, editor_, session_, [this] { return settle(); })),
@@ -169,12 +169,8 @@ void MainWindow::connect_parts() {
   connect(&session_, &Session::changed, this, &MainWindow::show_standing);
   connect(&session_, &Session::notice, this, &MainWindow::tell);
   connect(&view, &SceneView::hint, this, &MainWindow::tell);
-  connect(&view, &SceneView::start_moved, this,
-          [this](const Numbers& start) { tell_refusal(editor_.set("start", start)); });
-  connect(&view, &SceneView::target_moved, this,
-          [this](const Numbers& target) { tell_refusal(editor_.set("target", target)); });
-  connect(&view, &SceneView::zones_moved, this,
-          [this](const auto& zones) { tell_refusal(editor_.set_zones(zones)); });
+  connect(&view, &SceneView::edited, this,
+          [this](const Course& course) { tell_refusal(editor_.set_course(course)); });
   connect(transport_, &Transport::started, this, [this] {
     if (session_.steerable()) scene_->view().setFocus();
   });

@@ -53,7 +53,6 @@ class MainWindow : public QMainWindow {
   void connect_parts();
   void reset_layout();
   void take_scenario(bool opened);
-  void add_zone();
   void show_title();
   void show_standing();
   void tell(const QString& message);

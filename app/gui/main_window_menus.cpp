@@ -15,7 +15,6 @@
 #include "app/gui/text.hpp"
 #include "app/gui/transport.hpp"
 #include "core/checks/guarantee.hpp"
-#include "core/scenario/keys.hpp"
 
 namespace calf::gui {
 namespace {
@@ -52,23 +51,8 @@ void MainWindow::make_edit_menu(QMenu& menu) {
   menu.addActions({undo, redo});
   menu.addSeparator();
   menu.addActions({add_racer_, remove_racer_});
-  QAction* zone = menu.addAction("Add a Cost &Zone", this, &MainWindow::add_zone);
-  connect(&session_, &Session::rearranged, zone, [this, zone] {
-    const ModelInfo& model = session_.selected().model().info();
-    zone->setEnabled(state_with_role(model, Role::x) && state_with_role(model, Role::y));
-  });
-}
-
-void MainWindow::add_zone() {
-  const Scenario& scenario = session_.selected().scenario;
-  const auto halfway = [&](Role role) {
-    const std::size_t state = *state_with_role(session_.selected().model().info(), role);
-    return (scenario.start[state] + scenario.target[state]) / 2;
-  };
-  const Settings usual(zone_parameters());
-  std::vector<CostZone> zones = scenario.cost.zones;
-  zones.push_back({halfway(Role::x), halfway(Role::y), usual.real("sigma"), usual.real("peak")});
-  tell_refusal(editor_.set_zones(zones));
+  menu.addSeparator();
+  menu.addActions(scene_->adding_actions());
 }
 
 void MainWindow::make_run_menu(QMenu& menu) {
@@ -126,7 +110,6 @@ void MainWindow::make_view_menu(QMenu& menu) {
     choices.addAction("&Fit", plots_, &PlotPanel::fit);
     choices.exec(where);
   });
-  view->setContextMenuPolicy(Qt::ActionsContextMenu);
   view->addAction("&Export the Scene…", exports_, &ExportCommands::export_scene);
   view->addAction(by_mode);
 

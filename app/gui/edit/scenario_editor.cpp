@@ -185,6 +185,18 @@ QString ScenarioEditor::set(const std::string& key, const std::optional<Value>& 
   return set_agents(what, changed);
 }
 
+QString ScenarioEditor::set_course(const Course& course) {
+  const Course before = Course::of(racers().front().scenario, plugins_);
+  if (course.start != before.start) return set("start", course.start);
+  if (course.target != before.target) return set("target", course.target);
+  for (const auto& [kind, rows] : course.obstacles) {
+    const auto old = before.obstacles.find(kind);
+    if (old == before.obstacles.end() || rows == old->second) continue;
+    return set("environment." + parameter_of(kind), rows);
+  }
+  return course.zones == before.zones ? QString() : set_zones(course.zones);
+}
+
 QString ScenarioEditor::set_zones(const std::vector<CostZone>& zones) {
   return apply("Change cost.zones", [&](ScenarioDocument& document) {
     if (zones.empty()) return document.remove("cost.zones");

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "app/gui/edit/lineup.hpp"
+#include "app/gui/run/course.hpp"
 
 namespace calf::gui {
 
@@ -25,6 +26,9 @@ class ScenarioEditor : public QObject {
   /// `key` is dotted, and one of the agent's is set for that racer alone. No value stands for the
   /// default.
   QString set(const std::string& key, const std::optional<Value>& value, std::size_t racer = 0);
+
+  /// Takes the one part in which `course` differs from the scenario's.
+  QString set_course(const Course& course);
   QString set_zones(const std::vector<CostZone>& zones);
   QString set_limits(const std::optional<NamedLimits>& limits);
   QString choose_plugin(PluginKind kind, const std::string& type, std::size_t racer = 0);

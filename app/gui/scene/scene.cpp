@@ -4,12 +4,12 @@
 
 #include "app/gui/scene/backdrop.hpp"
 #include "app/gui/scene/limits.hpp"
+#include "app/gui/scene/obstacle_shapes.hpp"
 
 namespace calf::gui {
 namespace {
 
 constexpr double kMarkerRadius = 6;  // Of a state that has no drawing, in pixels.
-constexpr double kKnobRadius = 4.5;
 
 struct Look {
   QColor colour;
@@ -42,6 +42,8 @@ class PainterCanvas final : public Canvas {
 
   void take(Ink ink) {
     const Theme& theme = scene_.theme;
+    if (ink == Ink::obstacle && scene_.obstacles_moved)
+      return use(Qt::transparent, 0, Qt::black, 0);
     if (ink == Ink::obstacle) return use(theme.soft_ink, 2, theme.soft_ink, 0.4F);
     if (ink == Ink::tolerance) return use(theme.good, 1, theme.good, 0.2F);
     if (!look_.solid) return use(look_.colour, 1, look_.colour, ink == Ink::body ? 0.06F : 0.25F);
@@ -73,14 +75,15 @@ class MeasuringCanvas final : public Canvas {
   Box& box_;
 };
 
-/// In pixels.
-double body_radius(const Scene& scene, In state) {
-  if (!scene.space.drawing()) return kMarkerRadius;
-  Box box;
-  MeasuringCanvas canvas(box);
-  box.add(scene.space.place(state));
-  scene.space.drawing()->draw_body(canvas, state);
-  return std::max(kMarkerRadius, scene.camera.scale * std::max(box.side(0), box.side(1)) / 2);
+void paint_obstacles(QPainter& painter, const Scene& scene) {
+  QColor fill = scene.theme.soft_ink;
+  fill.setAlphaF(0.4F);
+  painter.setBrush(fill);
+  for (const auto& [kind, rows] : scene.course.obstacles) {
+    painter.setPen(QPen(scene.theme.soft_ink, kind == Obstacle::wall ? 5 : 2, Qt::SolidLine,
+                        Qt::RoundCap, Qt::RoundJoin));
+    for (const Numbers& row : rows) painter.drawPolygon(scene.floor_pixels(outline_of(kind, row)));
+  }
 }
 
 void paint_body(QPainter& painter, const Scene& scene, In state, Look look) {
@@ -279,6 +282,21 @@ void paint_name(QPainter& painter, const Scene& scene, In state, const QString& 
 
 }  // namespace
 
+QPolygonF Scene::floor_pixels(QPolygonF points) const {
+  const double height = space.dimensions() == 3 ? room.low[2] : 0;
+  for (QPointF& point : points) point = camera.pixel({point.x(), point.y(), height});
+  return points;
+}
+
+double body_radius(const Scene& scene, In state) {
+  if (!scene.space.drawing()) return kMarkerRadius;
+  Box box;
+  MeasuringCanvas canvas(box);
+  box.add(scene.space.place(state));
+  scene.space.drawing()->draw_body(canvas, state);
+  return std::max(kMarkerRadius, scene.camera.scale * std::max(box.side(0), box.side(1)) / 2);
+}
+
 void paint_scene(QPainter& painter, const Scene& scene) {
   const Session& session = scene.session;
   painter.setRenderHint(QPainter::Antialiasing);
@@ -286,6 +304,9 @@ void paint_scene(QPainter& painter, const Scene& scene) {
   if (const Drawing* drawing = scene.space.drawing()) {
     PainterCanvas canvas(painter, scene, {scene.theme.soft_ink});
     drawing->draw_surroundings(canvas, scene.course.target);
+  }
+  if (scene.space.shows_zones() && (scene.obstacles_moved || !scene.space.drawing())) {
+    paint_obstacles(painter, scene);
   }
   paint_body(painter, scene, scene.course.start, {scene.theme.soft_ink, false});
   paint_body(painter, scene, scene.course.target, {scene.theme.good, false});
@@ -333,56 +354,6 @@ Box scene_extent(const Scene& scene) {
     }
   }
   return box;
-}
-
-std::vector<Handle> scene_handles(const Scene& scene) {
-  using Kind = Handle::Kind;
-  std::vector<Handle> handles;
-  if (!scene.space.has_floor()) return handles;
-  const auto add_body = [&](Kind kind, In state) {
-    handles.push_back({kind, scene.pixel(state), body_radius(scene, state) + 3});
-  };
-  const auto add_knob = [&](Kind kind, In state) {
-    const double angle = state[*scene.space.heading()];
-    const QPointF direction(std::cos(angle), -std::sin(angle));
-    const double distance = std::max(24.0, 0.17 * scene.camera.scale);
-    handles.push_back({kind, scene.pixel(state) + distance * direction, 2 * kKnobRadius});
-  };
-  if (scene.space.heading()) {
-    add_knob(Kind::target_heading, scene.course.target);
-    add_knob(Kind::start_heading, scene.course.start);
-  }
-  if (scene.session.can_push()) add_body(Kind::body, scene.state_of(scene.session.selected()));
-  add_body(Kind::target, scene.course.target);
-  add_body(Kind::start, scene.course.start);
-  const bool zones_move = scene.space.shows_zones() && scene.space.dimensions() == 2;
-  for (std::size_t i = 0; zones_move && i < scene.course.zones.size(); ++i) {
-    const CostZone& zone = scene.course.zones[i];
-    const QPointF center = scene.camera.pixel({zone.x, zone.y, 0});
-    const double radius = std::max(14.0, zone.sigma * scene.camera.scale);
-    handles.push_back({Kind::zone_size, center + QPointF(radius, 0), 2 * kKnobRadius, i});
-    handles.push_back({Kind::zone, center, radius, i});
-  }
-  return handles;
-}
-
-void paint_handles(QPainter& painter, const Scene& scene, const std::optional<Handle>& active) {
-  using Kind = Handle::Kind;
-  for (const Handle& handle : scene_handles(scene)) {
-    if (active && active->kind == handle.kind && active->zone == handle.zone) {
-      painter.setPen(QPen(scene.theme.ink, 1, Qt::DashLine));
-      painter.setBrush(Qt::NoBrush);
-      painter.drawEllipse(handle.pixel, handle.radius, handle.radius);
-    }
-    QColor colour;
-    if (handle.kind == Kind::start_heading) colour = scene.theme.soft_ink;
-    if (handle.kind == Kind::target_heading) colour = scene.theme.good;
-    if (handle.kind == Kind::zone_size) colour = scene.theme.danger;
-    if (!colour.isValid()) continue;
-    painter.setPen(QPen(colour, 1.5));
-    painter.setBrush(scene.theme.paper);
-    painter.drawEllipse(handle.pixel, kKnobRadius, kKnobRadius);
-  }
 }
 
 void paint_push(QPainter& painter, const Scene& scene, In pushed_state) {

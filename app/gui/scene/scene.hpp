@@ -1,6 +1,9 @@
 // Everything that the scene shows, and how it is painted, for the window and for files alike.
 #pragma once
 
+#include <QPolygonF>
+
+#include "app/gui/run/course.hpp"
 #include "app/gui/run/session.hpp"
 #include "app/gui/scene/camera.hpp"
 #include "app/gui/scene/heat_map.hpp"
@@ -8,26 +11,6 @@
 class QPainter;
 
 namespace calf::gui {
-
-/// The parts of a scenario that can be dragged.
-struct Course {
-  Numbers start;
-  Numbers target;
-  std::vector<CostZone> zones;
-
-  static Course of(const Scenario& scenario) {
-    return {scenario.start, scenario.target, scenario.cost.zones};
-  }
-};
-
-/// Something to grab.
-struct Handle {
-  enum class Kind { start_heading, target_heading, body, target, start, zone_size, zone };
-  Kind kind;
-  QPointF pixel;
-  double radius = 0;
-  std::size_t zone = 0;
-};
 
 struct Scene {
   const Session& session;
@@ -38,6 +21,7 @@ struct Scene {
   Course course;
   Theme theme;
   bool trails_by_mode = false;
+  bool obstacles_moved = false;  ///< Those of `course` are not those that the model draws.
 
   /// The run's state at the instant on show.
   Numbers state_of(const Run& run) const {
@@ -48,6 +32,7 @@ struct Scene {
     return run.ghost ? session.ghost_clock() : session.clock();
   }
   QPointF pixel(In state) const { return camera.pixel(space.place(state)); }
+  QPolygonF floor_pixels(QPolygonF points) const;
 };
 
 void paint_scene(QPainter& painter, const Scene& scene);
@@ -55,11 +40,8 @@ void paint_scene(QPainter& painter, const Scene& scene);
 /// The box around all that there is to see.
 Box scene_extent(const Scene& scene);
 
-/// Those that come first are on top.
-std::vector<Handle> scene_handles(const Scene& scene);
-
-/// Adds the handles for turning and sizing, and a ring around the `active` one.
-void paint_handles(QPainter& painter, const Scene& scene, const std::optional<Handle>& active);
+/// In pixels.
+double body_radius(const Scene& scene, In state);
 
 /// Shows where a push would put the selected run.
 void paint_push(QPainter& painter, const Scene& scene, In pushed_state);

@@ -1,9 +1,11 @@
 #include "app/gui/scene/scene_panel.hpp"
 
 #include <QBoxLayout>
+#include <QMenu>
 #include <QStandardItemModel>
 
 #include "app/gui/edit/inputs.hpp"
+#include "app/gui/scene/course_menu.hpp"
 #include "app/gui/scene/promise_bar.hpp"
 #include "app/gui/scene/scene_view.hpp"
 
@@ -27,13 +29,14 @@ QString prompt_for(const Session& session) {
 
 }  // namespace
 
-ScenePanel::ScenePanel(Session& session)
+ScenePanel::ScenePanel(Session& session, const PluginRegistry& plugins)
     : session_(session),
       name_(new Note(&Theme::ink)),
       description_(new Note),
       failure_(new Note(&Theme::danger)),
       prompt_(new Note),
-      view_(new SceneView(session)),
+      view_(new SceneView(session, plugins)),
+      course_menu_(new CourseMenu(*view_)),
       heat_(new QComboBox),
       space_(new QComboBox) {
   embolden(*name_, 1.25);
@@ -77,14 +80,26 @@ QLayout* ScenePanel::make_controls() {
   fit->setText("Fit");
   fit->setToolTip(tip_text("Show everything (Ctrl+0, or a double click)"));
   connect(fit, &QToolButton::clicked, view_, &SceneView::fit);
+  auto* add = new QToolButton;
+  add->setText("Add");
+  add->setToolTip(
+      tip_text("Add an obstacle or a cost zone. A right click adds one where you point."));
+  add->setPopupMode(QToolButton::InstantPopup);
+  add->setMenu(new QMenu(add));
+  add->menu()->addActions(adding_actions());
   prompt_->setWordWrap(false);
   prompt_->setAlignment(Qt::AlignRight | Qt::AlignVCenter);
   auto* row = new QHBoxLayout;
   row->addWidget(space_);
   row->addWidget(heat_);
   row->addWidget(fit);
+  row->addWidget(add);
   row->addWidget(prompt_, 1);
   return row;
+}
+
+const QList<QAction*>& ScenePanel::adding_actions() const {
+  return course_menu_->actions();
 }
 
 void ScenePanel::describe(const Scenario& scenario) {
@@ -101,6 +116,7 @@ void ScenePanel::take_new_runs() {
   };
   offer(HeatMap::Kind::critic, run.has_critic);
   offer(HeatMap::Kind::lyapunov, run.task->lyapunov_function() != nullptr);
+  course_menu_->refresh();
   heat_->setEnabled(view_->scene().space.has_floor());
   space_->setVisible(Space(run.model(), true).drawing() != nullptr);
   const auto failed = [](const Run& one) { return !one.history.failure().empty(); };

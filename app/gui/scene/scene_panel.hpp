@@ -9,6 +9,7 @@ class QToolButton;
 
 namespace calf::gui {
 
+class CourseMenu;
 class Note;
 class SceneView;
 
@@ -17,9 +18,10 @@ class ScenePanel : public QWidget {
   Q_OBJECT
 
  public:
-  explicit ScenePanel(Session& session);
+  ScenePanel(Session& session, const PluginRegistry& plugins);
 
   SceneView& view() { return *view_; }
+  const QList<QAction*>& adding_actions() const;
   void describe(const Scenario& scenario);
 
  private:
@@ -33,6 +35,7 @@ class ScenePanel : public QWidget {
   Note* failure_;
   Note* prompt_;
   SceneView* view_;
+  CourseMenu* course_menu_;
   QComboBox* heat_;
   QComboBox* space_;
 };

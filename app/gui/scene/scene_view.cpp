@@ -2,40 +2,13 @@
 
 #include <QMouseEvent>
 #include <QPainter>
+
 #include "core/control/scales.hpp"
 
 namespace calf::gui {
 namespace {
 
 using Kind = Handle::Kind;
-
-QString hint_for(Kind kind, bool solid) {
-  const QString lift = solid ? " Hold Shift to move it up or down." : "";
-  switch (kind) {
-    case Kind::start_heading:
-      return "Drag to turn the start.";
-    case Kind::target_heading:
-      return "Drag to turn the target.";
-    case Kind::body:
-      return "Drag to push it. A push gets a new promise and certificate, and is no violation." +
-             lift;
-    case Kind::target:
-      return "Drag to move the target." + lift;
-    case Kind::start:
-      return "Drag to move the start." + lift;
-    case Kind::zone_size:
-      return "Drag to size the cost zone.";
-    case Kind::zone:
-      return "Drag to move the cost zone.";
-  }
-  return {};
-}
-
-/// To the decimal place that a step of `resolution` changes, so that files get short numbers.
-double tidy(double number, double resolution) {
-  const double factor = std::pow(10.0, std::max(0.0, -std::floor(std::log10(resolution))));
-  return std::round(number * factor) / factor + 0.0;
-}
 
 /// States with unlike tolerances, like a gap and a current, each get the length of their axis.
 Place stretch_for(const Box& extent, const Space& space, const Task& task) {
@@ -62,8 +35,8 @@ std::optional<QPointF> arrow_direction(int key) {
 
 }  // namespace
 
-SceneView::SceneView(Session& session, QWidget* parent)
-    : QWidget(parent), session_(session), heat_map_(session) {
+SceneView::SceneView(Session& session, const PluginRegistry& plugins)
+    : session_(session), plugins_(plugins), heat_map_(session) {
   setAccessibleName("Scene");
   setFocusPolicy(Qt::StrongFocus);
   setMouseTracking(true);
@@ -78,13 +51,25 @@ Space SceneView::space() const {
   return {session_.selected().model(), prefer_drawing_};
 }
 
+Course SceneView::stored_course() const {
+  return Course::of(session_.selected().scenario, plugins_);
+}
+
 Scene SceneView::scene() const {
-  return {session_,       heat_map_, space(), camera_, room_, course_, Theme::of(palette()),
-          trails_by_mode_};
+  return {.session = session_,
+          .heat_map = heat_map_,
+          .space = space(),
+          .camera = camera_,
+          .room = room_,
+          .course = course_,
+          .theme = Theme::of(palette()),
+          .trails_by_mode = trails_by_mode_,
+          .obstacles_moved = course_.obstacles != stored_course().obstacles};
 }
 
 void SceneView::take_new_runs() {
-  course_ = Course::of(session_.selected().scenario);
+  course_ = stored_course();
+  unsetCursor();
   handle_.reset();
   pressed_at_.reset();
   push_to_.clear();
@@ -182,15 +167,11 @@ void SceneView::resizeEvent(QResizeEvent* /*event*/) {
 }
 
 void SceneView::hover(QPointF pixel) {
-  const std::vector<Handle> handles = scene_handles(scene());
-  const auto under = std::ranges::find_if(handles, [&](const Handle& handle) {
-    return QLineF(handle.pixel, pixel).length() <= handle.radius;
-  });
   const bool had_handle = handle_.has_value();
-  handle_ = under == handles.end() ? std::nullopt : std::optional(*under);
+  handle_ = handle_at(scene(), pixel, handle_);
   if (!handle_ && !had_handle) return;
   setCursor(handle_ ? Qt::OpenHandCursor : Qt::ArrowCursor);
-  emit hint(handle_ ? hint_for(handle_->kind, dimensions_ == 3) : QString());
+  emit hint(handle_ ? hint_for(scene(), *handle_) : QString());
   update();
 }
 
@@ -200,6 +181,7 @@ void SceneView::mousePressEvent(QMouseEvent* event) {
   if (event->button() != Qt::LeftButton) handle_.reset();
   pressed_at_ = mouse_ = event->position();
   dragged_ = false;
+  grabbed_ = course_;
   setCursor(Qt::ClosedHandCursor);
   if (handle_ && handle_->kind == Kind::body) {
     session_.hold(true);
@@ -225,51 +207,12 @@ void SceneView::mouseMoveEvent(QMouseEvent* event) {
   follow_runs();
 }
 
-Numbers SceneView::moved(Numbers state, QPointF pixel, Qt::KeyboardModifiers modifiers) const {
-  const auto shift = [&](std::size_t axis, double distance) {
-    double& value = state[*space().state_along(axis)];
-    value = tidy(value + distance, 1 / camera_.scale_along(axis));
-  };
-  if (dimensions_ == 3 && modifiers.testFlag(Qt::ShiftModifier)) {
-    shift(2, camera_.climb(pixel.y() - pressed_at_->y()));
-  } else {
-    for (const std::size_t axis : {0, 1}) {
-      shift(axis, camera_.place(pixel)[axis] - camera_.place(*pressed_at_)[axis]);
-    }
-  }
-  return state;
-}
-
 void SceneView::drag(QPointF pixel, Qt::KeyboardModifiers modifiers) {
-  const Course before = Course::of(session_.selected().scenario);
-  const auto turn = [&](Numbers& state) {
-    const QPointF towards = pixel - scene().pixel(state);
-    state[*space().heading()] = tidy(std::atan2(-towards.y(), towards.x()), 0.02);
-  };
-  const QPointF shift = (pixel - *pressed_at_) / camera_.scale;
-  const double resolution = 1 / camera_.scale;
-  const std::size_t i = handle_->zone;
-  switch (handle_->kind) {
-    case Kind::start_heading:
-      return turn(course_.start);
-    case Kind::target_heading:
-      return turn(course_.target);
-    case Kind::body:
-      push_to_ = moved(push_from_, pixel, modifiers);
-      break;
-    case Kind::target:
-      course_.target = moved(before.target, pixel, modifiers);
-      break;
-    case Kind::start:
-      course_.start = moved(before.start, pixel, modifiers);
-      break;
-    case Kind::zone_size:
-      course_.zones[i].sigma =
-          tidy(std::max(4 * resolution, before.zones[i].sigma + shift.x()), resolution);
-      break;
-    case Kind::zone:
-      course_.zones[i].x = tidy(before.zones[i].x + shift.x(), resolution);
-      course_.zones[i].y = tidy(before.zones[i].y - shift.y(), resolution);
+  const Drag drag{*pressed_at_, pixel, dimensions_ == 3 && modifiers.testFlag(Qt::ShiftModifier)};
+  if (handle_->kind == Kind::body) {
+    push_to_ = dragged_state(scene(), push_from_, drag);
+  } else {
+    course_ = dragged_course(scene(), grabbed_, *handle_, drag);
   }
 }
 
@@ -278,8 +221,7 @@ void SceneView::mouseReleaseEvent(QMouseEvent* event) {
 }
 
 void SceneView::end_drag(bool keep) {
-  const Course before = Course::of(session_.selected().scenario);
-  const Course after = std::exchange(course_, before);
+  const Course after = std::exchange(course_, stored_course());
   Numbers offset = std::exchange(push_to_, {});
   pressed_at_.reset();
   setCursor(handle_ ? Qt::OpenHandCursor : Qt::ArrowCursor);
@@ -288,9 +230,7 @@ void SceneView::end_drag(bool keep) {
     session_.push(offset);
   }
   session_.hold(false);
-  if (keep && after.start != before.start) emit start_moved(after.start);
-  if (keep && after.target != before.target) emit target_moved(after.target);
-  if (keep && after.zones != before.zones) emit zones_moved(after.zones);
+  if (keep && after != course_) emit edited(after);
 }
 
 void SceneView::mouseDoubleClickEvent(QMouseEvent* /*event*/) {
@@ -306,6 +246,8 @@ void SceneView::wheelEvent(QWheelEvent* event) {
 
 void SceneView::keyPressEvent(QKeyEvent* event) {
   if (event->key() == Qt::Key_Escape && pressed_at_) return end_drag(false);
+  const bool deletes = event->key() == Qt::Key_Delete || event->key() == Qt::Key_Backspace;
+  if (deletes && handle_ && !pressed_at_) return emit edited(course_without(course_, *handle_));
   const std::optional<QPointF> direction = arrow_direction(event->key());
   if (!direction) return QWidget::keyPressEvent(event);
   const bool shifted = event->modifiers().testFlag(Qt::ShiftModifier);
@@ -335,7 +277,8 @@ void SceneView::focusOutEvent(QFocusEvent* event) {
 }
 
 void SceneView::leaveEvent(QEvent* /*event*/) {
-  if (!pressed_at_) hover({-kInfinity, -kInfinity});
+  constexpr double kFarAway = -1e9;
+  if (!pressed_at_) hover({kFarAway, kFarAway});
 }
 
 void SceneView::steer() {

@@ -3,7 +3,7 @@
 #include <QSet>
 #include <QWidget>
 
-#include "app/gui/scene/scene.hpp"
+#include "app/gui/scene/handles.hpp"
 
 namespace calf::gui {
 
@@ -12,7 +12,7 @@ class SceneView : public QWidget {
   Q_OBJECT
 
  public:
-  explicit SceneView(Session& session, QWidget* parent = nullptr);
+  SceneView(Session& session, const PluginRegistry& plugins);
 
   /// As it is shown now.
   Scene scene() const;
@@ -28,9 +28,7 @@ class SceneView : public QWidget {
   void push_aside();
 
  signals:
-  void start_moved(const Numbers& start);
-  void target_moved(const Numbers& target);
-  void zones_moved(const std::vector<CostZone>& zones);
+  void edited(const Course& course);
 
   /// What the mouse can do where it is.
   void hint(const QString& text);
@@ -50,16 +48,17 @@ class SceneView : public QWidget {
 
  private:
   Space space() const;
+  Course stored_course() const;
   void take_new_runs();
   void follow_runs();
   void frame_room();
   void hover(QPointF pixel);
   void drag(QPointF pixel, Qt::KeyboardModifiers modifiers);
-  Numbers moved(Numbers state, QPointF pixel, Qt::KeyboardModifiers modifiers) const;
   void end_drag(bool keep);
   void steer();
 
   Session& session_;
+  const PluginRegistry& plugins_;
   HeatMap heat_map_;
   Camera camera_;
   Box room_;
@@ -69,6 +68,7 @@ class SceneView : public QWidget {
   bool trails_by_mode_ = false;
 
   Course course_;
+  Course grabbed_;                ///< As it was when the drag began.
   std::optional<Handle> handle_;  ///< Under the mouse, or in its grip.
   std::optional<QPointF> pressed_at_;
   QPointF mouse_;
