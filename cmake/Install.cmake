@@ -5,20 +5,22 @@ set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME lab)
 
 install(TARGETS calflab DESTINATION bin)
 set(plugins ${CALF_BUNDLED_PLUGINS})
-list(REMOVE_ITEM plugins robot-ros)
+list(REMOVE_ITEM plugins robot-ros robot-ros2)
 install(TARGETS ${plugins} DESTINATION ${CALF_PLUGIN_SUBDIR})
 install(DIRECTORY plugins/systems DESTINATION ${CALF_PLUGIN_SUBDIR}
         FILES_MATCHING PATTERN *.system.yaml)
 
-# ROS is a component of its own, so that the lab's package does not depend on it.
-if(TARGET robot-ros)
-  install(TARGETS robot-ros robot-ros-bridge DESTINATION ${CALF_PLUGIN_SUBDIR} COMPONENT ros)
-  file(CONFIGURE OUTPUT robot-ros.missing CONTENT "it is not installed; install the package calflab-ros\n")
-  install(FILES ${PROJECT_BINARY_DIR}/robot-ros.missing DESTINATION ${CALF_PLUGIN_SUBDIR})
-else()
-  install(DIRECTORY ${CALF_PLUGIN_OUTPUT_DIR}/ DESTINATION ${CALF_PLUGIN_SUBDIR}
-          FILES_MATCHING PATTERN *.missing)
-endif()
+# Each ROS is a component of its own, so that the lab's package depends on neither.
+foreach(ros ros ros2)
+  set(note robot-${ros}.missing)
+  if(TARGET robot-${ros})
+    install(TARGETS robot-${ros} robot-${ros}-bridge DESTINATION ${CALF_PLUGIN_SUBDIR} COMPONENT ${ros})
+    file(CONFIGURE OUTPUT ${note} CONTENT "it is not installed; install the package calflab-${ros}\n")
+    install(FILES ${PROJECT_BINARY_DIR}/${note} DESTINATION ${CALF_PLUGIN_SUBDIR})
+  else()
+    install(FILES ${CALF_PLUGIN_OUTPUT_DIR}/${note} DESTINATION ${CALF_PLUGIN_SUBDIR})
+  endif()
+endforeach()
 
 # What a plugin's author needs.
 set(package_dir lib/cmake/CalfLab)

@@ -1,4 +1,4 @@
-# The Debian packages: calflab, and calflab-ros where ROS is found.
+# The Debian packages: calflab, and calflab-ros and calflab-ros2 where their libraries are found.
 set(CPACK_GENERATOR DEB)
 set(CPACK_SOURCE_GENERATOR "")
 set(CPACK_VERBATIM_VARIABLES ON)
@@ -25,10 +25,15 @@ This package holds the program, its plugins, examples and manual, and the
 headers for plugins of your own.")
 # dpkg-shlibdeps cannot see what Qt loads at run time.
 set(CPACK_DEBIAN_LAB_PACKAGE_DEPENDS "fonts-dejavu-core, libqt6svg6, qt6-qpa-plugins, qt6-wayland")
-set(CPACK_DEBIAN_LAB_PACKAGE_SUGGESTS "calflab-ros, cmake, g++, make, qt6-base-dev, slurm-client")
+set(CPACK_DEBIAN_LAB_PACKAGE_SUGGESTS
+    "calflab-ros, calflab-ros2, cmake, g++, make, qt6-base-dev, slurm-client")
 
 set(CPACK_DEBIAN_ROS_PACKAGE_NAME calflab-ros)
 set(CPACK_DEBIAN_ROS_DESCRIPTION "This package holds robot-ros, which drives a robot over ROS 1.")
 set(CPACK_DEBIAN_ROS_PACKAGE_DEPENDS "calflab (= ${PROJECT_VERSION})")
+
+set(CPACK_DEBIAN_ROS2_PACKAGE_NAME calflab-ros2)
+set(CPACK_DEBIAN_ROS2_DESCRIPTION "This package holds robot-ros2, which drives a robot over ROS 2.")
+set(CPACK_DEBIAN_ROS2_PACKAGE_DEPENDS "calflab (= ${PROJECT_VERSION})")
 
 include(CPack)

@@ -7,4 +7,6 @@ foreach(name robot nonholonomic-integrator)
 endforeach()
 
 add_subdirectory(robot-box2d)
+add_subdirectory(robot-ros-common)
 add_subdirectory(robot-ros)
+add_subdirectory(robot-ros2)

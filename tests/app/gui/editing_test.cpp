@@ -283,7 +283,8 @@ sweep:
     const QDir folder(gui::path_text(source_path("scenarios/examples")));
     QCOMPARE(gui::example_files(), folder.entryList({"*.yaml"}));
     for (const QString& file : gui::example_files()) {
-      if (file.startsWith("ros") && !plugins().find(PluginKind::environment, "robot-ros")) continue;
+      const std::string robot = "robot-" + file.section('.', 0, 0).toStdString();
+      if (file.startsWith("ros") && !plugins().find(PluginKind::environment, robot)) continue;
       const Scenario first = Study(gui::read_example(file), plugins()).scenario(0);
       desk.choose({"File", "Examples", gui::qt(first.name)});
       QVERIFY2(!first.description.empty(), qPrintable(file));

@@ -1,3 +1,6 @@
 calf_add_test(kinematic_test)
 calf_add_test(box2d_test)
 calf_add_test(parking_test)
+if(TARGET calf_ros2_parts)
+  calf_add_test(ros_test LIBRARIES calf_ros2_parts)
+endif()

@@ -4,12 +4,14 @@
 #include <ros/master.h>
 #include <ros/network.h>
 #include <ros/node_handle.h>
+#include <ros/single_subscriber_publisher.h>
 #include <ros/this_node.h>
 #include <ros/xmlrpc_manager.h>
 
 #include <atomic>
+#include <set>
 
-#include "plugins/environments/robot-ros/transport.hpp"
+#include "plugins/environments/robot-ros-common/transport.hpp"
 
 namespace calf::environments {
 namespace {
@@ -43,7 +45,10 @@ class Ros1Transport final : public Transport {
   Ros1Transport(const std::string& command_topic, const std::string& odometry_topic,
                 Listener listener)
       : listener_(std::move(listener)),
-        commands_(node_.advertise<geometry_msgs::Twist>(command_topic, 1)),
+        commands_(node_.advertise<geometry_msgs::Twist>(
+            command_topic, 1,
+            [this](const Link& link) { subscribers_.insert(link.getSubscriberName()); },
+            [this](const Link& link) { subscribers_.extract(link.getSubscriberName()); })),
         odometry_(node_.subscribe(odometry_topic, kOdometryQueue, &Ros1Transport::receive, this,
                                   ros::TransportHints().tcpNoDelay())) {
     // On `rosnode kill`, roscpp's own handler would close the topic with the robot still moving.
@@ -58,7 +63,18 @@ class Ros1Transport final : public Transport {
   ~Ros1Transport() override { ros::shutdown(); }
 
   std::string robot_address() const override { return master_ + commands_.getTopic(); }
-  bool robot_listens() const override { return commands_.getNumSubscribers() > 0; }
+
+  std::vector<std::string> subscribers() const override {
+    return {subscribers_.begin(), subscribers_.end()};
+  }
+
+  std::string odometry_remedy() const override {
+    return "start the robot, and check `odometry_topic` against `rostopic list`";
+  }
+
+  std::string command_remedy() const override {
+    return "check `command_topic` against `rostopic list`";
+  }
 
   bool spin() override {
     ros::spinOnce();
@@ -73,6 +89,7 @@ class Ros1Transport final : public Transport {
   }
 
  private:
+  using Link = ros::SingleSubscriberPublisher;
   static constexpr int kOdometryQueue = 100;
 
   void receive(const nav_msgs::Odometry& message) {
@@ -82,6 +99,7 @@ class Ros1Transport final : public Transport {
   }
 
   Listener listener_;
+  std::multiset<std::string> subscribers_;
   std::atomic<bool> dismissed_ = false;
   std::string master_ = greet_master();  // Before the node, which would wait for a master forever.
   ros::NodeHandle node_;

@@ -1,4 +1,4 @@
-#include "plugins/environments/robot-ros/bridge_process.hpp"
+#include "plugins/environments/robot-ros-common/bridge_process.hpp"
 
 #include <dlfcn.h>
 #include <spawn.h>
@@ -13,10 +13,10 @@ namespace calf::environments {
 namespace {
 
 /// The bridge lies beside this library.
-std::string bridge_path() {
+std::string bridge_path(const std::string& name) {
   Dl_info library{};
   dladdr(reinterpret_cast<void*>(&bridge_path), &library);
-  return std::filesystem::path(library.dli_fname).replace_filename("robot-ros-bridge");
+  return std::filesystem::path(library.dli_fname).replace_filename(name);
 }
 
 /// Starts `program` with `input` as its standard input. Returns an errno value, or 0.
@@ -44,8 +44,8 @@ int spawn(std::string program, int input, pid_t& process) {
 
 }  // namespace
 
-BridgeProcess::BridgeProcess() {
-  const std::string program = bridge_path();
+BridgeProcess::BridgeProcess(const RosVersion& version) : version_(version) {
+  const std::string program = bridge_path(version_.bridge());
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw std::system_error(errno, std::generic_category(), "cannot start " + program);
@@ -75,17 +75,16 @@ BridgeProcess::~BridgeProcess() {
 std::array<double, 3> BridgeProcess::connect(const Setup& setup) {
   send_message(socket_, setup);
   const std::array<double, 3> first =
-      await_pose(setup.connect_timeout + kPatience,
-                 "the ROS master does not answer; check ROS_MASTER_URI and the network",
-                 "robot-ros-bridge could not run; install roscpp (libroscpp-dev in Debian)");
+      await_pose(setup.connect_timeout + kPatience, version_.if_silent,
+                 version_.bridge() + " could not run; install " + version_.library);
   connected_ = true;
   return first;
 }
 
 std::array<double, 3> BridgeProcess::pose() {
   send_message(socket_, Request{Request::Kind::report});
-  return await_pose(kPatience, "robot-ros-bridge hangs, and the robot may still be moving",
-                    "robot-ros-bridge has died, and the robot may still be moving");
+  return await_pose(kPatience, version_.bridge() + " hangs, and the robot may still be moving",
+                    version_.bridge() + " has died, and the robot may still be moving");
 }
 
 void BridgeProcess::drive(double speed, double turn_rate) noexcept {
@@ -96,8 +95,8 @@ void BridgeProcess::stop() noexcept {
   send_message(socket_, Request{Request::Kind::stop});
 }
 
-std::array<double, 3> BridgeProcess::await_pose(Seconds timeout, const char* if_silent,
-                                                const char* if_closed) {
+std::array<double, 3> BridgeProcess::await_pose(Seconds timeout, const std::string& if_silent,
+                                                const std::string& if_closed) {
   Report report;
   const Receipt receipt = receive_message(socket_, report, timeout);
   if (receipt == Receipt::silence) throw std::runtime_error(if_silent);

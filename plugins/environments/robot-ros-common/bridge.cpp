@@ -9,14 +9,16 @@
 #include <optional>
 #include <thread>
 
-#include "plugins/environments/robot-ros/protocol.hpp"
-#include "plugins/environments/robot-ros/transport.hpp"
+#include "plugins/environments/robot-ros-common/names.hpp"
+#include "plugins/environments/robot-ros-common/protocol.hpp"
+#include "plugins/environments/robot-ros-common/transport.hpp"
 
 namespace calf::environments {
 namespace {
 
 constexpr int kLab = STDIN_FILENO;
 constexpr Seconds kTick{0.01};
+constexpr Seconds kRepeatTime{0.1};    ///< A TurtleBot3 stops after 0.5 s without a command.
 constexpr Seconds kDeliveryTime{0.2};  ///< For the last command to leave before the topic closes.
 
 volatile std::sig_atomic_t signalled = 0;
@@ -53,7 +55,7 @@ class Bridge {
   /// False if the lab has lost interest in the meantime.
   bool connect(Clock::time_point since) {
     claim(transport_->robot_address());
-    while (!latest_ || !transport_->robot_listens()) {
+    while (!latest_ || std::ranges::all_of(transport_->subscribers(), is_spectator)) {
       if (Clock::now() - since > setup_.connect_timeout)
         throw std::runtime_error(what_is_missing());
       Request none;
@@ -74,18 +76,22 @@ class Bridge {
       spin();
       if (receipt == Receipt::message) obey(request);
       const bool lab_stalled = Clock::now() - last_request_ > setup_.command_timeout;
-      if (moving_ && (stale() || lab_stalled)) stop();
+      if (held_ && (stale() || lab_stalled)) stop();
+      if (held_ && Clock::now() - last_command_ >= kRepeatTime) publish_held();
     }
   }
 
  private:
   std::string what_is_missing() const {
-    if (latest_) {
-      return "no robot subscribes to '" + std::string(setup_.command_topic.data()) +
-             "'; check `command_topic` against `rostopic list`";
+    if (!latest_) {
+      return "no valid odometry came on '" + std::string(setup_.odometry_topic.data()) + "'; " +
+             transport_->odometry_remedy();
     }
-    return "no valid odometry came on '" + std::string(setup_.odometry_topic.data()) +
-           "'; start the robot, and check `odometry_topic` against `rostopic list`";
+    std::string spectators;
+    for (const std::string& node : transport_->subscribers())
+      spectators += ", " + node + " only watches";
+    return "no robot subscribes to '" + std::string(setup_.command_topic.data()) + "'" +
+           spectators + "; " + transport_->command_remedy();
   }
 
   void spin() {
@@ -112,8 +118,14 @@ class Bridge {
     last_request_ = Clock::now();
     if (request.kind == Request::Kind::report) return report();
     if (request.kind == Request::Kind::stop || stale()) return stop();
-    transport_->publish(request.speed, request.turn_rate);
-    started_ = moving_ = true;
+    held_ = request;
+    publish_held();
+  }
+
+  void publish_held() {
+    transport_->publish(held_->speed, held_->turn_rate);
+    last_command_ = Clock::now();
+    started_ = true;
   }
 
   void report() const {
@@ -128,7 +140,7 @@ class Bridge {
   /// Silent before the first command, as somebody else may be driving.
   void stop() {
     if (started_) transport_->publish(0, 0);
-    moving_ = false;
+    held_.reset();
   }
 
   Setup setup_;
@@ -136,8 +148,9 @@ class Bridge {
   double heading_ = 0;
   Clock::time_point last_odometry_;
   Clock::time_point last_request_;
+  Clock::time_point last_command_;
   bool started_ = false;
-  bool moving_ = false;
+  std::optional<Request> held_;  ///< Empty while the robot is stopped.
   std::unique_ptr<Transport> transport_;
 };
 

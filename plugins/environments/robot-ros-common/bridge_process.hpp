@@ -2,14 +2,15 @@
 
 #include <sys/types.h>
 
-#include "plugins/environments/robot-ros/protocol.hpp"
+#include "plugins/environments/robot-ros-common/protocol.hpp"
+#include "plugins/environments/robot-ros-common/ros_version.hpp"
 
 namespace calf::environments {
 
 /// The lab's end of a bridge, which runs for as long as this object lives.
 class BridgeProcess {
  public:
-  BridgeProcess();
+  explicit BridgeProcess(const RosVersion& version);
   ~BridgeProcess();
   BridgeProcess(const BridgeProcess&) = delete;
   BridgeProcess& operator=(const BridgeProcess&) = delete;
@@ -25,8 +26,10 @@ class BridgeProcess {
   void stop() noexcept;
 
  private:
-  std::array<double, 3> await_pose(Seconds timeout, const char* if_silent, const char* if_closed);
+  std::array<double, 3> await_pose(Seconds timeout, const std::string& if_silent,
+                                   const std::string& if_closed);
 
+  RosVersion version_;
   int socket_ = -1;
   pid_t process_ = 0;
   bool connected_ = false;

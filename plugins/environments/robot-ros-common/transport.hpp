@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace calf::environments {
 
@@ -31,7 +32,13 @@ class Transport {
 
   /// The same text for every transport that would command the same robot.
   virtual std::string robot_address() const = 0;
-  virtual bool robot_listens() const = 0;
+
+  /// The nodes that subscribe to the commands, spectators included, by their full names.
+  virtual std::vector<std::string> subscribers() const = 0;
+
+  /// What a user can do if no odometry comes, or if no robot subscribes.
+  virtual std::string odometry_remedy() const = 0;
+  virtual std::string command_remedy() const = 0;
 
   /// Hands the odometry that has arrived to the listener. False once the node is told to shut down.
   virtual bool spin() = 0;

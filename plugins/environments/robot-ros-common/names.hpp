@@ -1,0 +1,19 @@
+// The names of ROS's topics, namespaces and nodes.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace calf::environments {
+
+/// Whether a topic or a namespace may be called so.
+bool is_ros1_name(std::string_view name);
+bool is_ros2_name(std::string_view name);
+
+/// A name that begins with a slash stays as it is.
+std::string within_namespace(std::string_view space, std::string_view name);
+
+/// Whether a node is one of the usual tools that show or record a topic, and so drives no motor.
+bool is_spectator(std::string_view node);
+
+}  // namespace calf::environments
