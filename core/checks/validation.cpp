@@ -168,13 +168,16 @@ class Combination {
                   const ModelInfo& model) {
     if (numbers.empty()) numbers = fallback;
     const bool is_state = key != "cost.weights";
-    if (numbers.size() != model.states.size() + (is_state ? 0 : model.actions.size())) {
-      return refuse(key, "for " + scenario_.environment.name() + ", " +
-                             wrong_length(numbers.size(),
-                                          is_state ? names_of(model.states) : weight_names(model)));
-    }
-    const Node* list = is_state ? written(key) : nullptr;
-    if (!list || !list->is_list() || list->children.size() != numbers.size()) return;
+    const auto refuse_shape = [&](const auto& fault) {
+      refuse(key, "for " + scenario_.environment.name() + ", " +
+                      fault(is_state ? names_of(model.states) : weight_names(model)));
+    };
+    const Node* list = written(key);
+    if (list && is_nested(*list))
+      return refuse_shape([&](const auto& names) { return wrong_nesting(key, names); });
+    if (numbers.size() != model.states.size() + (is_state ? 0 : model.actions.size()))
+      return refuse_shape([&](const auto& names) { return wrong_length(numbers.size(), names); });
+    if (!is_state || !list || !list->is_list() || list->children.size() != numbers.size()) return;
     for (std::size_t i = 0; i < numbers.size(); ++i) {
       const StateVariable& state = model.states[i];
       const std::string& typed = list->children[i].text;

@@ -394,6 +394,7 @@ bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
     return seed.has_value();
   }
   const Field& known = field(key);
+  if (known.declared.type == Type::reals && is_nested(node)) return false;
   const std::optional<Value> value = reader.value(node, known.declared);
   if (!value) return false;
   // An empty list stands for the model's default, so a file must not give one.

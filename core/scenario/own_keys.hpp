@@ -16,8 +16,9 @@ inline bool is_own_key(std::string_view key) {
   return std::ranges::find(own_keys(), key) != own_keys().end();
 }
 
-/// Leaves the scenario as it is, and gives false, if the value is bad. The lengths of lists are
-/// left open, since they depend on the model. `key` may also be one such as `limits.x`.
+/// Leaves the scenario as it is, and gives false, if the value is bad. A list's length and nesting
+/// are left for validation to report, since the remedy depends on the model. `key` may also be one
+/// such as `limits.x`.
 bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
                   const ValueReader& reader);
 

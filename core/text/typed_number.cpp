@@ -10,10 +10,20 @@
 namespace calf {
 namespace {
 
+/// YAML's `0x1F` and `0o17`.
+std::optional<std::uint64_t> in_other_base(std::string_view text) {
+  const int base = consume_prefix(text, "0x") ? 16 : consume_prefix(text, "0o") ? 8 : 0;
+  if (base == 0) return std::nullopt;
+  std::uint64_t number = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
+  return error == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
+}
+
 /// Digits with a point and an exponent at most. NaN if a double cannot hold them.
 std::optional<double> decimal(std::string_view text) {
   text = trimmed(text);
   if (text.empty() || (!is_digit(text[0]) && text[0] != '.')) return std::nullopt;
+  if (const auto whole = in_other_base(text)) return static_cast<double>(*whole);
   double number = 0;
   const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
   if (end != text.end()) return std::nullopt;
@@ -92,6 +102,7 @@ std::optional<std::uint64_t> read_exact_count(std::string_view text) {
   text = trimmed(text);
   std::string_view digits = text;
   consume_prefix(digits, "+");
+  if (const auto count = in_other_base(lower_case(digits))) return count;
   const std::size_t point = digits.find('.');
   if (digits.find_first_not_of('0', point + 1) == std::string_view::npos) {
     digits = digits.substr(0, point);

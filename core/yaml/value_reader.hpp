@@ -51,6 +51,12 @@ std::string key_suggestion(std::string_view key, const std::vector<std::string>&
 /// The message for a list that should have a number for each of `names`.
 std::string wrong_length(std::size_t length, const std::vector<std::string>& names);
 
+/// Whether `node` is a list with lists or maps in it, such as a matrix.
+bool is_nested(const Node& node);
+
+/// The message for such a list under `key`, which should have a number for each of `names`.
+std::string wrong_nesting(std::string_view key, const std::vector<std::string>& names);
+
 /// Whether a number in this unit may be written in degrees.
 bool admits_degrees(std::string_view unit);
 

@@ -234,6 +234,7 @@ std::optional<Numbers> ValueReader::numbers(const Node& node, const Parameter& p
   }
   const std::string shape = wanted > 0 ? "[" + joined(parameter.columns) + "]" : "[1, 2, 3]";
   if (!expect(node, Node::Kind::list, "numbers in brackets, like " + shape)) return std::nullopt;
+  if (is_nested(node)) return refuse(node, wrong_nesting(parameter.name, parameter.columns));
 
   const std::size_t length = node.children.size();
   if (length != wanted && !is_whole(parameter.type) && refuse_decimal_commas(node)) {
@@ -280,6 +281,19 @@ std::string key_suggestion(std::string_view key, const std::vector<std::string>&
 std::string wrong_length(std::size_t length, const std::vector<std::string>& names) {
   return "the list has " + std::to_string(length) + (length == 1 ? " number" : " numbers") +
          " and needs " + std::to_string(names.size()) + "; write [" + joined(names) + "]";
+}
+
+bool is_nested(const Node& node) {
+  const auto is_collection = [](const Node& entry) { return entry.is_list() || entry.is_map(); };
+  return node.is_list() && std::ranges::any_of(node.children, is_collection);
+}
+
+std::string wrong_nesting(std::string_view key, const std::vector<std::string>& names) {
+  if (names.empty()) return "the list must hold numbers alone; write it like [1, 2, 3]";
+  const std::string shape = "[" + joined(names) + "]";
+  if (!key.ends_with("weights")) return "the list must hold numbers alone; write " + shape;
+  return "the weights are the diagonal of H, and not a matrix; write its " +
+         std::to_string(names.size()) + " entries as " + shape;
 }
 
 bool admits_degrees(std::string_view unit) {

@@ -41,7 +41,7 @@ class TreeBuilder final : public YAML::EventHandler {
       : text_(text), origin_(std::move(origin)), keys_(keys), problems_(problems) {}
 
   Node build() {
-    std::istringstream stream{std::string(text_)};
+    std::istringstream stream(with_question_marks_masked(std::string(text_)));
     YAML::Parser parser(stream);
     parser.HandleNextDocument(*this);
     Node first = std::exchange(root_, {});
@@ -68,7 +68,7 @@ class TreeBuilder final : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     const auto at = std::min(static_cast<std::size_t>(mark.pos), text_.size());
-    Node node = Node::scalar(as_utf8(value));
+    Node node = Node::scalar(as_utf8(with_escapes_in_utf8(unmasked(value))));
     node.place = place(mark);
     node.quoted = tag == "!";
     node.tight = at > 0 && text_[at - 1] == ',';
@@ -124,9 +124,9 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void check_tag(const Node& node, const std::string& tag) {
     if (tag.size() <= 1 || tag.starts_with("tag:yaml.org,2002:")) return;
-    problems_.add(
-        node.place, path_to(""),
-        "the tag " + in_quotes(tag) + " means nothing here; remove it, or quote the text");
+    problems_.add(node.place, path_to(""),
+                  "the tag " + in_quotes(unmasked(tag)) +
+                      " means nothing here; remove it, or quote the text");
   }
 
   void charge(const Node& node, std::size_t depth, int line) {
@@ -292,7 +292,7 @@ Node read_yaml(std::string_view text, const std::shared_ptr<const Source>& sourc
     screen(text);
     return parse(with_plain_margins(text), {source, numbered ? 1 : 0}, keys, problems);
   } catch (const YAML::Exception& error) {
-    const SyntaxFault fault = explain_syntax_error(text, error.mark.line + 1, error.msg);
+    const SyntaxFault fault = explain_syntax_error(text, error.mark.line + 1, unmasked(error.msg));
     const auto is_that_line = [&](const Problem& tab) { return tab.line == fault.line; };
     if (std::ranges::any_of(problems.all(), is_that_line)) problems.raise();
     stop = {fault.line, fault.message};

@@ -1,5 +1,6 @@
 #include "core/yaml/yaml_repair.hpp"
 
+#include <bit>
 #include <charconv>
 #include <optional>
 
@@ -9,6 +10,7 @@ namespace calf {
 namespace {
 
 constexpr std::size_t kNowhere = std::string_view::npos;
+constexpr char kMask = '\xF8';
 
 bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != kNowhere;
@@ -88,6 +90,36 @@ std::string with_plain_margins(std::string_view text) {
   }
   plain.pop_back();
   return plain;
+}
+
+std::string with_question_marks_masked(std::string text) {
+  bool key_may_start = true;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
+    const bool stands_alone = i + 1 == text.size() || contains(" \t\n", {&text[i + 1], 1});
+    const bool is_indicator = key_may_start && stands_alone && contains("?-:", {&letter, 1});
+    if (letter == '?' && !is_indicator) text[i] = kMask;
+    if (letter != ' ' && letter != '\t')
+      key_may_start = is_indicator || contains("\n{[,", {&letter, 1});
+  }
+  return text;
+}
+
+std::string unmasked(std::string text) {
+  std::ranges::replace(text, kMask, '?');
+  return text;
+}
+
+std::string with_escapes_in_utf8(std::string_view value) {
+  std::string text;
+  while (!value.empty()) {
+    if (value[0] == '\xA0' || value[0] == '\x85') text += '\xC2';
+    const int length = std::max(1, std::countl_one(static_cast<unsigned char>(value[0])));
+    const std::string_view letter = value.substr(0, length);
+    text += letter;
+    value.remove_prefix(letter.size());
+  }
+  return text;
 }
 
 RepairedYaml repair_yaml(std::string_view text, int failed_line) {

@@ -23,6 +23,14 @@ struct RepairedYaml {
 /// ones that a web page or a word processor puts before and after a key.
 std::string with_plain_margins(std::string_view text);
 
+/// yaml-cpp ends a plain scalar in brackets at any `?`. This puts a byte that UTF-8 never has in
+/// place of each one that does not mark a key.
+std::string with_question_marks_masked(std::string text);
+std::string unmasked(std::string text);
+
+/// The value of a scalar, in which yaml-cpp gives `\_` and `\N` as Latin-1 bytes.
+std::string with_escapes_in_utf8(std::string_view value);
+
 /// For text that failed to parse at `failed_line`: rewrites what is valid but beyond yaml-cpp, and
 /// mends and reports tabs, so that the file's other problems can be found as well.
 RepairedYaml repair_yaml(std::string_view text, int failed_line);

@@ -307,6 +307,8 @@ class SystemReader {
       for (const Node* entry : by_name(*node, names)) {
         terms.push_back(entry ? scope_.read_bound(*entry, key) : system_.graph.constant(absent));
       }
+    } else if (is_nested(*node)) {
+      refuse(*node, key, wrong_nesting(key, names));
     } else if (node->children.size() == names.size()) {
       for (const Node& entry : node->children) terms.push_back(scope_.read_bound(entry, key));
     } else if (!scope_.reader(key).refuse_decimal_commas(*node)) {

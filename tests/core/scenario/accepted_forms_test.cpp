@@ -107,6 +107,11 @@ class AcceptedFormsTest : public QObject {
     row("seed: 1E3", "seed: 1000");
     row("seed: 010", "seed: 10");
     row("seed: '+7.00'", "seed: 7");
+    row("seed: 0x1F", "seed: 31");
+    row("seed: 0xffffffffffffffff", "seed: 18446744073709551615");
+    row("sweep: {seed: {from: 0o17, to: 0x10}}", "sweep: {seed: {from: 15, to: 16}}");
+    row("duration: 0x1e", "duration: 30");
+    row("? seed\n: 2\nagent: {? type : plain}", "seed: 2\nagent: plain");
     row("duration: 010", "duration: 10");
     row("duration: +0.5", "duration: 0.5");
     row("duration: .5", "duration: 0.5");
@@ -148,6 +153,23 @@ class AcceptedFormsTest : public QObject {
     QFETCH(QByteArray, clean);
     QCOMPARE(study_of(typed.toStdString()).resolved_text(),
              study_of(clean.toStdString()).resolved_text());
+  }
+
+  void text_is_read_as_yaml_defines_it() {
+    const std::vector<std::pair<std::string, std::string>> texts{
+        {R"("10\_m \xE9")", "10\u00A0m é"},
+        {R"("a\Nb à …\_")", "a\u0085b à …\u00A0"},
+        {R"("\\_ \xF8? \L")", "\\_ ø? \u2028"},
+        {"what? me", "what? me"},
+        {"?a - ? b?", "?a - ? b?"},
+        {"'so, ? ø'", "so, ? ø"}};
+    for (const auto& [typed, text] : texts) {
+      const Study study =
+          study_of(("agent: {type: nominal, label: " + typed).append("}\nname: ").append(typed));
+      QCOMPARE(study.scenario(0).agent.label, text);
+      QCOMPARE(study.scenario(0).name, text);
+      QVERIFY(repeats_itself(study));
+    }
   }
 
   void angles() {

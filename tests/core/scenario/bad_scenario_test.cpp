@@ -86,7 +86,7 @@ void add_value_rows() {
   row("start: [0, 0,\n  -.Inf]", 2, "start", "not finite");
   row("duration: 1e999", 1, "duration", "not a finite number");
   row("duration: 1/0", 1, "duration", "not a finite number");
-  row("duration: 0x10", 1, "duration", "not a number");
+  row("duration: 0x1G", 1, "duration", "not a number");
   row("duration: 5 s", 1, "duration", "no other unit");
   row("duration: 90 deg", 1, "duration", "is an angle");
   row("target: [90 deg, 1, 1]", 1, "target", "x is in m");
@@ -96,6 +96,13 @@ void add_value_rows() {
   row("seed: 18446744073709551616", 1, "seed", "out of range");
   row("cost: {weights: [1, 1, -1, 0, 0]}", 1, "cost.weights", "negative");
   row("cost: {weights: [1, 1, 1]}", 1, "cost.weights", "needs 5; write [x, y, heading, v, omega]");
+  const char* diagonal =
+      "diagonal of H, and not a matrix; write its 5 entries as [x, y, heading, v,";
+  row("seed: 1\ncost: {weights: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]}", 2, "cost.weights", diagonal);
+  row("sweep:\n  cost.weights:\n  - [1, 1, 1, 0, 0]\n  - [[1]]", 4, "cost.weights", diagonal);
+  row("sweep:\n  cost:\n  - {label: a}\n  - {weights: [[1]]}", 4, "cost.weights", diagonal);
+  row("target: [[1, 1], 0]", 1, "target", "numbers alone; write [x, y, heading]");
+  row("agent: {type: probe, spread: [[1, 0], [0, 1]]}", 1, "agent.spread", "numbers alone");
   row("cost: {frame: wrold}", 1, "cost.frame", "'world'");
   row("seed: 1\nstart: [0, 0]", 2, "start", "has 2 numbers and needs 3");
   row("start: [1 1 0]", 1, "start", "more than one number");

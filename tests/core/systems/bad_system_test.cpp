@@ -34,6 +34,7 @@ class BadSystemTest : public QObject {
     row("low: -4", "low: 5", "3: actions.force", "is not below the high one");
     row("[0.01, 0.01]", "[0.01, 0]", "11: tolerance", "above 0");
     row("[1, 1, 0.1]", "[1, 1]", "12: weights", "x, v, force");
+    row("[1, 1, 0.1]", "[[1, 0], [0, 1]]", "12: weights", "write its 3 entries as [x, v, force]");
     row("duration", "durtion", "13: durtion", "did you mean 'duration'?");
     row("duration: 12", "version: 2", "13: version", "install a newer release");
     row("duration: 12", "nominal: {force: pull}", "13: nominal.force", "depends on the action");
