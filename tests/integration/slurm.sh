@@ -58,6 +58,7 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 MailProg=/bin/true
+MaxArraySize=10
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
@@ -104,10 +105,40 @@ a_killed_shard_is_made_good() {
   "$lab" "${long[@]}" --out long-reference >/dev/null 2>&1
   mapfile -t ids < <("$lab" "${long[@]}" --out killed --slurm 2 | job_ids)
   await "shard 1 has finished a run" test -s killed/.calflab/journal-1-of-2
-  scancel --full --signal=KILL "${ids[0]}_1"
+  scancel --full --signal=USR1 "${ids[0]}_1" # This kills it, where KILL would cancel it.
   await "the jobs end" queue_is_empty
   grep -q '^[1-9][0-9]* runs\? to do, and' killed/slurm/finish.log || fail "nothing was left to make good"
   require_same long-reference killed
+}
+
+a_cancelled_array_ends_the_study() {
+  local ids
+  mapfile -t ids < <("$lab" --headless study.yaml --set duration=20000 --no-traces --out cancelled \
+    --slurm 6 | job_ids)
+  await "a shard runs" test -e cancelled/.calflab/journal-0-of-6
+  scancel "${ids[0]}"
+  await "the jobs end" queue_is_empty
+  grep -q 'was cancelled' cancelled/slurm/finish.log || fail "the last job did not stop"
+  [[ ! -e cancelled/summary.csv ]] || fail "the last job ran the study"
+}
+
+a_quiet_submission_with_a_backslash_keeps_its_logs_apart() {
+  local out='back\slash 5%a' shard
+  "$lab" --headless study.yaml --out "$out" --slurm 2 -- --quiet --wait >/dev/null ||
+    fail "--quiet failed the submission"
+  for shard in 0 1; do
+    [[ $(grep -o 'Shard ./2' "$out/slurm/shard-$shard.log") == "Shard $shard/2" ]] ||
+      fail "shard $shard has no log of its own"
+  done
+  grep -q '^0 runs to do' "$out/slurm/finish.log" || fail "the last job has no log"
+  require_same reference "$out"
+}
+
+too_many_shards_are_refused() {
+  local status=0
+  "$lab" --headless study.yaml --out many --slurm 11 2>refusal || status=$?
+  [[ $status == 2 && ! -e many ]] || fail "the exit status was $status"
+  grep -q -- '--slurm 10 or fewer' refusal || fail "the cluster's limit was not named"
 }
 
 a_refused_option_is_reported() {
@@ -126,7 +157,9 @@ sweep:
   seed: {from: 1, to: 6}
 YAML
 start_cluster
-for check in awkward_names_stay_text a_killed_shard_is_made_good a_refused_option_is_reported; do
+for check in awkward_names_stay_text a_killed_shard_is_made_good a_cancelled_array_ends_the_study \
+  a_quiet_submission_with_a_backslash_keeps_its_logs_apart too_many_shards_are_refused \
+  a_refused_option_is_reported; do
   "$check"
   echo "slurm: passed: $check"
 done
