@@ -7,6 +7,7 @@
 #include "app/gui/dialogs.hpp"
 #include "app/gui/text.hpp"
 #include "core/scenario/agent_file.hpp"
+#include "core/study/design.hpp"
 #include "core/study/results_folder.hpp"
 #include "core/systems/file_names.hpp"
 #include "core/yaml/problem.hpp"
@@ -145,9 +146,11 @@ bool FileCommands::replay_run(const std::filesystem::path& folder, std::size_t r
   const std::filesystem::path trace = trace_file(folder, run);
   const QString name = QString("run %1 of ").arg(run) + path_text(folder);
   bool untrained = false;
+  std::size_t agent = 0;
   const bool loaded = load(name, [&] {
     const Study study(scenario_of_results(folder), editor_.plugins(), Validation::without_agents);
     Scenario scenario = study.scenario(run);
+    agent = Design(study).agents.level(run);
     if (is_there(trace)) {
       open_recording(trace, std::make_shared<ScenarioTask>(scenario, editor_.plugins()));
       // A trace outlives the saved agent that its run started from.
@@ -159,11 +162,16 @@ bool FileCommands::replay_run(const std::filesystem::path& folder, std::size_t r
   if (!loaded) return false;
   if (untrained)
     emit editor_.notice("This run's saved agent is gone, so a new run starts untrained.");
+  Racer racer = editor_.racers().front();
+  racer.colour_index = agent;
   if (is_there(trace)) {
     return attempt(window_, "CALF Lab cannot replay " + name + ".",
-                   [&] { session_.replay(editor_.racers().front(), trace); });
+                   [&] { session_.replay(racer, trace); });
   }
-  if (!session_.real_time()) session_.play();
+  if (!session_.real_time()) {
+    session_.start({racer});
+    session_.play();
+  }
   emit editor_.notice(session_.real_time()
                           ? "This run left no trace, so there is nothing to replay."
                           : "This run left no trace, so it is simulated again.");

@@ -3,8 +3,9 @@
 #include <QApplication>
 #include <QIconEngine>
 #include <QPainter>
-#include <array>
 #include <functional>
+
+#include "app/report/palette.hpp"
 
 namespace calf::gui {
 namespace {
@@ -99,11 +100,7 @@ Theme Theme::of(const QPalette& palette) {
 }
 
 QColor Theme::series(std::size_t index) const {
-  constexpr std::array<QRgb, 8> kOnLight{0x0072b2, 0xe69f00, 0xcc79a7, 0x009e73,
-                                         0xd55e00, 0x56b4e9, 0x222222, 0xa89c00};
-  constexpr std::array<QRgb, 8> kOnDark{0x56b4e9, 0xe69f00, 0xcc79a7, 0x009e73,
-                                        0xd55e00, 0x2b7fc4, 0xeeeeee, 0xf0e442};
-  return (dark ? kOnDark : kOnLight)[index % kOnLight.size()];
+  return report::agent_colour(index, dark);
 }
 
 QColor Theme::tint(const QColor& colour, double strength) const {

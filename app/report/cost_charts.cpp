@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "app/report/charts.hpp"
 #include "app/report/plot.hpp"
 #include "app/report/wording.hpp"
@@ -7,15 +9,17 @@ namespace {
 
 constexpr std::size_t kMostAgents = 24;
 constexpr std::size_t kMostSettings = 47;
-constexpr std::size_t kMostOutliers = 4000;  ///< In all the figures together.
+constexpr std::size_t kMostMarks = 4000;  ///< Of runs, in all the figures together.
+constexpr std::size_t kMostDots = 100;    ///< In a box that shows every run.
 constexpr std::size_t kMostCurves = 12;
-constexpr double kRowHeight = 13;
+constexpr double kRowHeight = 15;
+constexpr double kHalfBox = 5;
 constexpr Colour kAlarm = 0xb3261e;
 
 using Setting = std::optional<std::size_t>;
 
 Colour tinted(Colour colour) {
-  return ((colour >> 1U) & 0x7f7f7fU) + 0x808080U;
+  return ((colour >> 2U) & 0x3f3f3fU) + 0xc0c0c0U;
 }
 
 std::string failure_label(std::size_t count) {
@@ -30,6 +34,32 @@ std::vector<Item> at_most(std::size_t count, const std::vector<Item>& items) {
   for (std::size_t i = 0; i < count; ++i)
     kept.push_back(items[i * (items.size() - 1) / (count - 1)]);
   return kept;
+}
+
+bool is_lopsided(const Numbers& values) {
+  return !values.empty() && std::ranges::min(values) > 0 &&
+         std::ranges::max(values) > 12 * median(values);
+}
+
+Axis axis_over(const std::string& label, const Numbers& values, bool logarithmic) {
+  Axis axis{logarithmic ? label + " (logarithmic)" : label, Scale(logarithmic)};
+  axis.scale.include(0);
+  for (const double value : values) axis.scale.include(value);
+  axis.scale.settle();
+  return axis;
+}
+
+/// All that is drawn of the boxes.
+Numbers marks_of(const std::vector<BoxPlot>& boxes) {
+  Numbers marks;
+  for (const BoxPlot& box : boxes) {
+    if (std::isnan(box.median)) continue;
+    marks.insert(marks.end(), {box.lower_whisker, box.lower_quartile, box.median,
+                               box.upper_quartile, box.upper_whisker});
+    if (!box.outliers.empty())
+      marks.insert(marks.end(), {box.outliers.front(), box.outliers.back()});
+  }
+  return marks;
 }
 
 class BoxPlots {
@@ -63,10 +93,23 @@ class BoxPlots {
     return shortened(results_.design().agent_name(agent), 36);
   }
 
+  std::size_t marks_each() const { return kMostMarks / (agents_ * settings_.size()); }
+
+  bool shows_runs(Setting setting) const {
+    const Design& design = results_.design();
+    return design.cases.size() * (setting ? 1 : design.settings.size()) <=
+           std::min(kMostDots, marks_each());
+  }
+
   std::string caption() const {
     std::string text =
         "A box spans the quartiles, with a bar at the median. Its whiskers end at the last runs "
-        "within 1.5 interquartile ranges of it, and circles mark runs beyond.";
+        "within 1.5 interquartile ranges of it.";
+    if (shows_runs(settings_.front())) text += " Each dot is a run.";
+    if (!shows_runs(settings_.back())) {
+      text += shows_runs(settings_.front()) ? " For all settings together, circles" : " Circles";
+      text += " mark the runs beyond the whiskers.";
+    }
     if (agents_ < results_.design().agents.size()) {
       text += " Only the first " + counted(agents_, "agent") + " are drawn.";
     }
@@ -89,8 +132,13 @@ class BoxPlots {
                           .bottom = 26};
     const std::size_t columns = settings_.size() > 1 ? 2 : 1;
     const auto frames = add_grid(figure, settings.size(), columns, frame_height(), padding, indent);
+    // Panels side by side would mislead if only some were logarithmic.
+    std::vector<std::vector<BoxPlot>> boxes;
+    bool logarithmic = false;
+    for (const Setting& setting : settings)
+      logarithmic |= is_lopsided(marks_of(boxes.emplace_back(boxes_of(setting))));
     for (std::size_t i = 0; i < settings.size(); ++i) {
-      draw_panel(figure, frames[i], settings[i]);
+      draw_panel(figure, frames[i], settings[i], boxes[i], logarithmic);
       for (std::size_t agent = 0; agent < agents_ && i % columns == 0; ++agent) {
         figure.shapes.emplace_back(
             Text{{frames[i].left - 4, row_of(frames[i], agent) + 2.6}, name(agent), Align::end});
@@ -102,53 +150,69 @@ class BoxPlots {
     return frame.top + 3 + kRowHeight * (static_cast<double>(agent) + 0.5);
   }
 
-  void draw_panel(Figure& figure, const Rectangle& frame, Setting setting) const {
+  std::vector<BoxPlot> boxes_of(Setting setting) const {
     std::vector<BoxPlot> boxes;
-    std::vector<std::size_t> failures;
-    Numbers marks;
     for (std::size_t agent = 0; agent < agents_; ++agent) {
-      Numbers costs = results_.costs({agent, setting});
-      failures.push_back(results_.runs({agent, setting}).size() - costs.size());
-      BoxPlot& box = boxes.emplace_back(box_plot(std::move(costs)));
-      box.outliers = at_most(
-          std::min<std::size_t>(200, kMostOutliers / (agents_ * settings_.size())), box.outliers);
-      if (std::isnan(box.median)) continue;
-      marks.insert(marks.end(), {box.lower_whisker, box.lower_quartile, box.median,
-                                 box.upper_quartile, box.upper_whisker});
-      if (!box.outliers.empty())
-        marks.insert(marks.end(), {box.outliers.front(), box.outliers.back()});
+      BoxPlot& box = boxes.emplace_back(box_plot(results_.costs({agent, setting})));
+      box.outliers = at_most(std::min<std::size_t>(200, marks_each()), box.outliers);
     }
+    return boxes;
+  }
+
+  void draw_panel(Figure& figure, const Rectangle& frame, Setting setting,
+                  const std::vector<BoxPlot>& boxes, bool logarithmic) const {
+    const Numbers marks = marks_of(boxes);
+    const bool positive = !marks.empty() && std::ranges::min(marks) > 0;
     Axis rows;
     rows.scale.settle();
     const std::string title = setting ? results_.design().settings.name(*setting) : "all settings";
-    const Panel panel(figure, frame, cost_axis("total cost", marks), rows, title);
+    const Panel panel(figure, frame, axis_over("total cost", marks, logarithmic && positive), rows,
+                      title);
     for (std::size_t agent = 0; agent < agents_; ++agent) {
       const double y = row_of(frame, agent);
       if (!std::isnan(boxes[agent].median))
-        draw_box(figure, panel, boxes[agent], y, pen_of(agent).colour);
-      if (failures[agent] == 0) continue;
-      figure.shapes.emplace_back(Text{.at = {frame.right() + 3, y + 2.6},
-                                      .text = failure_label(failures[agent]),
-                                      .colour = kAlarm});
+        draw_box(figure, panel, {agent, setting}, boxes[agent], y);
+      const std::size_t failed = results_.summarize({agent, setting}).failed;
+      if (failed == 0) continue;
+      figure.shapes.emplace_back(Text{
+          .at = {frame.right() + 3, y + 2.6}, .text = failure_label(failed), .colour = kAlarm});
     }
   }
 
-  static void draw_box(Figure& figure, const Panel& panel, const BoxPlot& box, double y,
-                       Colour colour) {
+  void draw_box(Figure& figure, const Panel& panel, const Group& group, const BoxPlot& box,
+                double y) const {
+    const Colour colour = pen_of(group.agent).colour;
     const auto at = [&](double cost, double rise) {
       return Point{panel.at({cost, 0}).x, y + rise};
     };
     figure.shapes.emplace_back(Line{{at(box.lower_whisker, 0), at(box.upper_whisker, 0)}});
     for (const double end : {box.lower_whisker, box.upper_whisker}) {
-      figure.shapes.emplace_back(Line{{at(end, -2), at(end, 2)}});
+      figure.shapes.emplace_back(Line{{at(end, -kHalfBox / 2), at(end, kHalfBox / 2)}});
     }
-    figure.shapes.emplace_back(Line{{at(box.lower_quartile, -4), at(box.upper_quartile, -4),
-                                     at(box.upper_quartile, 4), at(box.lower_quartile, 4)},
-                                    {colour, 0.7},
-                                    tinted(colour)});
-    figure.shapes.emplace_back(Line{{at(box.median, -4), at(box.median, 4)}, {kInk, 1.3}});
-    for (const double outlier : box.outliers)
-      figure.shapes.emplace_back(Circle{at(outlier, 0), 1.5, {colour}});
+    figure.shapes.emplace_back(
+        Line{{at(box.lower_quartile, -kHalfBox), at(box.upper_quartile, -kHalfBox),
+              at(box.upper_quartile, kHalfBox), at(box.lower_quartile, kHalfBox)},
+             {colour, 0.7},
+             tinted(colour)});
+    if (shows_runs(group.setting)) {
+      draw_runs(figure, panel, group, y);
+    } else {
+      for (const double outlier : box.outliers)
+        figure.shapes.emplace_back(Circle{at(outlier, 0), 1.5, {colour}});
+    }
+    figure.shapes.emplace_back(
+        Line{{at(box.median, -kHalfBox), at(box.median, kHalfBox)}, {kInk, 1.1}});
+  }
+
+  void draw_runs(Figure& figure, const Panel& panel, const Group& group, double y) const {
+    // In order, so that equal costs are scattered furthest.
+    Numbers costs = results_.costs(group);
+    std::ranges::sort(costs);
+    const double radius = costs.size() <= 32 ? 1.3 : 1;
+    for (std::size_t i = 0; i < costs.size(); ++i) {
+      const Point at{panel.at({costs[i], 0}).x, y + 1.6 * kHalfBox * scatter(i)};
+      figure.shapes.emplace_back(Circle{at, radius, {kPaper, 0.25}, pen_of(group.agent).colour});
+    }
   }
 
   const Results& results_;
@@ -183,7 +247,7 @@ std::optional<Figure> learning_figure(const Results& results) {
   if (names.size() < results.design().agents.size()) {
     figure.caption += " Only the first " + counted(names.size(), "agent") + " are drawn.";
   }
-  add_legend(figure, names);
+  add_legend(figure, agent_legend(names));
   episodes.scale.settle(0.02);
   Panel panel(figure, add_grid(figure, 1, 1, 150, {}).front(), episodes,
               cost_axis("mean total cost", costs));
@@ -194,14 +258,13 @@ std::optional<Figure> learning_figure(const Results& results) {
 
 }  // namespace
 
+double scatter(std::size_t index) {
+  // The golden ratio spreads any number of points evenly.
+  return std::remainder(static_cast<double>(index) * std::numbers::phi, 1);
+}
+
 Axis cost_axis(const std::string& label, const Numbers& values) {
-  const bool logarithmic = !values.empty() && std::ranges::min(values) > 0 &&
-                           std::ranges::max(values) > 12 * median(values);
-  Axis axis{logarithmic ? label + " (logarithmic)" : label, Scale(logarithmic)};
-  axis.scale.include(0);
-  for (const double value : values) axis.scale.include(value);
-  axis.scale.settle();
-  return axis;
+  return axis_over(label, values, is_lopsided(values));
 }
 
 std::vector<Figure> cost_figures(const Results& results) {

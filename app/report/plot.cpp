@@ -1,5 +1,7 @@
 #include "app/report/plot.hpp"
 
+#include "app/report/palette.hpp"
+#include "app/report/ticks.hpp"
 #include "app/report/wording.hpp"
 
 namespace calf::report {
@@ -29,14 +31,9 @@ Numbers multiples(double step, double low, double high) {
   return values;
 }
 
-/// As `−0.5` and `2e−6`.
-std::string tick_text(double value) {
-  const bool plain = value == 0 || (std::abs(value) > 0.9e-3 && std::abs(value) < 1e5);
-  const int exponent = plain ? 0 : static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9));
-  std::string text = number_text(value / std::pow(10, exponent), 8);
-  if (!plain) text += "e" + std::to_string(exponent);
-  for (std::size_t at = 0; (at = text.find('-')) != std::string::npos;) text.replace(at, 1, "−");
-  return text;
+/// Of its grid, if their labels are short.
+int columns_of(const Rectangle& frame) {
+  return std::max(3, static_cast<int>(frame.width / 22));
 }
 
 }  // namespace
@@ -52,10 +49,14 @@ void Scale::settle(double spare) {
   if (empty()) low_ = high_ = 0;
   if (logarithmic_) low_ = std::max(low_, high_ - kMostDecades);
   const double size = std::max(std::abs(low_), std::abs(high_));
+  // Less than this is rounding noise. On a map it is far less than a share of the coordinates.
+  const double flat = std::clamp(1e-4, 1e-11 * size, 1e-4 * size);
   if (logarithmic_) {
     widen_to(1);
-  } else if (span() < 1e-4 * size || size < 1 / kLargest) {
-    widen_to(size < 1 / kLargest ? 2 : size / 5);
+  } else if (size < 1 / kLargest) {
+    widen_to(2);
+  } else if (span() < flat) {
+    widen_to(std::clamp(2.0, 1e-8 * size, size / 5));
   }
   widen_to(span() * (1 + 2 * spare));
 }
@@ -78,7 +79,7 @@ Numbers Scale::ticks(double count, bool whole) const {
 
 Numbers Scale::logarithmic_ticks(double count) const {
   Numbers values;
-  const bool between_decades = span() < 2 || 3.5 * span() <= count;
+  const bool between_decades = span() < 2 || 3 * span() <= count;
   for (const double decade : multiples(std::ceil(span() / count), low_ - 1, high_)) {
     for (const double factor : between_decades ? Numbers{1, 2, 5} : Numbers{1}) {
       const double exponent = decade + std::log10(factor);
@@ -102,30 +103,42 @@ Panel::Panel(Figure& figure, Rectangle frame, Axis x, Axis y, const std::string&
 }
 
 void Panel::draw_x_axis() {
-  double free_from = 0;
-  for (const double tick : x_.scale.ticks(frame_.width / 26, x_.whole)) {
-    const double x = at({tick, 1}).x;
+  const auto collide = [&](const Ticks::Mark& left, const Ticks::Mark& right) {
+    return at({right.value, 1}).x - at({left.value, 1}).x <
+           (text_width(left.label) + text_width(right.label)) / 2 + 4;
+  };
+  Ticks ticks;
+  for (int count = columns_of(frame_); count >= 3; --count) {
+    ticks = ticks_of(x_, count);
+    if (std::ranges::adjacent_find(ticks.marks, collide) == ticks.marks.end()) break;
+  }
+  const Ticks::Mark* labelled = nullptr;
+  for (const Ticks::Mark& mark : ticks.marks) {
+    const double x = at({mark.value, 1}).x;
     figure_.shapes.emplace_back(Line{{{x, frame_.top}, {x, frame_.bottom()}}, {kGrid, 0.4}});
-    const double reach = text_width(tick_text(tick)) / 2 + 1.5;
-    if (x - reach < free_from) continue;
-    free_from = x + reach;
-    figure_.shapes.emplace_back(Text{{x, frame_.bottom() + 9.5}, tick_text(tick), Align::middle});
+    if (labelled && collide(*labelled, mark)) continue;
+    labelled = &mark;
+    figure_.shapes.emplace_back(Text{{x, frame_.bottom() + 9.5}, mark.label, Align::middle});
   }
   figure_.shapes.emplace_back(
-      Text{{frame_.left + frame_.width / 2, frame_.bottom() + 20}, x_.label, Align::middle});
+      Text{{frame_.left + frame_.width / 2, frame_.bottom() + 20}, ticks.title, Align::middle});
 }
 
 void Panel::draw_y_axis() {
-  double widest = 0;
-  for (const double tick : y_.scale.ticks(frame_.height / 16, y_.whole)) {
-    const double y = at({1, tick}).y;
+  // A square frame is a map's, whose grid should be square too. Others stand in columns, where the
+  // titles line up.
+  const bool is_square = frame_.height == frame_.width;
+  const Ticks ticks = ticks_of(y_, is_square ? columns_of(frame_) : frame_.height / 16);
+  double widest = is_square ? 0 : text_width("−0.00");
+  for (const auto& [value, label] : ticks.marks) {
+    const double y = at({1, value}).y;
     figure_.shapes.emplace_back(Line{{{frame_.left, y}, {frame_.right(), y}}, {kGrid, 0.4}});
-    figure_.shapes.emplace_back(Text{{frame_.left - 3, y + 2.6}, tick_text(tick), Align::end});
-    widest = std::max(widest, text_width(tick_text(tick)));
+    figure_.shapes.emplace_back(Text{{frame_.left - 3, y + 2.6}, label, Align::end});
+    widest = std::max(widest, text_width(label));
   }
   figure_.shapes.emplace_back(
-      Text{{frame_.left - std::min(widest + 9, 34.0), frame_.top + frame_.height / 2},
-           y_.label,
+      Text{{frame_.left - std::min(widest + 9, 38.0), frame_.top + frame_.height / 2},
+           ticks.title,
            Align::middle,
            true});
 }
@@ -187,24 +200,30 @@ std::vector<Rectangle> add_grid(Figure& figure, std::size_t count, std::size_t c
 }
 
 Pen pen_of(std::size_t agent) {
-  constexpr std::array<Colour, 7> kColours{0x555555, 0xe69f00, 0x0072b2, 0x009e73,
-                                           0xcc79a7, 0xd55e00, 0x56b4e9};
-  const std::array<Numbers, 5> dashes{{{}, {5, 1.5}, {}, {2.5, 1.2}, {5, 1.2, 1.2, 1.2}}};
-  return {kColours[agent % kColours.size()], 1.1, dashes[agent % dashes.size()]};
+  // Only the first is solid, so that curves which coincide show through each other.
+  const std::array<Numbers, 5> dashes{{{}, {5, 1.5}, {2.5, 1.2}, {6, 1.2, 1.2, 1.2}, {9, 2}}};
+  return {agent_colour(agent), 1.1, dashes[agent % dashes.size()]};
 }
 
-void add_legend(Figure& figure, const std::vector<std::string>& names) {
+std::vector<LegendEntry> agent_legend(const std::vector<std::string>& names) {
+  std::vector<LegendEntry> entries;
+  entries.reserve(names.size());
+  for (const std::string& name : names) entries.push_back({name, pen_of(entries.size())});
+  return entries;
+}
+
+void add_legend(Figure& figure, const std::vector<LegendEntry>& entries) {
   constexpr double kIndent = Padding{}.left;
   double x = Figure::kWidth;
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    const std::string name = shortened(names[i], 80);
+  for (const LegendEntry& entry : entries) {
+    const std::string name = shortened(entry.name, 80);
     const double width = 22 + text_width(name);
     if (x + width > Figure::kWidth) {
       x = kIndent;
       figure.height += 12;
     }
     const double y = figure.height - 4;
-    figure.shapes.emplace_back(Line{{{x, y}, {x + 18, y}}, pen_of(i)});
+    figure.shapes.emplace_back(Line{{{x, y}, {x + 18, y}}, entry.pen});
     figure.shapes.emplace_back(Text{{x + 22, y + 2.6}, name});
     x += width + 10;
   }

@@ -13,6 +13,7 @@ class Scale {
   /// Widens the range. A value that the scale cannot show is passed over.
   void include(double value);
   bool empty() const { return low_ > high_; }
+  bool logarithmic() const { return logarithmic_; }
 
   /// Settles the range after the last `include`, with a share of it to spare at each end.
   void settle(double spare = 0.04);
@@ -39,6 +40,7 @@ struct Axis {
   std::string label;
   Scale scale{};
   bool whole = false;
+  std::string unit{};
 };
 
 struct Rectangle {
@@ -75,7 +77,7 @@ class Panel {
 
 /// Room around each frame of a grid, for its labels.
 struct Padding {
-  double left = 42;
+  double left = 46;
   double top = 8;
   double right = 10;
   double bottom = 28;
@@ -85,12 +87,19 @@ struct Padding {
 std::vector<Rectangle> add_grid(Figure& figure, std::size_t count, std::size_t columns,
                                 double frame_height, const Padding& padding, double indent = 0);
 
-/// An agent's colour, from Okabe and Ito's palette for colour-blind readers, and its dashes, which
-/// tell it apart in grey print too.
+/// An agent's colour, and its dashes, which tell it apart in grey print too.
 Pen pen_of(std::size_t agent);
 
-/// Appends rows with each name beside the pen of the same index.
-void add_legend(Figure& figure, const std::vector<std::string>& names);
+struct LegendEntry {
+  std::string name;
+  Pen pen;
+};
+
+/// Each name with the pen of the agent of that index.
+std::vector<LegendEntry> agent_legend(const std::vector<std::string>& names);
+
+/// Appends as many rows as it takes.
+void add_legend(Figure& figure, const std::vector<LegendEntry>& entries);
 
 /// An estimate that holds for the widest of the usual sans-serif fonts.
 double text_width(const std::string& text);

@@ -1,7 +1,7 @@
 #include "app/report/report.hpp"
 
 #include "app/report/charts.hpp"
-#include "app/report/tables.hpp"
+#include "app/report/statistics_tables.hpp"
 #include "app/report/wording.hpp"
 
 namespace calf::report {
@@ -17,7 +17,7 @@ constexpr std::string_view kHead = R"(<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <style>
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60rem;
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 66rem;
        margin: 2rem auto; padding: 0 1.2rem; overflow-wrap: break-word; }
 h1 { font-size: 1.7rem; line-height: 1.25; margin: 0 0 .4rem; }
 h2 { font-size: 1.2rem; margin: 2.4rem 0 .6rem; }
@@ -39,6 +39,24 @@ svg { width: 100%; height: auto; }
 pre { background: #f6f6f6; padding: .8rem; overflow-x: auto; font-size: .82rem; }
 </style>
 )";
+
+constexpr std::string_view kAgentNote =
+    "A run counts by its last episode, but its violations, breaches and promises count in all. "
+    "The interval is the percentile bootstrap's for the mean, over the cases. Reach time is the "
+    "median of the runs that parked. Own share is the mean share of the steps outside the core "
+    "ball at which the agent's own action was used. Violations are the steps that broke the "
+    "agent's certificate, with a dash if it has none. Kept is how many of the runs with a promise "
+    "from the shield held the deadline, the cost cap and the limits. Breaches are the samples in "
+    "which the true state broke a limit or touched an obstacle. A failed run counts as not parked, "
+    "and has no cost.";
+
+constexpr std::string_view kPairNote =
+    "Wilcoxon's signed-rank test, two-sided, on the costs of the same cases, with Holm's "
+    "correction over the pairs of each block. The effect is the rank-biserial correlation: −1 if "
+    "the agent is cheaper in every case, and 1 if dearer. The cost ratio is the median over the "
+    "cases. A failed run counts as dearer than any other. Over all settings, a case counts once, "
+    "by its mean cost. The test takes the cases to be independent, which symmetric targets, or "
+    "seeds that change nothing, are not.";
 
 std::string file_of(const Figure& figure, const std::string& extension) {
   return "figures/" + figure.name + "." + extension;
@@ -72,6 +90,44 @@ std::string opening(const Results& results) {
   return html + overview(results);
 }
 
+/// Writes `stem` as CSV and as LaTeX, and gives its HTML with links to them.
+std::string exported(Table (*make)(const Results&, const CsvSink&), const Results& results,
+                     ResultsFolder& folder, const std::string& stem, std::string_view note) {
+  folder.adopt({stem + ".csv", stem + ".tex"});
+  make_folder((folder.path() / stem).parent_path());
+  AtomicFile csv(folder.path() / (stem + ".csv"), folder.staging("table"));
+  const Table table = make(results, [&](std::string_view line) { csv.write(line); });
+  csv.commit(AtomicFile::Sync::no);
+  folder.publish(stem + ".tex", latex_of(table));
+  return html_of(table) + "<p class=\"note\">" + escaped(note) + " <a href=\"" + stem +
+         ".csv\">CSV</a>, <a href=\"" + stem + ".tex\">LaTeX</a></p>\n";
+}
+
+std::string summary_section(const Results& results, ResultsFolder& folder) {
+  std::string html = "<h2 id=\"summary\">Summary</h2>\n" +
+                     exported(agent_table, results, folder, "tables/agents", kAgentNote);
+  for (std::size_t counter = 0; counter < results.counters().size(); ++counter) {
+    const std::string counts = counts_by_agent(results, counter, 100);
+    if (!counts.empty())
+      html += "<p>" + escaped(results.counters()[counter] + ": " + counts) + "</p>\n";
+  }
+  return html;
+}
+
+std::string comparison_section(const Results& results, ResultsFolder& folder) {
+  if (results.design().agents.size() == 1) return "";
+  return "<h2 id=\"comparisons\">Agents in pairs</h2>\n" +
+         (has_pairs(results.design())
+              ? exported(pair_table, results, folder, "tables/pairs", kPairNote)
+              : "<p class=\"note\">One case allows no test. Sweep over target, start or seed to "
+                "get one.</p>\n");
+}
+
+std::string failure_section(const Results& results) {
+  if (results.failures().empty()) return "";
+  return "<h2 id=\"failures\">Failed runs</h2>\n" + html_of(failure_table(results));
+}
+
 std::string scenario_section(const Results& results) {
   return "<h2 id=\"scenario\">Scenario</h2>\n<details><summary>With every default written "
          "out</summary>\n<pre>" +
@@ -93,14 +149,15 @@ void write_report(const Results& results, StudyRunner& runner) {
     files.insert(files.end(), {file_of(figure, "svg"), file_of(figure, "pdf")});
   folder.adopt(files);
 
-  std::string page = opening(results) + summary_section(results);
+  std::string page = opening(results) + summary_section(results, folder);
   for (std::size_t i = 0; i < figures.size(); ++i) {
     const std::string svg = svg_of(figures[i]);
     folder.publish(file_of(figures[i], "svg"), svg);
     folder.publish(file_of(figures[i], "pdf"), pdfs[i]);
     page += figure_section(figures[i], svg);
   }
-  page += comparison_section(results) + failure_section(results) + scenario_section(results);
+  page +=
+      comparison_section(results, folder) + failure_section(results) + scenario_section(results);
   folder.publish(kReportFile, page + "</body>\n</html>\n");
 }
 

@@ -5,9 +5,9 @@
 
 namespace calf::report {
 
-/// Writes `report.html`, and its figures to `figures/` as SVG and PDF, for a study that `runner`
-/// has completed. It needs no display. Call it on the main thread, or on any if a QGuiApplication
-/// exists. Throws WriteError.
+/// Writes `report.html`, its figures to `figures/` and its statistics to `tables/`, for a study
+/// that `runner` has completed. It needs no display. Call it on the main thread, or on any if a
+/// QGuiApplication exists. Throws WriteError.
 void write_report(const Results& results, StudyRunner& runner);
 
 }  // namespace calf::report

@@ -17,6 +17,7 @@ struct DrawnRun {
   std::size_t agent;
   Scenario scenario;
   Sketch sketch;
+  Numbers target;  ///< At the turn that the run makes for.
 
   std::vector<Point> curve(std::size_t x_column, std::size_t y_column,
                            double until = kInfinity) const {
@@ -32,12 +33,18 @@ struct Quantity {
   std::size_t column;
   std::string label;
   bool logarithmic = false;
+  std::string unit{};
+
+  Axis axis() const { return {.label = label, .scale = Scale(logarithmic), .unit = unit}; }
 };
 
 template <class Variable>
 Quantity quantity_of(const Variable& variable, std::size_t column) {
-  return {column,
-          variable.unit.empty() ? variable.name : variable.name + " (" + variable.unit + ")"};
+  return {.column = column, .label = variable.name, .unit = variable.unit};
+}
+
+Pen target_pen() {
+  return {kInk, 0.6, {1, 1.6}};
 }
 
 /// Gathers the outlines of the obstacles that a model draws.
@@ -75,8 +82,9 @@ class RunCharts {
       Scenario scenario = results.study().scenario(run);
       if (!shares_axes(scenario)) continue;
       Sketch sketch(model_, scenario.model, bytes);
-      runs_.push_back(
-          {run, results.design().agents.level(run), std::move(scenario), std::move(sketch)});
+      const ScenarioTask task(scenario, plugins);
+      runs_.push_back({run, results.design().agents.level(run), std::move(scenario),
+                       std::move(sketch), Numbers(task.target().begin(), task.target().end())});
       while (names_.size() <= runs_.back().agent)
         names_.push_back(results.design().agent_name(names_.size()));
     }
@@ -99,7 +107,7 @@ class RunCharts {
                    {Sketch::lyapunov, "Lyapunov value", true},
                    {Sketch::running_cost, "running cost"},
                    {Sketch::total_cost, "total cost"},
-                   {runs_.front().sketch.error_column(), "prediction error (tolerances)", true}}));
+                   {runs_.front().sketch.error_column(), "prediction error", true, "tolerances"}}));
     variables.resize(std::min(variables.size(), kMostVariables));
     all.push_back(over_time({.name = "states", .title = "States and actions over time"}, variables,
                             end_of_manoeuvre()));
@@ -158,8 +166,8 @@ class RunCharts {
   /// Around the scenery, and the paths and targets of one agent or of all.
   std::pair<Axis, Axis> axes_around(std::optional<std::size_t> agent, const Quantity& x,
                                     const Quantity& y) const {
-    Axis across{x.label};
-    Axis up{y.label};
+    Axis across = x.axis();
+    Axis up = y.axis();
     const auto include = [&](const std::vector<Point>& points) {
       for (const Point& point : points) {
         across.scale.include(point.x);
@@ -170,7 +178,7 @@ class RunCharts {
     for (const DrawnRun& run : runs_) {
       if (agent && run.agent != agent) continue;
       include(run.curve(x.column, y.column));
-      include({position(run.scenario.target)});
+      include({position(run.target)});
     }
     settle(across.scale, up.scale);
     return {across, up};
@@ -212,10 +220,10 @@ class RunCharts {
     const auto [x, y] = panel.at(position(run.scenario.start));
     figure.shapes.emplace_back(
         Line{{{x - 2, y - 2}, {x + 2, y - 2}, {x + 2, y + 2}, {x - 2, y + 2}}, {}, kPaper});
-    const Point target = panel.at(position(run.scenario.target));
+    const Point target = panel.at(position(run.target));
     figure.shapes.emplace_back(Circle{target, 2.8});
     if (const auto heading = state_with_role(model_, Role::heading); heading && is_map()) {
-      const auto along = [&, angle = run.scenario.target[*heading]](double length) {
+      const auto along = [&, angle = run.target[*heading]](double length) {
         return Point{target.x + length * std::cos(angle), target.y - length * std::sin(angle)};
       };
       figure.shapes.emplace_back(Line{{along(2.8), along(7.5)}});
@@ -270,7 +278,7 @@ class RunCharts {
     if (until < runs.front()->scenario.duration)
       figure.caption += " The axis ends at twice the latest reach time.";
     const auto axis_for = [&](const Quantity& quantity) {
-      Axis axis{quantity.label, Scale(quantity.logarithmic)};
+      Axis axis = quantity.axis();
       for (const DrawnRun* run : runs) {
         for (const Point& point : run->curve(Sketch::time, quantity.column, until))
           axis.scale.include(point.y);
@@ -280,15 +288,25 @@ class RunCharts {
     std::vector<Quantity> shown = quantities;
     std::erase_if(shown,
                   [&](const Quantity& quantity) { return axis_for(quantity).scale.empty(); });
-    Axis time = axis_for({Sketch::time, "time (s)"});
+    Axis time = axis_for({.column = Sketch::time, .label = "time", .unit = "s"});
     time.scale.settle(0);
 
-    add_legend(figure, names_);
+    const auto target_of = [&](const Quantity& quantity) {
+      const std::size_t state = quantity.column - Sketch::first_state;
+      const bool is_state = quantity.column >= Sketch::first_state && state < model_.states.size();
+      return is_state ? runs.front()->target[state] : kAbsent;
+    };
+    std::vector<LegendEntry> legend = agent_legend(names_);
+    if (!std::isnan(target_of(quantities.front()))) legend.push_back({"target", target_pen()});
+    add_legend(figure, legend);
     const std::vector<Rectangle> frames = add_grid(figure, shown.size(), 2, 100, {});
     for (std::size_t i = 0; i < shown.size(); ++i) {
       Axis values = axis_for(shown[i]);
-      values.scale.settle();
+      const double target = target_of(shown[i]);
+      values.scale.include(target);
+      values.scale.settle(0.06);
       Panel panel(figure, frames[i], time, values);
+      panel.curve({{-kInfinity, target}, {kInfinity, target}}, target_pen());
       for (const DrawnRun* run : runs)
         panel.curve(run->curve(Sketch::time, shown[i].column, until), pen_of(run->agent));
     }

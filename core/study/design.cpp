@@ -1,8 +1,10 @@
 #include "core/study/design.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "core/simulation/scenario_task.hpp"
+#include "core/study/long_numbers.hpp"
 
 namespace calf {
 namespace {
@@ -14,6 +16,20 @@ bool is_case(const SweepAxis& axis) {
 bool tells_agents_apart(const Study& study, const SweepAxis& axis) {
   if (std::ranges::count(study.axes(), "agent", &SweepAxis::key) > 0) return axis.key == "agent";
   return axis.key.starts_with("agent.");
+}
+
+/// Judged by the first values, of which a reader can hardly compare more.
+int digits_for(const AxisValues& values) {
+  std::set<std::string> exact;
+  for (std::size_t i = 0; i < std::min<std::size_t>(values.size(), 50); ++i)
+    exact.insert(values[i]);
+  int digits = 4;
+  for (; digits < 17; ++digits) {
+    std::set<std::string> names;
+    for (const std::string& value : exact) names.insert(with_long_numbers_rounded(value, digits));
+    if (names.size() == exact.size()) break;
+  }
+  return digits;
 }
 
 std::string listed(const std::string& first, const std::string& second) {
@@ -29,7 +45,7 @@ Factor::Factor(Study study, const std::function<bool(const SweepAxis&)>& include
     const SweepAxis& axis = study_.axes()[i];
     stride /= axis.values.size();
     if (!includes(axis)) continue;
-    axes_.push_back({i, axis.values.size(), stride});
+    axes_.push_back({i, axis.values.size(), stride, digits_for(axis.values)});
     size_ *= axis.values.size();
   }
 }
@@ -48,7 +64,7 @@ std::size_t Factor::offset(std::size_t level) const {
   return run;
 }
 
-std::string Factor::name(std::size_t level) const {
+std::string Factor::words(std::size_t level, bool rounded) const {
   const std::size_t run = offset(level);
   std::string text;
   for (const Axis& axis : axes_) {
@@ -56,7 +72,7 @@ std::string Factor::name(std::size_t level) const {
     const std::string value = swept.values[run / axis.stride % axis.size];
     if (!text.empty()) text += ", ";
     if (swept.key != "agent") text += swept.key + " = ";
-    text += value;
+    text += rounded ? with_long_numbers_rounded(value, axis.digits) : value;
   }
   return text;
 }

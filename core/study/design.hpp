@@ -25,15 +25,22 @@ class Factor {
   /// The first run that takes `level`. The offsets of disjoint factors add up to a run's number.
   std::size_t offset(std::size_t level) const;
 
-  /// Such as `calf-sarsa` or `cost.weights = [10, 10, 10, 0, 0]`. Empty with no axis.
-  std::string name(std::size_t level) const;
+  /// Such as `calf-sarsa` or `cost.weights = [10, 10, 10, 0, 0]`. Empty with no axis. It is for
+  /// people, so the long numbers of draws and of angles are rounded.
+  std::string name(std::size_t level) const { return words(level, true); }
+
+  /// With the values as `summary.csv` has them.
+  std::string exact_name(std::size_t level) const { return words(level, false); }
 
  private:
   struct Axis {
     std::size_t index;
     std::size_t size;
     std::size_t stride;  ///< From one of its values to the next, in runs.
+    int digits;          ///< Enough to tell its values apart.
   };
+
+  std::string words(std::size_t level, bool rounded) const;
 
   Study study_;
   std::vector<Axis> axes_;

@@ -2,6 +2,8 @@
 
 #include <fstream>
 
+#include "core/scenario/agent_file.hpp"
+#include "core/simulation/simulation.hpp"
 #include "core/study/results_folder.hpp"
 #include "core/yaml/problem.hpp"
 
@@ -34,6 +36,41 @@ int most_episodes_of(const Study& study) {
   return most;
 }
 
+/// Which runs had a certificate to break. `summary.csv` has 0 violations for the others too, so one
+/// agent of each kind is made and asked.
+class Certificates {
+ public:
+  Certificates(const Study& study, const PluginRegistry& plugins)
+      : study_(study), plugins_(plugins), kinds_(kinds_of(study)), known_(kinds_.size()) {}
+
+  bool held_in(std::size_t run) {
+    std::optional<bool>& known = known_[kinds_.level(run)];
+    if (!known) known = ask(run);
+    return *known;
+  }
+
+ private:
+  /// A parameter could switch a certificate on, but a long sweep of one is not worth the wait.
+  static Factor kinds_of(const Study& study) {
+    Factor all(study, [](const SweepAxis& axis) { return axis.key.starts_with("agent"); });
+    if (all.size() <= 100) return all;
+    return {study, [](const SweepAxis& axis) { return axis.key == "agent"; }};
+  }
+
+  bool ask(std::size_t run) const try {
+    Scenario scenario = study_.scenario(run);
+    if (!start_file(scenario).empty()) scenario.agent.settings.set("start_from", std::string());
+    return Simulation(std::move(scenario), plugins_).agent_as<Certified>() != nullptr;
+  } catch (const std::exception&) {
+    return false;  // Results outlive the files that an agent needs.
+  }
+
+  const Study& study_;
+  const PluginRegistry& plugins_;
+  Factor kinds_;
+  std::vector<std::optional<bool>> known_;
+};
+
 }  // namespace
 
 Results Results::open(const fs::path& folder, const PluginRegistry& plugins) {
@@ -65,6 +102,7 @@ Results::Results(const Study& study, const fs::path& folder, const PluginRegistr
   std::vector<int> latest_episode(outcomes_.size(), -1);
   const int most_episodes = most_episodes_of(study);
   std::vector<bool> failed(outcomes_.size());
+  Certificates certificates(study, plugins);
   std::ifstream input(file, std::ios::binary);
   read_summary(input, file.string(), counters_, [&](const SummaryRow& row) {
     if (row.run >= outcomes_.size() || row.episode >= most_episodes) {
@@ -78,7 +116,7 @@ Results::Results(const Study& study, const fs::path& folder, const PluginRegistr
       set_last_episode(outcome, row);
     }
     latest_episode[row.run] = std::max(latest_episode[row.run], row.episode);
-    add(row);
+    add(row, row.ok() && (row.violations > 0 || certificates.held_in(row.run)));
   });
   if (const auto missing = std::ranges::find(latest_episode, -1); missing != latest_episode.end()) {
     refuse(file,
@@ -86,7 +124,7 @@ Results::Results(const Study& study, const fs::path& folder, const PluginRegistr
   }
 }
 
-void Results::add(const SummaryRow& row) {
+void Results::add(const SummaryRow& row, bool certified) {
   if (!row.ok()) {
     const std::string when =
         row.episode > 0 ? " (episode " + std::to_string(row.episode) + ")" : "";
@@ -94,7 +132,7 @@ void Results::add(const SummaryRow& row) {
     return;
   }
   RunOutcome& outcome = outcomes_[row.run];
-  outcome.violations += row.violations;
+  if (certified) add_count(outcome.violations, row.violations);
   add_count(outcome.breaches, row.breaches);
   if (row.kept) outcome.kept = outcome.kept.value_or(true) && *row.kept;
   const std::size_t agent = design_.agents.level(row.run);
@@ -139,7 +177,7 @@ GroupSummary Results::summarize(const Group& group) const {
   for (const std::size_t run : runs(group)) {
     const RunOutcome& outcome = outcomes_[run];
     ++summary.runs;
-    summary.violations += outcome.violations;
+    add_count(summary.violations, outcome.violations);
     add_count(summary.breaches, outcome.breaches);
     if (outcome.kept.has_value()) ++summary.promised;
     if (outcome.kept.value_or(false)) ++summary.kept;

@@ -16,9 +16,11 @@ struct RunOutcome {
   double total_cost = kAbsent;
   double reach_time = kAbsent;  ///< Absent too if it did not end within tolerance.
   double own_share = kAbsent;
-  double violations = 0;       ///< In all of its episodes, as are these two.
-  double breaches = kAbsent;   ///< The first release did not count them.
-  std::optional<bool> kept{};  ///< Absent if nothing was promised.
+
+  // In all of its episodes.
+  double violations = kAbsent;  ///< Absent if the agent has no certificate.
+  double breaches = kAbsent;    ///< The first release did not count them.
+  std::optional<bool> kept{};   ///< Absent if nothing was promised.
 
   bool failed() const { return std::isnan(total_cost); }
   bool reached() const { return !std::isnan(reach_time); }
@@ -38,7 +40,7 @@ struct GroupSummary {
   double median_cost = kAbsent;
   double median_reach_time = kAbsent;
   double mean_own_share = kAbsent;
-  double violations = 0;
+  double violations = kAbsent;
   double breaches = kAbsent;
   std::size_t promised = 0;  ///< Runs with a promise, and those of them that kept every one.
   std::size_t kept = 0;
@@ -100,7 +102,7 @@ class Results {
     double count = 0;
   };
 
-  void add(const SummaryRow& row);
+  void add(const SummaryRow& row, bool certified);
   Numbers case_costs(const Group& group, std::optional<double> cost_of_failure) const;
 
   std::filesystem::path folder_;

@@ -1,6 +1,7 @@
 #include "app/gui/edit/lineup.hpp"
 
 #include "app/gui/text.hpp"
+#include "core/study/design.hpp"
 #include "core/yaml/problem.hpp"
 
 namespace calf::gui {
@@ -58,9 +59,14 @@ Lineup::Lineup(ScenarioDocument written, const Picks& wanted, const PluginRegist
   if (!real_time && agents <= kMaxRacers) {
     std::erase_if(picks, [](const auto& pick) { return is_about_agent(pick.first); });
   }
+  // An agent has its colour in the study. Raced under further settings, it takes unused ones.
+  const Factor rivals = Design(study).agents;
+  std::map<std::size_t, std::size_t> entries;
   for (const std::size_t run : runs_with(study, picks)) {
     Scenario scenario = study.scenario(run);
-    racers.push_back({label_of(*this, run, scenario), std::move(scenario)});
+    const std::size_t agent = rivals.level(run);
+    racers.push_back({label_of(*this, run, scenario), std::move(scenario),
+                      agent + rivals.size() * entries[agent]++});
   }
 }
 

@@ -20,6 +20,7 @@ inline bool same_variables(const ModelInfo& a, const ModelInfo& b) {
 struct Racer {
   QString label;
   Scenario scenario;
+  std::size_t colour_index = 0;
 };
 
 /// A run as the window shows it. Its task is a twin of the simulation's, which is out of reach.

@@ -39,18 +39,18 @@ PlantInfo Session::plant_of(const Scenario& scenario) const {
       .plant_info();
 }
 
-Run Session::make_run(const Racer& racer, std::size_t index) const {
+Run Session::make_run(const Racer& racer) const {
   auto task = std::make_shared<const ScenarioTask>(racer.scenario, plugins_);
   const Columns columns{task->model().state_size(), task->model().action_size(),
                         plant_of(racer.scenario).counters.size()};
-  return {racer.label, racer.scenario, std::move(task), History(columns), index};
+  return {racer.label, racer.scenario, std::move(task), History(columns), racer.colour_index};
 }
 
 void Session::start(const std::vector<Racer>& racers) {
   std::vector<Run> runs;
   std::vector<Lane> lanes;
   for (const Racer& racer : racers) {
-    Run& run = runs.emplace_back(make_run(racer, runs.size()));
+    Run& run = runs.emplace_back(make_run(racer));
     try {
       auto source = std::make_unique<LiveSource>(racer.scenario, plugins_);
       note_abilities(*source->simulation(), run);
@@ -78,7 +78,7 @@ void Session::restart(const std::vector<Racer>& racers) {
 void Session::replay(const Racer& racer, const std::filesystem::path& trace) {
   std::vector<Run> runs;
   std::vector<Lane> lanes;
-  Run& run = runs.emplace_back(make_run(racer, 0));
+  Run& run = runs.emplace_back(make_run(racer));
   lanes.push_back(lane_for(run, open_recording(trace, run.task)));
   const Simulation twin(racer.scenario, plugins_);
   run.certificate = certificate_of(twin);
@@ -162,7 +162,7 @@ void Session::reset() {
   if (replaying_) return scrub(0);
   std::vector<Racer> racers;
   racers.reserve(runs_.size());
-  for (const Run& run : runs_) racers.push_back({run.label, run.scenario});
+  for (const Run& run : runs_) racers.push_back({run.label, run.scenario, run.colour_index});
   start(racers);
 }
 

@@ -85,7 +85,7 @@ class Session : public QObject {
   void notice(const QString& message);
 
  private:
-  Run make_run(const Racer& racer, std::size_t index) const;
+  Run make_run(const Racer& racer) const;
   PlantInfo plant_of(const Scenario& scenario) const;
   void install(std::vector<Run> runs, std::vector<Lane> lanes, bool replaying);
   void turn_into_ghosts(const Model& next_model);

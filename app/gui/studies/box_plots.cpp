@@ -4,12 +4,12 @@
 #include <QPainter>
 #include <QScrollBar>
 #include <QToolTip>
-#include <numbers>
 #include <unordered_set>
 
 #include "app/gui/studies/run_text.hpp"
 #include "app/gui/theme.hpp"
 #include "app/report/charts.hpp"
+#include "app/report/ticks.hpp"
 #include "app/report/wording.hpp"
 
 namespace calf::gui {
@@ -26,11 +26,6 @@ constexpr double kPointRadius = 2.2;
 constexpr double kReach = 8;
 constexpr std::size_t kNamesMeasured = 100;
 constexpr std::size_t kMostRowsKept = 2000;
-
-/// From −1/2 to 1/2. The golden ratio spreads any number of cases evenly, with the first at 0.
-double scatter(std::size_t each_case) {
-  return std::remainder(static_cast<double>(each_case) * std::numbers::phi, 1);
-}
 
 void draw_text(QPainter& painter, const QRectF& area, Qt::Alignment alignment,
                const QString& text) {
@@ -104,7 +99,7 @@ QPointF BoxPlots::point_of(std::size_t run) {
   const RunOutcome& outcome = results_.outcome(run);
   if (outcome.failed()) return {frame_of(place.setting).right() + kMargin + 2, middle_of(place)};
   return {x_of(place.setting, outcome.total_cost),
-          middle_of(place) + 0.55 * row_height_ * scatter(design_.cases.level(run))};
+          middle_of(place) + 0.55 * row_height_ * report::scatter(design_.cases.level(run))};
 }
 
 const report::Axis& BoxPlots::axis_of(std::size_t setting) {
@@ -233,21 +228,22 @@ void BoxPlots::paintEvent(QPaintEvent* /*event*/) {
 
 void BoxPlots::draw_frame(QPainter& painter, const Theme& theme, std::size_t setting) {
   const QRectF frame = frame_of(setting);
-  const report::Axis& axis = axis_of(setting);
-  for (const double tick : axis.scale.ticks(std::max(2.0, frame.width() / kTickSpacing), false)) {
-    const double x = x_of(setting, tick);
+  const report::Ticks ticks =
+      report::ticks_of(axis_of(setting), std::max(3.0, frame.width() / kTickSpacing));
+  for (const auto& [value, label] : ticks.marks) {
+    const double x = x_of(setting, value);
     painter.setPen(theme.grid);
     painter.drawLine(QLineF(x, frame.top(), x, frame.bottom()));
     painter.setPen(theme.soft_ink);
     draw_text(painter, {x - kTickSpacing, frame.bottom() + 2, 2 * kTickSpacing, kLine},
-              Qt::AlignHCenter, rounded(tick, 6));
+              Qt::AlignHCenter, qt(label));
   }
   painter.setPen(theme.tint(theme.ink, 0.3));
   painter.setBrush(Qt::NoBrush);
   painter.drawRect(frame);
   painter.setPen(theme.soft_ink);
   draw_text(painter, {frame.left(), frame.bottom() + kLine + 1, frame.width(), kLine},
-            Qt::AlignHCenter, qt(axis.label));
+            Qt::AlignHCenter, qt(ticks.title));
 
   QFont bold = paper_font();
   bold.setBold(true);

@@ -97,7 +97,7 @@ class RunList : public QAbstractTableModel {
       case setting:
         return design.settings.name(design.settings.level(run));
       case each_case:
-        return case_text(design, run).toStdString();
+        return design.cases.name(design.cases.level(run));
       case own_share:
         return report::percent_text(outcome.own_share);
       case violations:

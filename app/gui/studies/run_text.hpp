@@ -1,7 +1,7 @@
 // A study's runs in words.
 #pragma once
 
-#include <QRegularExpression>
+#include <QStringList>
 
 #include "app/gui/text.hpp"
 #include "app/report/wording.hpp"
@@ -19,20 +19,6 @@ inline QString outline_of(const Study& study) {
   return qt(text);
 }
 
-/// A target that was drawn at random has all of a double's digits, which are rounded here.
-inline QString case_text(const Design& design, std::size_t run) {
-  static const QRegularExpression long_number(R"(\d+\.\d{9,})");
-  const QString exact = qt(design.cases.name(design.cases.level(run)));
-  QString text;
-  qsizetype copied = 0;
-  for (const QRegularExpressionMatch& match : long_number.globalMatch(exact)) {
-    text +=
-        exact.mid(copied, match.capturedStart() - copied) + rounded(match.captured().toDouble());
-    copied = match.capturedEnd();
-  }
-  return text + exact.mid(copied);
-}
-
 inline QString status_text(const Results& results, std::size_t run) {
   if (results.failures().contains(run)) return qt(results.failures().at(run));
   return results.outcome(run).failed() ? "failed: see summary.csv" : "ok";
@@ -42,7 +28,8 @@ inline QString status_text(const Results& results, std::size_t run) {
 inline QString run_text(const Results& results, std::size_t run) {
   const Design& design = results.design();
   QStringList parts{qt(design.agent_name(design.agents.level(run))),
-                    qt(design.settings.name(design.settings.level(run))), case_text(design, run)};
+                    qt(design.settings.name(design.settings.level(run))),
+                    qt(design.cases.name(design.cases.level(run)))};
   parts.removeAll(QString());
   const RunOutcome& outcome = results.outcome(run);
   const QString name = parts.join(", ").simplified();

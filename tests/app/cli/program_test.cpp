@@ -58,6 +58,13 @@ class Lab : public QProcess {
   std::string errors;
 };
 
+/// A command on the PATH of a Lab that starts in `site`.
+void add_command(const Scratch& site, const std::string& name, const std::string& script) {
+  fs::create_directory(site / "bin");
+  write_file_atomically(site / ("bin/" + name), script);
+  fs::permissions(site / ("bin/" + name), fs::perms::owner_all);
+}
+
 bool appears(const fs::path& file) {
   for (int waited = 0; waited < kPatience && !fs::exists(file); ++waited) QTest::qSleep(1);
   return fs::exists(file);
@@ -73,6 +80,11 @@ class ProgramTest : public QObject {
     });
   }
 
+  void add_cluster(const Scratch& site) const {
+    fs::copy_file(home_ / "study.yaml", site / "study.yaml");
+    add_command(site, "sbatch", contents(source_path("tests/app/cli/fake_sbatch.sh")));
+  }
+
   Scratch home_;
   std::map<std::string, std::string> unbroken_;
 
@@ -84,6 +96,8 @@ class ProgramTest : public QObject {
     Lab lab(home_);
     QCOMPARE(lab.run("--headless study.yaml --out unbroken"), 0);
     QVERIFY(lab.out.starts_with("agent ") && contains(lab.out, "\nnominal    12 "));
+    QVERIFY2(contains(lab.out, "%           -     -         0\n"),
+             "no certificate, and no promise");
     QVERIFY(lab.out.ends_with("Report: unbroken/report.html\n"));
     QVERIFY(lab.errors.starts_with("24 runs to do\n") && !contains(lab.errors, "XDG"));
     unbroken_ = snapshot(home_ / "unbroken");
@@ -321,10 +335,7 @@ class ProgramTest : public QObject {
   /// tests/integration/slurm.sh has the real one.
   void slurm_scripts_keep_paths_as_text() {
     const Scratch site;
-    fs::create_directory(site / "bin");
-    fs::copy_file(home_ / "study.yaml", site / "study.yaml");
-    fs::copy_file(source_path("tests/app/cli/fake_sbatch.sh"), site / "bin/sbatch");
-    fs::permissions(site / "bin/sbatch", fs::perms::owner_all);
+    add_cluster(site);
     const std::string out = "it's $(: >hacked) `: >hacked`\n#SBATCH 5%";
     Lab lab(site);
     QCOMPARE(
@@ -335,6 +346,39 @@ class ProgramTest : public QObject {
     QVERIFY(contains(contents(site / "calls"), "5%%/slurm/shard-%a.log|"));
     QVERIFY(!fs::exists(site / "hacked"));
     QCOMPARE(contents(site / (out + "/summary.csv")), unbroken_.at("summary.csv"));
+  }
+
+  void slurm_gets_no_option_that_hides_or_delays_the_arrays_id() {
+    const Scratch site;
+    add_cluster(site);
+    QCOMPARE(Lab(site).run("--headless study.yaml --out out --slurm 2 -- --quiet --qui -Q -sQW "
+                           "-JQ --wait --qos=a"),
+             0);
+    const std::string calls = contents(site / "calls");
+    QVERIFY2(contains(calls, "append|-s|-JQ|--qos=a|--parsable|--array"), calls.c_str());
+    QVERIFY2(contains(calls, "append|-sW|-JQ|--wait|--qos=a|--parsable|--dep"), calls.c_str());
+  }
+
+  void the_last_job_does_not_do_a_cancelled_arrays_runs() {
+    for (const char* witness : {"squeue", "sacct"}) {
+      const Scratch site;
+      add_cluster(site);
+      add_command(site, witness, "#!/bin/sh\ncase $* in *=41*) echo CANCELLED by 0; esac\n");
+      QCOMPARE(Lab(site).run("--headless study.yaml --out out --slurm 2 -- --hold"), 0);
+      QVERIFY(contains(contents(site / "output"), "Job 41 was cancelled"));
+      QVERIFY(!fs::exists(site / "out/runs/0.csv"));
+    }
+  }
+
+  void too_many_shards_are_refused_with_the_clusters_limit() {
+    const Scratch site;
+    add_cluster(site);
+    add_command(site, "scontrol", "#!/bin/sh\necho 'MaxArraySize            = 2'\n");
+    Lab lab(site);
+    QCOMPARE(lab.run("--headless study.yaml --out out --slurm 3"), 2);
+    QVERIFY2(contains(lab.errors, "use --slurm 2 or fewer"), lab.errors.c_str());
+    QVERIFY(!fs::exists(site / "out"));
+    QCOMPARE(lab.run("--headless study.yaml --out out --slurm 2"), 0);
   }
 
   void progress_is_a_bar_on_a_terminal_and_lines_in_a_log() {

@@ -4,7 +4,9 @@
 #include <QXmlStreamReader>
 
 #include "app/report/charts.hpp"
-#include "app/report/plot.hpp"
+#include "app/report/palette.hpp"
+#include "app/report/table.hpp"
+#include "app/report/ticks.hpp"
 #include "app/report/wording.hpp"
 #include "tests/core/study/folders.hpp"
 #include "tests/core/study/probe_plugins.hpp"
@@ -14,6 +16,7 @@ namespace calf::test {
 namespace {
 
 using namespace report;
+using Texts = std::vector<std::string>;
 
 /// Gives the page.
 std::string report_on(const std::string& yaml, const StudyOptions& options) {
@@ -63,11 +66,11 @@ class ReportTest : public QObject {
     const Scratch out;
     const std::string words = words_of(report_on(kKnownCosts, {.folder = out.path()}));
     QVERIFY(contains(words, "|rest|9|0|38.67|"));
-    QVERIFY(contains(words, "|25.00|0%|-|100%|0|-|0|drive|"));
-    QVERIFY(contains(words, "|broken|9|9|-|-|-|0%|-|-|0|"));
+    QVERIFY(contains(words, "|25.00|0%|–|100%|–|–|0|drive|"));
+    QVERIFY(contains(words, "|broken|9|9|–|–|–|0%|–|–|–|"));
     // Nine differences of one sign have p = 2/2⁹, and Holm triples the least of three.
     QVERIFY(contains(words, "|drive|rest|9|9 : 0|0.961|-1.00|0.0039|0.012|cheaper|"));
-    QVERIFY(contains(words, "|broken|rest|9|0 : 9|-|1.00|0.0039|0.012|dearer|"));
+    QVERIFY(contains(words, "|broken|rest|9|0 : 9|–|1.00|0.0039|0.012|dearer|"));
     QVERIFY(contains(words, "9 runs failed."));
     QVERIFY(contains(words, "|26|broken, target = [12, 0, 0]|failed: at t = 0.15 s"));
     QVERIFY(texts_of(out / "figures/cost.svg").contains("9 failed"));
@@ -83,11 +86,10 @@ limits: {x: [-1, 0.995]}
 duration: 20
 sweep: {environment: [robot, counting], shield: [true, false]})",
                                                  {.folder = out.path()}));
-    using Texts = std::vector<std::string>;
     QCOMPARE(column_of(out / "summary.csv", "kept"), (Texts{"1", "", "0", ""}));
     // At 0.01 m a sample, it crosses the limit in the 100th of 400.
     QCOMPARE(column_of(out / "summary.csv", "breaches"), (Texts{"0", "301", "0", "0"}));
-    for (const char* cells : {"|Kept|Breaches|", "|1/1|0|", "|-|301|", "|0/1|0|"}) {
+    for (const char* cells : {"|Kept|Breaches|", "|1/1|0|", "|–|301|", "|0/1|0|"}) {
       QVERIFY2(contains(words, cells), cells);
     }
   }
@@ -98,19 +100,148 @@ sweep: {environment: [robot, counting], shield: [true, false]})",
     const Figure figure = cost_figures(Results::open(out.path(), probes())).front();
     std::map<std::string, double> ticks;
     std::vector<Line> boxes;
-    std::vector<Circle> outliers;
+    std::vector<Circle> dots;
     for (const auto& shape : figure.shapes) {
       if (const auto* text = std::get_if<Text>(&shape)) ticks[text->text] = text->at.x;
       if (const auto* line = std::get_if<Line>(&shape); line && line->fill) boxes.push_back(*line);
-      if (const auto* circle = std::get_if<Circle>(&shape)) outliers.push_back(*circle);
+      if (const auto* circle = std::get_if<Circle>(&shape)) dots.push_back(*circle);
     }
     const auto cost_at = [&](Point point) {
       return 100 * (point.x - ticks["0"]) / (ticks["100"] - ticks["0"]);
     };
-    QVERIFY(boxes.size() == 2 && outliers.size() == 2);
+    QVERIFY(boxes.size() == 2 && dots.size() == 18);
     VERIFY_NEAR(cost_at(boxes[0].points[0]), 9, 1e-6);
     VERIFY_NEAR(cost_at(boxes[0].points[1]), 49, 1e-6);
-    VERIFY_NEAR(cost_at(outliers[0].center), 144, 1e-6);
+    const Numbers costs{1, 4, 9, 16, 25, 36, 49, 64, 144};
+    for (std::size_t i = 0; i < costs.size(); ++i)
+      VERIFY_NEAR(cost_at(dots[i].center), costs[i], 1e-6);
+    QVERIFY(dots[0].fill == agent_colour(0) && dots[9].fill == agent_colour(1));
+  }
+
+  void only_an_agent_with_a_certificate_has_a_count_of_violations() {
+    const Scratch out;
+    const std::string words = words_of(
+        report_on("{duration: 1, shield: false, sweep: {agent.type: [actor-critic, calf-sarsa]}}",
+                  {.folder = out.path()}));
+    QVERIFY2(contains(words, "%|–|–|0|calf-sarsa|") && contains(words, "%|0|–|0|"), words.c_str());
+    QCOMPARE(column_of(out / "tables/agents.csv", "violations"), (Texts{"", "0"}));
+    QCOMPARE(column_of(out / "summary.csv", "violations"), (Texts{"0", "0"}));
+  }
+
+  void the_statistics_are_exported() {
+    const Scratch out;
+    const std::string page = report_on(kKnownCosts, {.folder = out.path()});
+    const auto first = [&](const char* file, const char* column) {
+      return std::stod(column_of(out / file, column).at(0));
+    };
+    VERIFY_NEAR(first("tables/agents.csv", "mean_cost"), 348.0 / 9, 1e-9);
+    VERIFY_NEAR(first("tables/agents.csv", "median_cost"), 25, 1e-9);
+    QCOMPARE(column_of(out / "tables/agents.csv", "failed"), (Texts{"0", "0", "9"}));
+    QCOMPARE(column_of(out / "tables/pairs.csv", "against"), (Texts{"rest", "rest", "drive"}));
+    QCOMPARE(first("tables/pairs.csv", "p_holm"), 3.0 / 256);
+    QVERIFY(contains(contents(out / "tables/agents.tex"), "& 25.00 & 0\\% & 100\\% & 0 \\\\\n"));
+    QVERIFY(contains(contents(out / "tables/pairs.tex"),
+                     "drive & rest & 9 & 9 : 0 & 0.961 & $-$1.00 & 0.0039 & 0.012 & \\textbf{"));
+    QVERIFY(contains(page, "href=\"tables/pairs.tex\"") && contains(page, "tables/agents.csv"));
+  }
+
+  void latex_prints_a_label_as_it_is() {
+    const auto set = [](const Cell& cell) {
+      const std::string tex = latex_of({{{"A"}}, {{"", {{cell}}}}});
+      const std::size_t start = tex.find("\\midrule\n") + 9;
+      return tex.substr(start, tex.rfind(" \\\\\n") - start);
+    };
+    QCOMPARE(set({"[1]\\input{a_b}\n50% & $#", Cell::name}),
+             R"({[}1{]}\textbackslash{}input\{a\_b\} 50\% \& \$\#)");
+    QCOMPARE(set({"--α^^M é 1e-5", Cell::name}),
+             R"(-\kern0pt -\ensuremath{\alpha}\textasciicircum{}\textasciicircum{}M é 1e-5)");
+    QCOMPARE(set({"-2.5e-07 to 1e+08"}), R"($-$2.5$\times10^{-7}$ to 1$\times10^{8}$)");
+  }
+
+  void a_task_on_a_map_has_the_figures_of_the_same_task_at_the_origin() {
+    const auto curves_of = [](const std::string& task, QStringList& texts) {
+      const Scratch out;
+      StudyRunner runner(study_of("agent: nominal\nduration: 20\n" + task), plugins(),
+                         {.folder = out.path()});
+      runner.run(false);
+      std::vector<Point> points;
+      for (const Figure& figure :
+           run_figures(Results::open(out.path(), plugins()), plugins(), runner.sketches())) {
+        for (const auto& shape : figure.shapes) {
+          if (const auto* text = std::get_if<Text>(&shape)) texts << text->text.c_str();
+          const auto* line = std::get_if<Line>(&shape);
+          if (line && line->pen.colour == agent_colour(0))
+            points.insert(points.end(), line->points.begin(), line->points.end());
+        }
+      }
+      return points;
+    };
+    QStringList near_texts;
+    QStringList far_texts;
+    const auto near = curves_of("start: [0.25, 0.5, 0]\ntarget: [1.25, 1.5, 1.5]", near_texts);
+    const auto far = curves_of(
+        "start: [412345.25, 5612345.5, 0]\ntarget: [412346.25, 5612346.5, 1.5]", far_texts);
+    QVERIFY(far.size() > 300);
+    for (const Point& point : near) {
+      const auto is_close = [&](Point other) {
+        return std::hypot(other.x - point.x, other.y - point.y) < 2;
+      };
+      QVERIFY(std::ranges::any_of(far, is_close));
+    }
+    QVERIFY(far_texts.contains("x − 412345 (m)") && far_texts.contains("y − 5612345 (m)"));
+    far_texts.replaceInStrings(" − 412345", "").replaceInStrings(" − 5612345", "");
+    QCOMPARE(far_texts, near_texts);
+  }
+
+  void the_states_are_drawn_with_their_target() {
+    const Scratch out;
+    StudyRunner runner(study_of("{agent: nominal, duration: 60, target: [1, 2, 370 deg]}"),
+                       plugins(), {.folder = out.path()});
+    runner.run(false);
+    const Figure states =
+        run_figures(Results::open(out.path(), plugins()), plugins(), runner.sketches()).back();
+    std::vector<Line> targets;
+    std::vector<Line> curves;
+    for (const auto& shape : states.shapes) {
+      const auto* line = std::get_if<Line>(&shape);
+      if (line && !line->pen.dashes.empty()) targets.push_back(*line);
+      if (line && line->pen.colour == agent_colour(0)) curves.push_back(*line);
+    }
+    // The first of each is the legend's, and the actions have no target.
+    QVERIFY(targets.size() == 4 && curves.size() == 6);
+    for (std::size_t i = 1; i < targets.size(); ++i)
+      VERIFY_NEAR(targets[i].points[0].y, curves[i].points.back().y, 2);
+  }
+
+  void names_have_the_digits_that_tell_them_apart() {
+    const auto name = [](const std::string& sweep) {
+      return Design(study_of("sweep: {" + sweep + "}")).conditions(0);
+    };
+    QCOMPARE(name("target: [[412345.25, 5612346.123456789, -pi/2]]"),
+             "target = [412345.25, 5612346.123, -1.571]");
+    QCOMPARE(name("noise.amplitude: [1e-4/3], noise.type: [dcl]"),
+             "noise.amplitude = 3.333e-05, noise = dcl");
+    QCOMPARE(name("cost_cap: [1.000011111111111, 1.000022222222222]"), "cost_cap = 1.00001");
+    QCOMPARE(name("seed: [18446744073709551615]"), "seed = 18446744073709551615");
+  }
+
+  void an_axis_has_one_notation() {
+    const auto words = [](double low, double high, bool logarithmic = false) {
+      Axis axis{.label = "v", .scale = Scale(logarithmic), .unit = "m"};
+      axis.scale.include(low);
+      axis.scale.include(high);
+      axis.scale.settle();
+      const Ticks ticks = ticks_of(axis, 4);
+      std::string text = ticks.title + ":";
+      for (const Ticks::Mark& mark : ticks.marks) text += " " + mark.label;
+      return text;
+    };
+    QCOMPARE(words(-0.5, 1), "v (m): −0.5 0.0 0.5 1.0");
+    QCOMPARE(words(0, 150000), "v (×10⁵ m): 0.0 0.5 1.0 1.5");
+    QCOMPARE(words(0, 0.0015), "v (×10⁻³ m): 0.0 0.5 1.0 1.5");
+    QCOMPARE(words(-412346, -412344.5), "v + 412346 (m): 0.0 0.5 1.0 1.5");
+    QCOMPARE(words(0.1, 100, true), "v (m): 0.1 1 10 100");
+    QCOMPARE(words(1e-4, 0.1, true), "v (m): 10⁻⁴ 10⁻³ 10⁻² 10⁻¹");
   }
 
   void every_figure_is_inline_and_a_file_even_without_traces() {
@@ -133,7 +264,8 @@ sweep: {environment: [robot, counting], shield: [true, false]})",
 
     const StudyRunner emptied(study_of("{}"), plugins(),
                               {.folder = out.path(), .occupied = Occupied::overwrite});
-    QVERIFY(!fs::exists(out / "figures") && !fs::exists(out / "report.html"));
+    QVERIFY(!fs::exists(out / "figures") && !fs::exists(out / "tables") &&
+            !fs::exists(out / "report.html"));
   }
 
   void names_stay_text() {
@@ -152,6 +284,8 @@ sweep:
     const QStringList texts = texts_of(out / "figures/cost.svg");
     QVERIFY(texts.contains("=<b>\"a\", &amp; é") && texts.contains("noise = <script>"));
     QCOMPARE(column_of(out / "summary.csv", "agent")[0], "'=<b>\"a\", &amp; é");
+    QCOMPARE(column_of(out / "tables/agents.csv", "agent")[0], "'=<b>\"a\", &amp; é");
+    QCOMPARE(column_of(out / "tables/pairs.csv", "against")[0], "'=<b>\"a\", &amp; é");
   }
 
   void a_large_study_says_what_the_page_leaves_out() {
@@ -163,6 +297,7 @@ sweep:
     QVERIFY(contains(page, "Only the first 500 of 600 settings"));
     QVERIFY(contains(page, "Only the first 500 of 600 failed runs"));
     QVERIFY(contains(page, "Only the first 47 settings have a panel"));
+    QCOMPARE(column_of(out / "tables/agents.csv", "setting").size(), 2 * 601);
   }
 
   void any_range_gets_a_few_ticks_inside_it() {
@@ -177,6 +312,9 @@ sweep:
       QVERIFY2(ticks.size() >= 2 && ticks.size() <= 9, qPrintable(QString::number(i)));
       for (std::size_t k = 1; k < ticks.size(); ++k)
         QVERIFY(scale.place(ticks[k - 1]) < scale.place(ticks[k]));
+      const std::vector<Ticks::Mark> marks = ticks_of({"", scale}, 3).marks;
+      QVERIFY(marks.size() >= 2 &&
+              std::ranges::adjacent_find(marks, {}, &Ticks::Mark::label) == marks.end());
     }
   }
 

@@ -14,8 +14,10 @@
 #include "app/gui/studies/box_plots.hpp"
 #include "app/gui/studies/run_list.hpp"
 #include "app/gui/studies/study_job.hpp"
+#include "app/report/palette.hpp"
 #include "tests/app/gui/desk.hpp"
 #include "tests/app/gui/stand_ins.hpp"
+#include "tests/support/near.hpp"
 
 namespace calf::test {
 namespace {
@@ -192,6 +194,31 @@ class StudiesTest : public QObject {
     desk.choose({"Study", "Edit the Study's Scenario"});
     QCOMPARE(desk.window().editor().lineup().study.run_count(), 12);
     QVERIFY(desk.window().editor().file().empty());
+  }
+
+  void an_agent_keeps_its_colour_from_the_race_to_the_replay() {
+    for (const bool traces : {true, false}) {
+      StudyDesk desk;
+      const gui::Theme theme = gui::Theme::of(QApplication::palette());
+      const QColor colour = report::agent_colour(1, theme.dark);
+      desk.open(kTwelveRuns);
+      QCOMPARE(desk.session().runs()[1].colour(theme), colour);
+      desk.write_results("out", kTwelveRuns, traces);
+      desk.drop(desk.path("out"));
+      QVERIFY(desk.shows_results());
+      const QPointF point = desk.plots().point_of(11);
+      const QImage plots = desk.plots().viewport()->grab().toImage();
+      VERIFY_NEAR(plots.pixelColor(point.toPoint() + QPoint(1, 0)).hue(), colour.hue(), 5);
+      desk.click(*desk.plots().viewport(), point);
+      QVERIFY(desk.wait_until([&] { return desk.session().runs().size() == 1; }));
+      desk.session().reset();
+      QCOMPARE(desk.session().selected().colour(theme), colour);
+    }
+    StudyDesk desk;
+    desk.open("sweep: {agent.horizon: [1, 2], agent.type: [mpc, calf-sarsa]}");
+    QCOMPARE(desk.session().runs()[1].colour_index, 1);
+    desk.open("sweep: {agent.type: [mpc, calf-sarsa], agent.horizon: [1, 2]}");
+    QCOMPARE(desk.session().runs()[2].colour_index, 1);
   }
 
   void sorts_the_runs_and_replays_them_by_mouse_and_keyboard() {
