@@ -1,4 +1,4 @@
-# `cmake --build <folder> --target fuzz` runs each fuzzer in turn. docs/scenarios.md has the set-up.
+# `cmake --build <folder> --target fuzz` runs each fuzzer in turn. See docs/contributing.md.
 set(CALF_FUZZ_SECONDS 300 CACHE STRING "How long the target `fuzz` runs each fuzzer")
 target_compile_options(calf_core PRIVATE -fsanitize=fuzzer-no-link)
 
