@@ -149,7 +149,7 @@ void Simulation::begin_episode(In start, std::uint64_t seed) {
   Random seeds(seed, episode_);
   noise_ = task_.make_noise(seeds.bits());
   noisy_ = std::ranges::any_of(noise_->amplitude(), [](double factor) { return factor != 0; });
-  plant_->reset(start, seeds.bits());
+  if (!start.empty()) plant_->reset(start, seeds.bits());
   summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
   restart_agent(Renewal::episode);
   begun_ = true;

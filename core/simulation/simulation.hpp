@@ -47,9 +47,17 @@ class Simulation {
   void follow_through();
   bool is_episode_over() const { return step_ == timeline_.steps; }
 
-  /// Drops the episode under way, and begins one at `start`. `seed` is for its noise. It does not
-  /// count among the scenario's episodes.
+  /// Drops the episode under way, and begins one at `start`, or if that is empty where the plant
+  /// is. `seed` is for its noise. It does not count among the scenario's episodes.
   void restart(In start, std::uint64_t seed);
+
+  /// A simulation of `scenario`, one episode long, that has begun where this one's plant is, with
+  /// what this one has learned. The states must be the same, and an episode under way. This one is
+  /// then spent, unless there is an exception.
+  std::unique_ptr<Simulation> successor(Scenario scenario, std::uint64_t seed);
+
+  /// Of the next sample, within its episode.
+  double time() const { return timeline_.time_of(step_); }
 
   /// What an agent is told of the present state.
   In observed_state() const { return now_.state; }
@@ -102,6 +110,7 @@ class Simulation {
   void attempt(const Work& work);
   void make_agent(const Task& task);
   void start_learning();
+  Knowledge knowledge_for(const Scenario& next) const;
   void learn_model();
   void spread_revision();
   Numbers episode_start() const;

@@ -1,0 +1,60 @@
+// How one simulation takes over from another in mid-run.
+#include "core/scenario/agent_file.hpp"
+#include "core/simulation/model_plant.hpp"
+#include "core/simulation/simulation.hpp"
+
+namespace calf {
+namespace {
+
+/// Tables, such as those of obstacles, are no part of the dynamics that a learner fits.
+bool moves_alike(const Settings& a, const Settings& b) {
+  return std::ranges::equal(a.all(), b.all(), [](const auto& one, const auto& other) {
+    return std::holds_alternative<Rows>(one.second) || one == other;
+  });
+}
+
+}  // namespace
+
+Knowledge Simulation::knowledge_for(const Scenario& next) const {
+  if (next.agent.type != scenario_.agent.type || start_file(next) != start_file(scenario_)) {
+    return {};
+  }
+  if (moves_alike(next.plant_settings(), scenario_.plant_settings())) return knowledge();
+  // The steps of a plant that is gone would teach a model that is neither the old nor the new.
+  const auto* trainable = agent_as<Trainable>();
+  return trainable ? trainable->knowledge() : Knowledge();
+}
+
+std::unique_ptr<Simulation> Simulation::successor(Scenario scenario, std::uint64_t seed) {
+  const In state = plant_->state();
+  scenario.start.assign(state.begin(), state.end());
+  scenario.episodes = 1;
+  std::unique_ptr<Simulation> next;
+  try {
+    next = std::make_unique<Simulation>(scenario, plugins_,
+                                        Outside{.knowledge = knowledge_for(scenario)});
+  } catch (const Refusal&) {
+    // A critic of another shape cannot take the old weights.
+    next = std::make_unique<Simulation>(scenario, plugins_);
+  }
+
+  // A plant of its own has more state than it shows, such as its wheels' speeds.
+  const bool keeps_plant = !dynamic_cast<ModelPlant*>(plant_.get()) &&
+                           &next->environment_ == &environment_ &&
+                           scenario.plant_settings() == scenario_.plant_settings();
+  if (!keeps_plant) {
+    next->restart(scenario.start, seed);
+    return next;
+  }
+  if (!next->learner_ && scenario.model == Modelling::automatic) next->start_learning();
+  next->plant_ = std::move(plant_);
+  try {
+    next->restart({}, seed);
+  } catch (...) {
+    plant_ = std::move(next->plant_);
+    throw;
+  }
+  return next;
+}
+
+}  // namespace calf
