@@ -9,30 +9,40 @@ add_library(calf_gui STATIC
   run_window.cpp
   scoreboard.cpp
   theme.cpp
+  ticks.cpp
   transport.cpp
   edit/case_picker.cpp
   edit/field.cpp
   edit/lineup.cpp
   edit/scenario_editor.cpp
   edit/scenario_form.cpp
+  edit/scenario_form_sweeps.cpp
   edit/section.cpp
+  edit/sweep_dialog.cpp
+  edit/sweepable.cpp
   edit/system_watcher.cpp
+  edit/value_text.cpp
   plots/annotations.cpp
   plots/chart.cpp
   plots/pages.cpp
   plots/plot_panel.cpp
+  plots/quantities.cpp
   plots/value_axis.cpp
   run/course.cpp
   run/history.cpp
   run/lane.cpp
+  run/live_source.cpp
   run/recording.cpp
   run/session.cpp
+  run/session_live.cpp
   run/way_home.cpp
   run/worker.cpp
   scene/backdrop.cpp
+  scene/brief_note.cpp
   scene/course_menu.cpp
   scene/handles.cpp
   scene/heat_map.cpp
+  scene/legend.cpp
   scene/limits.cpp
   scene/obstacle_shapes.cpp
   scene/promise_bar.cpp

@@ -144,12 +144,15 @@ void show_text(QWidget* parent, const QString& title, const QString& plain_text)
 }
 
 void show_controls(QWidget* parent) {
-  constexpr std::array<std::pair<const char*, const char*>, 16> kControls{{
+  constexpr std::array<std::pair<const char*, const char*>, 19> kControls{{
       {"Time", nullptr},
       {"Space or F5", "Run or pause"},
       {"F6, Shift+F6", "One step on, or back"},
+      {"F9", "Live play: no end, and edits act at once"},
       {"Scene", nullptr},
-      {"Drag the start, the target or a cost zone", "Move it. Its knob turns or sizes it."},
+      {"Drag the start, the target, an obstacle or a zone", "Move it. Its knobs turn or size it."},
+      {"Right click", "Add an obstacle or a zone there"},
+      {"Delete", "Remove the one under the mouse"},
       {"Drag the robot in mid-run, or F7", "Push it"},
       {"Drag the floor, or arrow keys", "Pan, or turn a view of three states"},
       {"Shift+drag, or Shift+arrow keys", "Pan in any view"},
@@ -160,7 +163,7 @@ void show_controls(QWidget* parent) {
       {"Click or drag", "Go back to that instant"},
       {"Shift+drag", "Pan"},
       {"Wheel, double click", "Zoom, fit"},
-      {"Right click", "Export, or change the scale"},
+      {"Right click", "Overlay curves, export, or change the scale"},
   }};
   QString table = "<table cellpadding=3>";
   for (const auto& [gesture, effect] : kControls) {

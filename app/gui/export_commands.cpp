@@ -129,7 +129,10 @@ void ExportCommands::export_scene() {
     scene.theme = Theme::light();
     QPainter painter(&device);
     painter.setWindow({{}, size});
-    painter.setFont(paper_font());
+    // The legend has the room that it takes in the window's font.
+    QFont font = scene_.font();
+    font.setPixelSize(scene_.fontInfo().pixelSize());
+    painter.setFont(font);
     paint_scene(painter, scene);
   });
 }

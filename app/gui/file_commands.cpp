@@ -10,7 +10,7 @@
 #include "core/study/design.hpp"
 #include "core/study/results_folder.hpp"
 #include "core/systems/file_names.hpp"
-#include "core/yaml/problem.hpp"
+#include "core/yaml/yaml.hpp"
 
 namespace calf::gui {
 namespace {
@@ -27,13 +27,20 @@ void remember(const std::filesystem::path& file) {
   settings.setValue(kRecentSetting, recent.mid(0, kRecentFiles));
 }
 
+/// As it is written, which takes no plugin to read.
+QString example_name(const QString& file) {
+  const std::optional<std::string> yaml = read_example(file).get("name");
+  Problems none;
+  return yaml ? qt(read_yaml(*yaml, std::make_shared<calf::Source>(), none).text) : file;
+}
+
 /// The name and the description, or else why the example cannot run here.
 std::pair<QString, QString> describe_example(const QString& file, const PluginRegistry& plugins) {
   try {
     const Scenario scenario = Study(read_example(file), plugins).scenario(0);
-    return {scenario.name.empty() ? file : qt(scenario.name), qt(scenario.description)};
+    return {example_name(file), qt(scenario.description)};
   } catch (const InputError& error) {
-    return {file, qt(error.what())};
+    return {example_name(file) + " (a plugin is missing)", qt(error.problems().front().message)};
   }
 }
 

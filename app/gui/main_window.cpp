@@ -61,7 +61,7 @@ std::optional<std::filesystem::path> dropped_path(const QMimeData& data) {
 MainWindow::MainWindow(const PluginRegistry& plugins)
     : editor_(first_scenario(plugins), plugins),
       session_(plugins),
-      scene_(new ScenePanel(session_, plugins)),
+      scene_(new ScenePanel(session_)),
       plots_(new PlotPanel(session_)),
       transport_(new Transport(session_, [this] { return settle(); })),
       files_(new FileCommands(this, editor_, session_, [this] { return settle(); })),
@@ -133,11 +133,17 @@ void MainWindow::reset_layout() {
     addDockWidget(area, dock);
     dock->show();
   }
-  studies_->reset_layout();
   const int line = fontMetrics().height();
-  resizeDocks({form_dock_, plots_dock_}, {21 * line, std::max(33 * line, width() / 3)},
-              Qt::Horizontal);
-  resizeDocks({table_dock_}, {std::max(8 * line, height() / 6)}, Qt::Vertical);
+  // Three columns would leave a small screen no room for the scene.
+  if (width() < 84 * line) {
+    tabifyDockWidget(plots_dock_, form_dock_);
+    resizeDocks({plots_dock_}, {std::min(32 * line, width() * 9 / 20)}, Qt::Horizontal);
+  } else {
+    resizeDocks({form_dock_, plots_dock_}, {22 * line, std::max(33 * line, width() / 3)},
+                Qt::Horizontal);
+  }
+  studies_->reset_layout();
+  resizeDocks({table_dock_}, {std::max(8 * line, height() / 7)}, Qt::Vertical);
 }
 
 void MainWindow::make_status_bar() {
@@ -168,7 +174,8 @@ void MainWindow::connect_parts() {
   connect(&session_, &Session::rearranged, form_, &ScenarioForm::refresh);
   connect(&session_, &Session::changed, this, &MainWindow::show_standing);
   connect(&session_, &Session::notice, this, &MainWindow::tell);
-  connect(&view, &SceneView::hint, this, &MainWindow::tell);
+  connect(&view, &SceneView::hint, this, &MainWindow::hint);
+  connect(&view, &SceneView::gripped, &editor_, &ScenarioEditor::set_gesture);
   connect(&view, &SceneView::edited, this,
           [this](const Course& course) { tell_refusal(editor_.set_course(course)); });
   connect(transport_, &Transport::started, this, [this] {
@@ -188,12 +195,13 @@ void MainWindow::take_scenario(bool opened) {
     session_.clear_ghosts();
     scene_->view().fit();
     scene_->view().setFocus();
-    plots_->fit();
-    plots_->show_page(first_page(session_.selected()));
+    plots_->start_afresh(first_page(session_.selected()));
+    form_->scroll_to_top();
+    tell({});
   } else if (runs_the_same(session_.runs(), racers)) {
     form_->refresh();
   } else {
-    session_.restart(racers);
+    session_.follow_edit(racers);
   }
   add_racer_->setEnabled(editor_.can_add_racer());
   remove_racer_->setEnabled(racers.size() > 1);
@@ -222,8 +230,15 @@ void MainWindow::show_standing() {
 void MainWindow::tell(const QString& message) {
   message_->setText(
       fontMetrics().elidedText(message.simplified(), Qt::ElideRight, width() * 3 / 4));
-  message_->setToolTip(tip_text(message));
+  message_->setToolTip(message.isEmpty() ? message : tip_text(message));
   message_timer_.start(kMessageTime);
+  reading_time_ = message.isEmpty() ? QDeadlineTimer() : QDeadlineTimer(kMessageTime / 2);
+}
+
+void MainWindow::hint(const QString& text) {
+  if (!reading_time_.hasExpired()) return;
+  tell(text);
+  reading_time_ = {};
 }
 
 void MainWindow::tell_refusal(const QString& refusal) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QDeadlineTimer>
 #include <QMainWindow>
 
 #include "app/gui/edit/scenario_editor.hpp"
@@ -56,6 +57,7 @@ class MainWindow : public QMainWindow {
   void show_title();
   void show_standing();
   void tell(const QString& message);
+  void hint(const QString& text);
   void tell_refusal(const QString& refusal);
 
   ScenarioEditor editor_;
@@ -75,6 +77,7 @@ class MainWindow : public QMainWindow {
   Note* standing_ = nullptr;
   Note* message_ = nullptr;
   QTimer message_timer_;
+  QDeadlineTimer reading_time_;  ///< Until it is over, no hint replaces a message.
 };
 
 }  // namespace calf::gui

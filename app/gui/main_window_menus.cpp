@@ -34,7 +34,13 @@ void MainWindow::make_menus() {
 
   make_edit_menu(*menuBar()->addMenu("&Edit"));
   make_run_menu(*menuBar()->addMenu("&Run"));
-  studies_ = new StudyDock(*this, *plots_dock_, *menuBar()->addMenu("&Study"));
+  QMenu& study = *menuBar()->addMenu("&Study");
+  studies_ = new StudyDock(*this, *plots_dock_, study);
+  connect(form_, &ScenarioForm::study_wanted, study.actions().front(), &QAction::trigger);
+  study.addSeparator();
+  study.addAction("S&weep the Field…", Qt::Key_F4, this, [this] {
+    if (!form_->sweep_focused_field()) tell("Go to the field of the form that you want to sweep.");
+  });
   make_view_menu(*menuBar()->addMenu("&View"));
 
   QMenu& help = *menuBar()->addMenu("&Help");
@@ -95,15 +101,22 @@ void MainWindow::make_view_menu(QMenu& menu) {
       menu.addAction("&Colour a Race by Who Acted", view, &SceneView::colour_trails_by_mode);
   by_mode->setCheckable(true);
   menu.addAction(plots_->logarithmic_action());
+  QMenu* overlays = menu.addMenu("O&verlay on");
+  connect(overlays, &QMenu::aboutToShow, this, [this, overlays] {
+    qDeleteAll(overlays->findChildren<QMenu*>(Qt::FindDirectChildrenOnly));
+    plots_->offer_overlays(*overlays);
+  });
   QMenu& pages = *menu.addMenu("&Page of Plots");
   for (int i = 0; i < static_cast<int>(kPageNames.size()); ++i) {
     pages.addAction(kPageNames[i], QKeySequence(QString("Ctrl+%1").arg(i + 1)), this, [this, i] {
       plots_dock_->show();
+      plots_dock_->raise();
       plots_->show_page(static_cast<Page>(i));
     });
   }
   connect(plots_, &PlotPanel::menu_wanted, this, [this](QPoint where, std::size_t panel) {
     QMenu choices(this);
+    plots_->offer_overlays(*choices.addMenu("&Overlay"), panel);
     choices.addAction("Export This &Plot…", this, [&] { exports_->export_plots(panel); });
     choices.addAction("Export the P&age…", this, [&] { exports_->export_plots(std::nullopt); });
     choices.addAction(plots_->logarithmic_action());

@@ -2,6 +2,7 @@
 
 #include <QEvent>
 #include <QHeaderView>
+#include <QKeyEvent>
 #include <QPainter>
 #include <QStyledItemDelegate>
 
@@ -163,15 +164,37 @@ void Scoreboard::rebuild() {
     }
   }
   for (int i = 0; i < columnCount(); ++i) {
-    header()->setSectionResizeMode(i, i <= cost ? QHeaderView::Stretch : QHeaderView::Fixed);
-    if (i > cost) setColumnWidth(i, fontMetrics().horizontalAdvance(titles[i]) + 18);
+    header()->setSectionResizeMode(i, QHeaderView::Fixed);
+    if (i > cost)
+      setColumnWidth(i, fontMetrics().horizontalAdvance(titles[i]) + (i == reach_time ? 18 : 12));
     if (i > agent) headerItem()->setTextAlignment(i, Qt::AlignRight | Qt::AlignVCenter);
     if (i > agent && i < first_counter) headerItem()->setToolTip(i, tip_text(kTips[i]));
   }
   setColumnHidden(shield_share, std::ranges::none_of(rows(), &Run::shielded));
   setColumnHidden(breaches, std::ranges::none_of(rows(), &Run::has_limits));
+  share_width();
   setCurrentItem(topLevelItem(static_cast<int>(session_.selection())));
   refresh();
+}
+
+/// The names come first, then the costs, and last their bars. What does not fit is scrolled to.
+void Scoreboard::share_width() {
+  int room = viewport()->width();
+  for (int i = cost + 1; i < columnCount(); ++i) room -= columnWidth(i);
+  const int number = fontMetrics().horizontalAdvance("0000.00") + 10;
+  const int longest = std::min(sizeHintForColumn(agent) + 8, viewport()->width() * 2 / 5);
+  setColumnWidth(agent, std::max(longest, room / 2));
+  setColumnWidth(cost, std::max(number, room - columnWidth(agent)));
+}
+
+void Scoreboard::resizeEvent(QResizeEvent* event) {
+  QTreeWidget::resizeEvent(event);
+  if (columnCount() > cost) share_width();
+}
+
+void Scoreboard::keyPressEvent(QKeyEvent* event) {
+  // Space runs, also after a click on a row.
+  event->key() == Qt::Key_Space ? event->ignore() : QTreeWidget::keyPressEvent(event);
 }
 
 void Scoreboard::refresh() {

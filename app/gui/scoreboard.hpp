@@ -26,11 +26,14 @@ class Scoreboard : public QTreeWidget {
 
  protected:
   void changeEvent(QEvent* event) override;
+  void resizeEvent(QResizeEvent* event) override;
+  void keyPressEvent(QKeyEvent* event) override;
 
  private:
   std::vector<const Run*> rows() const;
   void rebuild();
   void refresh();
+  void share_width();
 
   Session& session_;
 };

@@ -82,6 +82,15 @@ void draw_symbol(QPainter& painter, Symbol symbol, const QColor& ink) {
       return painter.drawRects(QList<QRectF>{{3, 7, 10, 2}, {7, 3, 2, 10}});
     case Symbol::minus:
       return painter.drawRect(3, 7, 10, 2);
+    case Symbol::endless:
+      painter.setPen(QPen(ink, 1.6));
+      painter.setBrush(Qt::NoBrush);
+      painter.drawEllipse(QPointF(4.6, 8), 3.4, 3.4);
+      return painter.drawEllipse(QPointF(11.4, 8), 3.4, 3.4);
+    case Symbol::sweep:
+      // Every field has one, so it keeps in the background.
+      painter.setOpacity(0.45);
+      return painter.drawRects(QList<QRectF>{{3, 9, 2, 4}, {7, 6, 2, 7}, {11, 3, 2, 10}});
     case Symbol::revert:
       painter.drawPolygon(QPolygonF({{2, 2}, {2, 7.5}, {7.5, 7.5}}));
       painter.setPen(QPen(ink, 1.6));

@@ -36,7 +36,7 @@ void set_appearance(Appearance appearance);
 /// Sized in pixels, so that it is the same on every device that a picture is exported to.
 QFont paper_font();
 
-enum class Symbol { run, pause, step, reset, plus, minus, revert };
+enum class Symbol { run, pause, step, reset, plus, minus, revert, endless, sweep };
 
 /// An icon that follows the palette and is sharp at any scale.
 QIcon symbol_icon(Symbol symbol);

@@ -52,9 +52,9 @@ QString time_text(const Session& session) {
     return run.history.empty() ? 0 : run.history.at(column, run.history.row_at(session.clock()));
   };
   const double t = run.scenario.episodes > 1 ? at(Columns::t) : session.clock();
-  QString text =
-      QString("%1 of %2 s")
-          .arg(seconds_text(t, run.scenario.sampling_time), rounded(run.scenario.duration, 9));
+  QString text = seconds_text(t, run.scenario.sampling_time);
+  const bool endless = session.live() || t > run.scenario.duration || !run.history.edits().empty();
+  text += endless ? " s" : " of " + rounded(run.scenario.duration, 9) + " s";
   if (run.scenario.episodes == 1) return text;
   return QString("episode %1 of %2,  %3")
       .arg(rounded(at(Columns::episode) + 1, 9))
@@ -72,6 +72,9 @@ Transport::Transport(Session& session, std::function<bool()> ready)
       step_(make_action(this, "&Step", Qt::Key_F6, "Go on by one sample")),
       step_back_(make_action(this, "Step &Back", QKeySequence("Shift+F6"), "Go back one sample")),
       reset_(make_action(this, "R&eset", QKeySequence("Ctrl+R"), "Go back to the start")),
+      live_(make_action(this, "L&ive Play", Qt::Key_F9,
+                        "Run without end. An edit or a drag then acts at once, and the agents keep "
+                        "what they have learned. Not for a real robot")),
       ghosts_(make_action(this, "Keep &Ghosts", QKeySequence("Ctrl+G"),
                           "Keep earlier runs in the scene, the plots and the table")),
       speeds_(new QComboBox),
@@ -88,7 +91,9 @@ Transport::Transport(Session& session, std::function<bool()> ready)
   reset_->setIcon(symbol_icon(Symbol::reset));
   ghosts_->setIcon(chip_icon(Qt::gray, true));
   ghosts_->setCheckable(true);
-  addActions({run_, step_, reset_});
+  live_->setIcon(symbol_icon(Symbol::endless));
+  live_->setCheckable(true);
+  addActions({run_, step_, reset_, live_});
   auto* run_button = static_cast<QToolButton*>(widgetForAction(run_));
   run_button->setAutoRaise(false);
   embolden(*run_button);
@@ -105,6 +110,7 @@ Transport::Transport(Session& session, std::function<bool()> ready)
   });
   connect(step_back_, &QAction::triggered, &session, &Session::step_back);
   connect(reset_, &QAction::triggered, &session, &Session::reset);
+  connect(live_, &QAction::triggered, this, &Transport::set_live);
   connect(ghosts_, &QAction::toggled, &session, &Session::keep_ghosts);
   connect(&session, &Session::rearranged, this, &Transport::take_new_runs);
   connect(&session, &Session::changed, this, &Transport::refresh);
@@ -145,7 +151,7 @@ void Transport::add_scrubber() {
 }
 
 void Transport::add_to(QMenu& menu) {
-  menu.addActions({run_, step_, step_back_, reset_});
+  menu.addActions({run_, step_, step_back_, reset_, live_});
   menu.addSeparator();
   menu.addAction("&Faster", QKeySequence("Ctrl+Up"), this, [this] { change_speed(1); });
   menu.addAction("S&lower", QKeySequence("Ctrl+Down"), this, [this] { change_speed(-1); });
@@ -159,6 +165,11 @@ void Transport::toggle() {
   if (!ready_()) return;
   session_.play();
   emit started();
+}
+
+void Transport::set_live(bool live) {
+  session_.set_live(live);
+  if (session_.live() && !session_.playing()) toggle();
 }
 
 void Transport::change_speed(int by) {
@@ -176,6 +187,7 @@ void Transport::take_new_runs() {
   const bool steerable = session_.steerable();
   if (steerable && !was_steerable_) chosen_speed_ = std::min(chosen_speed_, kRealTime);
   was_steerable_ = steerable;
+  live_->setEnabled(session_.can_be_live());
   speeds_->setEnabled(!session_.real_time());
   speeds_->setCurrentIndex(kRealTime);
   time_->setMinimumWidth(0);
@@ -188,6 +200,7 @@ void Transport::refresh() {
     run_->setText(text);
     run_->setIcon(symbol_icon(session_.playing() ? Symbol::pause : Symbol::run));
   }
+  live_->setChecked(session_.live());
   step_->setEnabled(!session_.finished() || session_.clock() < session_.edge());
   step_back_->setEnabled(session_.clock() > 0);
   const QSignalBlocker silence(scrubber_);

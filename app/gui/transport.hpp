@@ -27,6 +27,7 @@ class Transport : public QToolBar {
  private:
   void add_speeds();
   void add_scrubber();
+  void set_live(bool live);
   void change_speed(int by);
   void take_new_runs();
   void refresh();
@@ -37,6 +38,7 @@ class Transport : public QToolBar {
   QAction* step_;
   QAction* step_back_;
   QAction* reset_;
+  QAction* live_;
   QAction* ghosts_;
   QComboBox* speeds_;
   QSlider* scrubber_;

@@ -1,15 +1,15 @@
 version: 1
 name: "The race: cheap and sure"
 description: >-
-  Three agents park the same robot. The nominal policy is sure to arrive, but at a high cost. Plain
-  actor-critic is cheaper, but stalls short of the target. CALF learns in the same way while its
-  critic is kept a Lyapunov function, so it saves the cost and arrives too. Both learners look only
-  one sample ahead, as in the paper; reset their horizon to see them at their best.
+  Park within 30 s, and stay inside the red lines. The nominal policy arrives, but crosses them. The
+  planner, mpc, keeps inside, but stops for good where no plan seems to pay. CALF is promised the
+  time, the limits and a cost before it moves, and keeps all three.
 environment: {type: robot}
-agent: {horizon: 1}  # With the default long look-ahead, both learners park here.
 start: [0, 0, 0]
-target: [1, 1, -1.5708]
-cost: {weights: [10, 10, 10, 1, 1]}
-duration: 50
+target: [1, 1, 0]
+cost: {weights: [1, 1, 10, 1, 1]}  # Turning away from the target's heading is dear.
+limits: {x: [-0.25, 1.35], y: [-0.2, 1.2]}
+deadline: 30
+duration: 60
 sweep:
-  agent.type: [calf-sarsa, nominal, actor-critic]
+  agent.type: [calf-sarsa, nominal, mpc]

@@ -2,7 +2,7 @@ version: 1
 name: A place to avoid
 description: >-
   A cost zone lies on the nominal policy's path. The nominal policy ignores the cost and crosses it,
-  and CALF drives around. Drag the zone elsewhere and run again.
+  and CALF drives around. Press Live Play, and drag the zone.
 environment: {type: robot}
 start: [-1, -1, 1.57]
 target: [0, 0, 0]

@@ -11,6 +11,14 @@ namespace {
 /// A longer sweep is picked by number.
 constexpr std::size_t kLongestList = 200;
 
+/// Leaves Space to the window.
+class CaseNumber : public QSpinBox {
+ protected:
+  void keyPressEvent(QKeyEvent* event) override {
+    event->key() == Qt::Key_Space ? event->ignore() : QSpinBox::keyPressEvent(event);
+  }
+};
+
 }  // namespace
 
 CasePicker::CasePicker(ScenarioEditor& editor) : editor_(editor) {
@@ -26,7 +34,7 @@ void CasePicker::refresh() {
   const Lineup& lineup = editor_.lineup();
   setVisible(!lineup.picks.empty());
   if (lineup.picks.empty()) return;
-  auto* heading = new QLabel(QString("Case, out of %1 runs").arg(lineup.study.run_count()));
+  auto* heading = new QLabel("Case on show");
   embolden(*heading);
   layout()->addWidget(heading);
   for (const SweepAxis& axis : lineup.study.axes()) {
@@ -44,7 +52,7 @@ QWidget* CasePicker::make_row(const SweepAxis& axis) {
     connect(list, &QComboBox::activated, this, [this, key = axis.key](int i) { pick(key, i); });
     input = list;
   } else {
-    auto* number = new QSpinBox;
+    auto* number = new CaseNumber;
     number->setRange(1, static_cast<int>(axis.values.size()));
     number->setSuffix(QString(" of %1").arg(axis.values.size()));
     number->setKeyboardTracking(false);

@@ -5,6 +5,7 @@
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/inputs.hpp"
+#include "app/gui/edit/value_text.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/yaml/values.hpp"
 
@@ -28,13 +29,6 @@ int cells_in_a_line(const FieldSpec& spec, const QFontMetrics& font) {
   const int most = std::clamp(38 * font.horizontalAdvance('x') / widest, 1, kCellsInALine);
   const int lines = std::max(1, (count + most - 1) / most);
   return (count + lines - 1) / lines;
-}
-
-QString value_text(const Value& value, const Parameter& parameter) {
-  if (const auto* text = std::get_if<std::string>(&value)) return qt(*text);
-  if (is_auto(value, parameter)) return kAuto;
-  const QString yaml = qt(value_yaml(value));
-  return std::holds_alternative<Numbers>(value) ? yaml.mid(1).chopped(1) : yaml;
 }
 
 QString range_text(const Range& range) {
@@ -93,6 +87,7 @@ Field::Field(FieldSpec spec, Commit commit)
       help_(qt(spec_.key) + ": " +
             (spec_.bounded.empty() ? parameter_help(spec_.parameter) : qt(spec_.parameter.help))),
       value_(spec_.parameter.default_value),
+      sweep_(sweep_button()),
       reset_(symbol_button(Symbol::revert, "Reset to the default")),
       problem_(new Note(&Theme::danger)) {
   setObjectName(qt(spec_.key));
@@ -125,7 +120,9 @@ Field::Field(FieldSpec spec, Commit commit)
       cells_[cells_.size() - spec_.parameter.columns.size()]->setFocus();
     });
   }
+  row->addWidget(sweep_);
   row->addWidget(reset_);
+  row->setSpacing(2);
   layout->addWidget(problem_);
   problem_->setObjectName("problem");
   problem_->hide();
@@ -241,19 +238,33 @@ void Field::arrange_bounds() {
   setFocusProxy(cells_.front());
 }
 
+std::string Field::unit_of(std::size_t cell) const {
+  const std::size_t column = cell % spec_.parameter.columns.size();
+  if (!spec_.bounded.empty()) return spec_.bounded[cell / 2].unit;
+  if (!spec_.column_units.empty()) return spec_.column_units[column];
+  return spec_.parameter.columns[column] == "angle" ? "rad" : "";
+}
+
+/// Whether the cell's text is one way to write the value, like `45 deg`.
+bool Field::spells(std::size_t cell, const Value& value) const {
+  const Parameter parameter = is_table() ? Parameter{.unit = unit_of(cell)} : spec_.parameter;
+  return parse_value(cells_[cell]->text().toStdString(), parameter).value == value;
+}
+
 void Field::show_cells() {
-  QStringList texts;
-  if (is_table()) {
-    for (const Numbers& row : as_rows(value_)) {
-      for (const double number : row) texts << (std::isinf(number) ? "" : qt(number_text(number)));
-    }
-  } else {
-    texts << value_text(value_, spec_.parameter);
+  Numbers numbers;
+  for (const Numbers& row : is_table() ? as_rows(value_) : Rows()) {
+    std::ranges::copy(row, std::back_inserter(numbers));
   }
   for (std::size_t i = 0; i < cells_.size(); ++i) {
-    const QString text = texts.value(static_cast<int>(i));
+    const bool blank = is_table() && (i >= numbers.size() || std::isinf(numbers[i]));
     cells_[i]->setModified(false);
-    if (cells_[i]->text() == text) continue;
+    QString text;
+    if (!blank)
+      text = is_table() ? spelled(numbers[i], unit_of(i)) : value_text(value_, spec_.parameter);
+    const bool keeps =
+        !blank && text != kAuto && spells(i, is_table() ? Value(numbers[i]) : value_);
+    if (keeps || cells_[i]->text() == text) continue;
     cells_[i]->setText(text);
     cells_[i]->setCursorPosition(0);
   }
@@ -286,10 +297,7 @@ std::optional<Value> Field::typed_value(QString& problem) const {
     const std::size_t row = i / columns.size();
     const std::size_t column = i % columns.size();
     if (row >= known && cells_[i]->text().isEmpty()) return {};  // It is still being filled in.
-    const auto number =
-        parse(*cells_[i],
-              {.range = spec_.parameter.range,
-               .unit = spec_.column_units.empty() ? std::string() : spec_.column_units[column]});
+    const auto number = parse(*cells_[i], {.range = spec_.parameter.range, .unit = unit_of(i)});
     if (!number) problem.prepend(qt(columns[column]) + ": ");
     if (!number) return {};
     rows[row].push_back(std::get<double>(*number));

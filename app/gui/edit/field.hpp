@@ -43,6 +43,8 @@ class Field : public QWidget {
 
   const FieldSpec& spec() const { return spec_; }
   const QString& help() const { return help_; }
+  const Value& value() const { return value_; }
+  QToolButton& sweep() { return *sweep_; }
   bool is_marked() const { return marked_; }
 
   /// Shows the scenario's value, and drops whatever was typed.
@@ -67,6 +69,8 @@ class Field : public QWidget {
   void arrange_cells(std::size_t rows);
   void arrange_bounds();
   void show_cells();
+  bool spells(std::size_t cell, const Value& value) const;
+  std::string unit_of(std::size_t cell) const;
   std::optional<Value> typed_value(QString& problem) const;
   std::optional<Value> typed_bounds(QString& problem) const;
   void remove_row(std::size_t row);
@@ -83,6 +87,7 @@ class Field : public QWidget {
   QComboBox* choice_ = nullptr;
   std::vector<QLineEdit*> cells_;  ///< Row by row.
   QGridLayout* table_ = nullptr;
+  QToolButton* sweep_;
   QToolButton* reset_;
   Note* problem_;
 };

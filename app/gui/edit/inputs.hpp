@@ -50,7 +50,7 @@ class Dropdown : public QComboBox {
   bool clicked_ = false;
 };
 
-/// Leaves undo and redo to the window unless it is being typed in.
+/// Leaves undo, redo and Space to the window unless it is being typed in.
 class Cell : public QLineEdit {
  public:
   explicit Cell(std::function<void()> escape) : escape_(std::move(escape)) {
@@ -68,12 +68,25 @@ class Cell : public QLineEdit {
   }
 
   void keyPressEvent(QKeyEvent* event) override {
-    if (event->key() == Qt::Key_Escape) return escape_();
-    QLineEdit::keyPressEvent(event);
+    const int key = event->key();
+    if (key == Qt::Key_Space && resting_ && !isModified()) return event->ignore();
+    resting_ = key == Qt::Key_Return || key == Qt::Key_Enter || key == Qt::Key_Escape;
+    key == Qt::Key_Escape ? escape_() : QLineEdit::keyPressEvent(event);
+  }
+
+  void focusInEvent(QFocusEvent* event) override {
+    if (event->reason() != Qt::ActiveWindowFocusReason) resting_ = true;
+    QLineEdit::focusInEvent(event);
+  }
+
+  void mousePressEvent(QMouseEvent* event) override {
+    resting_ = false;
+    QLineEdit::mousePressEvent(event);
   }
 
  private:
   std::function<void()> escape_;
+  bool resting_ = false;  ///< It has the focus, but nobody has put the caret anywhere.
 };
 
 /// Wrapped plain text, in a colour of the theme.
@@ -121,6 +134,17 @@ inline QToolButton* symbol_button(Symbol symbol, const QString& purpose) {
   button->setAutoRaise(true);
   button->setToolTip(tip_text(purpose));
   button->setAccessibleName(purpose);
+  return button;
+}
+
+/// It is pressed in while its key is swept. The keyboard has a shortcut in its place.
+inline QToolButton* sweep_button() {
+  QToolButton* button =
+      symbol_button(Symbol::sweep, "Sweep it over a list, a range or random draws (F4)");
+  button->setObjectName("sweep");
+  button->setCheckable(true);
+  button->setFocusPolicy(Qt::NoFocus);
+  button->setIconSize({12, 12});
   return button;
 }
 

@@ -55,12 +55,29 @@ void clear_task(ScenarioDocument& document, const Scenario& scenario,
   }
 }
 
+/// `agent.type` and `agent` are one axis.
+std::string axis_key(const std::string& key) {
+  return key.ends_with(".type") ? key.substr(0, key.find('.')) : key;
+}
+
+void write_sweep(ScenarioDocument& document, const std::string& key, const std::string& yaml) {
+  // Swept maps, such as a race's, must not give the key too.
+  const std::string group = key.substr(0, key.find('.'));
+  if (group != axis_key(key) && document.get("sweep." + group) && !document.get("sweep." + key)) {
+    document.remove(key);
+  }
+  document.set("sweep." + key, yaml, Editor::form);
+}
+
 }  // namespace
 
 class ScenarioEditor::Command : public QUndoCommand {
  public:
   Command(ScenarioEditor& editor, const QString& what, std::shared_ptr<const Lineup> other)
-      : QUndoCommand(what), editor_(editor), other_(std::move(other)) {}
+      : QUndoCommand(what), editor_(editor), other_(std::move(other)), gesture_(editor.gesture_) {}
+
+  int id() const override { return gesture_; }
+  bool mergeWith(const QUndoCommand* /*later*/) override { return true; }
 
   void undo() override { redo(); }
   void redo() override {
@@ -72,6 +89,7 @@ class ScenarioEditor::Command : public QUndoCommand {
  private:
   ScenarioEditor& editor_;
   std::shared_ptr<const Lineup> other_;
+  int gesture_;
 };
 
 ScenarioEditor::ScenarioEditor(const ScenarioDocument& document, const PluginRegistry& plugins)
@@ -313,6 +331,32 @@ void ScenarioEditor::write_agents(ScenarioDocument& document, const Agents& agen
 
 QString ScenarioEditor::set_agents(const QString& what, const Agents& agents) {
   return apply(what, [&](ScenarioDocument& document) { write_agents(document, agents); });
+}
+
+QString ScenarioEditor::sweep(const std::string& key, const std::optional<std::string>& yaml) {
+  return apply(qt((yaml ? "Sweep " : "End the Sweep of ") + key), [&](ScenarioDocument& document) {
+    if (yaml) return write_sweep(document, key, *yaml);
+    for (const std::string& name : {key, axis_key(key)}) document.remove("sweep." + name);
+  });
+}
+
+std::optional<std::string> ScenarioEditor::sweep_of(const std::string& key) const {
+  const std::optional<std::string> own = document().get("sweep." + key);
+  return own ? own : document().get("sweep." + axis_key(key));
+}
+
+ScenarioEditor::SweepSize ScenarioEditor::size_of_sweep(const std::string& key,
+                                                        const std::string& yaml) const {
+  try {
+    ScenarioDocument changed = document();
+    write_sweep(changed, key, yaml);
+    changed.drop_unused_parameters(plugins_);
+    const Study study(changed, plugins_);
+    const auto axis = std::ranges::find(study.axes(), axis_key(key), &SweepAxis::key);
+    return {axis == study.axes().end() ? 0 : axis->values.size(), study.run_count()};
+  } catch (const InputError& error) {
+    throw std::runtime_error(reason_in(error).toStdString());
+  }
 }
 
 bool ScenarioEditor::can_add_racer() const {

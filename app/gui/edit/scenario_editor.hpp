@@ -34,6 +34,21 @@ class ScenarioEditor : public QObject {
   QString choose_plugin(PluginKind kind, const std::string& type, std::size_t racer = 0);
   QString choose_racer(const PluginChoice& agent, std::size_t racer);
 
+  /// While it lasts, edits are undone as one.
+  void set_gesture(bool under_way) { gesture_ = under_way ? ++gestures_ : -1; }
+
+  struct SweepSize {
+    std::size_t values = 0;
+    std::size_t runs = 0;  ///< Of the whole study.
+  };
+
+  /// The YAML of the sweep over a dotted key. None ends the sweep.
+  QString sweep(const std::string& key, const std::optional<std::string>& yaml);
+  std::optional<std::string> sweep_of(const std::string& key) const;
+
+  /// Changes nothing. Throws std::runtime_error with the reason why it would be refused.
+  SweepSize size_of_sweep(const std::string& key, const std::string& yaml) const;
+
   bool can_add_racer() const;
   QString add_racer(std::size_t like);
   QString remove_racer(std::size_t racer);
@@ -85,6 +100,8 @@ class ScenarioEditor : public QObject {
   std::filesystem::path file_;
   QUndoStack history_;
   QString system_problem_;
+  int gesture_ = -1;
+  int gestures_ = 0;
 };
 
 }  // namespace calf::gui

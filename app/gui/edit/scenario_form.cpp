@@ -4,6 +4,7 @@
 #include <QBoxLayout>
 #include <QScopedValueRollback>
 #include <QScrollArea>
+#include <QScrollBar>
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/case_picker.hpp"
@@ -141,6 +142,7 @@ ScenarioForm::ScenarioForm(ScenarioEditor& editor, Session& session, QAction* ad
   auto* layout = new QVBoxLayout(this);
   layout->setContentsMargins({});
   layout->setSpacing(0);
+  layout->addWidget(make_study_bar());
   layout->addWidget(scroller_, 1);
   layout->addWidget(help_);
   connect(qApp, &QApplication::focusChanged, help_,
@@ -157,12 +159,13 @@ Section* ScenarioForm::add_section(const QString& title) {
   auto* section = new Section(
       title, [this](const std::string& key, const auto& value) { return commit(key, value); });
   page_->layout()->addWidget(section);
+  connect(section, &Section::sweep_wanted, this, &ScenarioForm::sweep_field);
   return sections_.emplace_back(section);
 }
 
 void ScenarioForm::add_plugin_section(PluginKind kind, const QString& title) {
-  const PluginSection part = plugin_sections_.emplace_back(
-      PluginSection{kind, add_section(title), new Dropdown, new Note, new Note(&Theme::danger)});
+  const PluginSection part = plugin_sections_.emplace_back(PluginSection{
+      kind, add_section(title), new Dropdown, sweep_button(), new Note, new Note(&Theme::danger)});
   part.type->setObjectName(title.toLower() + ".type");
   part.type->setAccessibleName(title);
   part.problem->setObjectName(title.toLower() + ".problem");
@@ -172,7 +175,14 @@ void ScenarioForm::add_plugin_section(PluginKind kind, const QString& title) {
     part.type->setItemData(part.type->count() - 1, tip_text(qt(plugin.info.description)),
                            Qt::ToolTipRole);
   }
-  part.section->head().addWidget(part.type);
+  auto* row = new QHBoxLayout;
+  row->setSpacing(2);
+  row->addWidget(part.type);
+  row->addWidget(part.sweep);
+  part.sweep->setObjectName(title.toLower() + ".sweep");
+  connect(part.sweep, &QToolButton::clicked, this,
+          [this, kind] { ask_sweep({sweepable_type(kind, scenario(), editor_.plugins())}); });
+  part.section->head().addLayout(row);
   part.section->head().addWidget(part.problem);
   part.section->head().addWidget(part.description);
   if (kind == PluginKind::environment) {
@@ -256,7 +266,12 @@ void ScenarioForm::refresh() {
     }
     section->count_changes(changed);
   }
+  show_sweeps();
   order_tabs(*page_);
+}
+
+void ScenarioForm::scroll_to_top() {
+  scroller_->verticalScrollBar()->setValue(0);
 }
 
 void ScenarioForm::show_racers() {
@@ -352,6 +367,7 @@ bool ScenarioForm::settle() {
   const auto bad = std::ranges::find_if(all, &Field::is_marked);
   if (bad == all.end()) return true;
   parentWidget()->show();
+  parentWidget()->raise();
   scroller_->ensureWidgetVisible(*bad);
   (*bad)->setFocus();
   return false;

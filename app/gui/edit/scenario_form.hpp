@@ -4,6 +4,7 @@
 
 #include "app/gui/edit/scenario_editor.hpp"
 #include "app/gui/edit/section.hpp"
+#include "app/gui/edit/sweepable.hpp"
 #include "app/gui/run/session.hpp"
 
 class QScrollArea;
@@ -26,15 +27,28 @@ class ScenarioForm : public QWidget {
   /// Commits what is still being typed. If a value is bad, it goes there and gives false.
   bool settle();
 
+  void scroll_to_top();
+
+  /// False if no field has the focus.
+  bool sweep_focused_field();
+
+ signals:
+  void study_wanted();
+
  private:
   struct PluginSection {
     PluginKind kind;
     Section* section;
     QComboBox* type;
+    QToolButton* sweep;
     Note* description;
     Note* problem;
   };
 
+  QWidget* make_study_bar();
+  void show_sweeps();
+  void sweep_field(Field* field);
+  void ask_sweep(std::vector<Sweepable> keys);
   Section* add_section(const QString& title);
   void add_plugin_section(PluginKind kind, const QString& title);
   QString choose_plugin(PluginKind kind, const std::string& type);
@@ -55,6 +69,8 @@ class ScenarioForm : public QWidget {
   QScrollArea* scroller_;
   QWidget* page_;
   CasePicker* cases_;
+  QWidget* study_bar_ = nullptr;
+  Note* run_count_ = nullptr;
   QComboBox* racers_ = nullptr;
   Note* no_race_ = nullptr;
   std::vector<PluginSection> plugin_sections_;

@@ -59,6 +59,8 @@ void Section::set_fields(const QString& subject, const std::vector<FieldSpec>& s
     Field* field = fields_.emplace_back(
         new Field(spec, [this, key = spec.key](const auto& value) { return commit_(key, value); }));
     (spec.parameter.advanced ? advanced_->layout() : plain_)->addWidget(field);
+    connect(&field->sweep(), &QToolButton::clicked, this,
+            [this, field] { emit sweep_wanted(field); });
     // A mark must never be out of sight.
     if (spec.parameter.advanced)
       connect(field, &Field::marked, fold_, [this] { fold_->setChecked(true); });

@@ -25,6 +25,9 @@ class Section : public QWidget {
   /// Tells how many of the folded fields are not at their default.
   void count_changes(int changed);
 
+ signals:
+  void sweep_wanted(Field* field);
+
  private:
   Commit commit_;
   std::optional<QString> subject_;

@@ -11,7 +11,7 @@ class QPainter;
 
 namespace calf::gui {
 
-/// The height of the legend, which wraps, in a chart of that width.
+/// The height of the legend and the note, which wrap, in a chart of that width.
 int legend_height(const Figure& figure, const QFontMetrics& metrics, int width);
 
 /// The legend, titles, readings, bands, marks and cursor. `frames` are those of the panels.

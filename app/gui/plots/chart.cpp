@@ -27,8 +27,8 @@ class AnnotationLayer : public QCPLayerable {
       const QCPAxisRect& axes = *mParentPlot->axisRect(static_cast<int>(i));
       frames.push_back(axes.rect());
       const Panel& panel = figure_.panels[i];
+      const QCPAxis& axis = *axes.axis(QCPAxis::atLeft);
       const auto draw_lines = [&](const std::vector<double>& values, const QPen& pen) {
-        const QCPAxis& axis = *axes.axis(QCPAxis::atLeft);
         painter->setPen(pen);
         for (const double value : values) {
           const double height = height_of(value, panel.scale);
@@ -39,12 +39,27 @@ class AnnotationLayer : public QCPLayerable {
       };
       draw_lines(panel.levels, QPen(theme_.soft_ink, 0, Qt::DashLine));
       draw_lines(panel.limits, QPen(theme_.danger, 0));
+      for (const Curve& curve : panel.curves) draw_rings(*painter, axes, curve, panel.scale);
     }
     painter->setFont(mParentPlot->font());
     paint_annotations(*painter, figure_, theme_, mParentPlot->viewport().width(), frames);
   }
 
  private:
+  void draw_rings(QCPPainter& painter, const QCPAxisRect& axes, const Curve& curve,
+                  Scale scale) const {
+    painter.save();
+    painter.setAntialiasing(true);
+    painter.setPen(QPen(curve.pen.color(), 1.4));
+    painter.setBrush(theme_.paper);
+    for (const QPointF ring : curve.rings) {
+      const QPointF pixel(axes.axis(QCPAxis::atBottom)->coordToPixel(ring.x()),
+                          axes.axis(QCPAxis::atLeft)->coordToPixel(height_of(ring.y(), scale)));
+      if (QRectF(axes.rect()).contains(pixel)) painter.drawEllipse(pixel, 3, 3);
+    }
+    painter.restore();
+  }
+
   const Figure& figure_;
   const Theme& theme_;
 };
@@ -63,11 +78,13 @@ class AbscissaTicker : public QCPAxisTicker {
  protected:
   double getTickStep(const QCPRange& range) override {
     const double step = QCPAxisTicker::getTickStep(range);
-    return whole_ ? std::max(1.0, std::floor(step)) : step;
+    largest_ = range.upper;
+    return step_ = whole_ ? std::max(1.0, std::floor(step)) : step;
   }
-  QString getTickLabel(double tick, const QLocale& locale, QChar format, int precision) override {
+  QString getTickLabel(double tick, const QLocale& /*locale*/, QChar /*format*/,
+                       int /*precision*/) override {
     if (cursor_ && std::abs(tick - std::min(*cursor_, last_tag_)) < clearance_) return " ";
-    return QCPAxisTicker::getTickLabel(tick, locale, format, precision);
+    return tick_text(tick, step_, largest_);
   }
 
  private:
@@ -75,7 +92,19 @@ class AbscissaTicker : public QCPAxisTicker {
   std::optional<double> cursor_;
   double clearance_;
   double last_tag_;  ///< The tag stops short of the right edge.
+  double step_ = 1;
+  double largest_ = 1;
 };
+
+void show_values(QCPAxis& axis, const Panel& panel, const ValueAxis& values) {
+  const auto ticker = QSharedPointer<QCPAxisTickerText>::create();
+  for (const auto& [position, label] : values.ticks) ticker->addTick(position, label);
+  axis.setScaleType(panel.scale == Scale::logarithmic ? QCPAxis::stLogarithmic : QCPAxis::stLinear);
+  axis.setTicker(ticker);
+  axis.setNumberFormat("g");
+  axis.setVisible(panel.bands.empty());
+  axis.setRange(values.range.low, values.range.high);
+}
 
 void style_axis(QCPAxis& axis, const Theme& theme, const QFont& font) {
   axis.setBasePen(QPen(theme.tint(theme.soft_ink, 0.6), 0));
@@ -155,7 +184,13 @@ void Chart::lay_out() {
   const int least = around.top() + around.bottom() + count * (heading + kLeastPanelHeight);
   const int ticks = std::clamp((height() - least) / std::max(1, count) / (3 * line) + 2, 3, 8);
   setMinimumHeight(least);
-  const int left = metrics.horizontalAdvance("-0.00025") + 4;
+  int left = metrics.horizontalAdvance("-0.00025") + 4;
+  std::vector<ValueAxis> values;
+  for (const Panel& panel : figure_.panels) {
+    for (const Tick& tick : values.emplace_back(value_axis(panel, ticks)).ticks) {
+      left = std::max(left, metrics.horizontalAdvance(tick.label) + 12);
+    }
+  }
   const auto ticker = QSharedPointer<AbscissaTicker>::create(
       figure_, std::max(1, width() - left),
       metrics.horizontalAdvance(figure_.cursor_text) / 2 + line + 4);
@@ -172,7 +207,7 @@ void Chart::lay_out() {
     axes.setMinimumSize(0, panel.bands.empty() ? 0 : band_height);
     axes.setMaximumSize(QWIDGETSIZE_MAX, panel.bands.empty() ? QWIDGETSIZE_MAX : band_height);
     for (QCPAxis* axis : axes.axes()) style_axis(*axis, theme_, plot_->font());
-    show_values(*axes.axis(QCPAxis::atLeft), panel, ticks);
+    show_values(*axes.axis(QCPAxis::atLeft), panel, values[i]);
     x.setRange(figure_.x_range.low, figure_.x_range.high);
     x.setTickLabels(i + 1 == count);
     x.setLabel(i + 1 == count ? figure_.x_title : QString());

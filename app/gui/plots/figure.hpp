@@ -22,6 +22,8 @@ struct Curve {
   QList<double> x;
   QList<double> y;  ///< Not a number at a gap.
   QString reading;  ///< The value at the cursor, or empty.
+  std::optional<double> read{};
+  QList<QPointF> rings{};  ///< Where a new certificate has raised it.
   bool dotted = false;
   bool on_top = false;
 };
@@ -35,6 +37,8 @@ struct Band {
 struct Key {
   QColor colour;
   QString text;
+  Qt::PenStyle line = Qt::NoPen;  ///< Without one it has a dot, or a ring.
+  bool ring = false;
 };
 
 enum class Scale {
@@ -48,6 +52,7 @@ struct Panel {
   QString title;
   Scale scale = Scale::linear;
   std::vector<Curve> curves{};
+  std::vector<Key> parts{};  ///< In the title's place, where quantities are overlaid.
   std::vector<Band> bands{};
   std::vector<Key> keys{};       ///< Explain the bands.
   std::vector<double> levels{};  ///< Dashed lines, such as an action's limits.
@@ -57,7 +62,7 @@ struct Panel {
 
 /// An event, drawn across all panels.
 struct Mark {
-  enum class Kind { episode, push, deadline, violation, breach };
+  enum class Kind { episode, push, edit, deadline, violation, breach };
   Kind kind;
   double x = 0;
 };
@@ -68,6 +73,7 @@ struct Figure {
   Interval x_range;
   bool whole_x = false;  ///< It counts something.
   std::vector<Key> legend{};
+  QString note{};  ///< Below the legend.
   std::vector<Panel> panels{};
   std::vector<Mark> marks{};
   std::optional<double> cursor{};

@@ -1,61 +1,33 @@
 #include "app/gui/plots/pages.hpp"
 
-#include <bit>
-
+#include "app/gui/plots/buckets.hpp"
 #include "app/gui/text.hpp"
+#include "app/gui/ticks.hpp"
 
 namespace calf::gui {
 namespace {
 
 constexpr double kLineWidth = 1.6;
+constexpr std::array<Qt::PenStyle, Overlays::kMost> kOverlayLines{Qt::DashLine, Qt::DotLine,
+                                                                  Qt::DashDotLine};
 
-/// Where in `values` the least and the greatest are, the earlier one first.
-std::pair<std::size_t, std::size_t> extremes(In values) {
-  double least = kInfinity;
-  double greatest = -kInfinity;
-  std::size_t at_least = 0;
-  std::size_t at_greatest = 0;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (values[i] < least) std::tie(least, at_least) = std::pair(values[i], i);
-    if (values[i] > greatest) std::tie(greatest, at_greatest) = std::pair(values[i], i);
+/// With enough digits to tell apart what the panel shows, wherever its zero is.
+void write_readings(Panel& panel) {
+  double low = kInfinity;
+  double high = -kInfinity;
+  const auto include = [&](double value) {
+    low = std::fmin(low, value);
+    high = std::fmax(high, value);
+  };
+  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
+  std::ranges::for_each(panel.levels, include);
+  const bool has_offset = panel.scale == Scale::linear && (low > 0 || high < 0);
+  for (Curve& curve : panel.curves) {
+    if (!curve.read) continue;
+    const bool far = has_offset && std::abs(*curve.read) >= 100;
+    curve.reading = reading_text(*curve.read, far ? high - low : std::abs(*curve.read));
   }
-  return std::minmax(at_least, at_greatest);
 }
-
-/// Splits the rows within a span of time into about `resolution` buckets.
-class Buckets {
- public:
-  Buckets(const History& history, Interval span, int resolution)
-      : history_(history),
-        first_(history.row_at(std::nextafter(span.low, -kInfinity))),
-        end_(std::min(history.row_at(span.high) + 2, history.size())) {
-    // A size that does not depend on how far the run has come keeps the curve from shimmering.
-    const auto rows = static_cast<double>(end_ - first_);
-    const double covered = end_ > first_ ? clock(end_ - 1) - clock(first_) : 0;
-    if (covered > 0) size_ = static_cast<std::size_t>(rows * span.length() / covered / resolution);
-    size_ = std::bit_ceil(std::clamp<std::size_t>(size_, 1, end_ - first_ + 1));
-  }
-
-  double clock(std::size_t row) const { return history_.at(Columns::clock, row); }
-
-  /// Calls `visit(first, count, begins_episode)` for each. None spans two episodes.
-  template <class Visit>
-  void each(const Visit& visit) const {
-    const In episodes = history_.column(Columns::episode);
-    for (std::size_t row = first_; row < end_;) {
-      std::size_t next = std::min(end_, (row / size_ + 1) * size_);
-      if (episodes[next - 1] == episodes[row] + 1) next = history_.first_row_of_episode(next - 1);
-      visit(row, next - row, row > 0 && episodes[row - 1] != episodes[row]);
-      row = next;
-    }
-  }
-
- private:
-  const History& history_;
-  std::size_t first_;
-  std::size_t end_;
-  std::size_t size_ = 1;
-};
 
 class PageMaker {
  public:
@@ -63,7 +35,8 @@ class PageMaker {
       : session_(session),
         view_(view),
         model_(session.selected().model().info()),
-        columns_(session.selected().history.columns()) {
+        columns_(session.selected().history.columns()),
+        quantities_(quantities_of(session)) {
     for (const Run& ghost : session.ghosts()) runs_.push_back(&ghost);
     for (const Run& run : session.runs()) {
       runs_.push_back(&run);
@@ -85,6 +58,10 @@ class PageMaker {
     if (view_.page == Page::margins) add_margins();
     if (view_.page == Page::promise) add_promise();
     if (view_.page != Page::noise) add_modes();
+    std::erase_if(figure_.panels, [&](const Panel& panel) {
+      return panel.parts.empty() && overlaid_.contains(panel.title);
+    });
+    std::ranges::for_each(figure_.panels, write_readings);
     return std::move(figure_);
   }
 
@@ -97,8 +74,12 @@ class PageMaker {
     while (reach < latest) reach *= 2;
     figure_.x_title =
         session_.selected().scenario.episodes > 1 ? "time through the episodes (s)" : "time (s)";
-    figure_.x_range =
-        view_.zoom.value_or(Interval{0, std::min(reach, std::max(latest, session_.end()))});
+    Interval whole{0, std::min(reach, std::max(latest, session_.end()))};
+    if (const double span = session_.memory(); session_.clock() > span) {
+      whole.high = std::ceil(session_.clock() / (span / 4)) * (span / 4);
+      whole.low = whole.high - span;
+    }
+    figure_.x_range = view_.zoom.value_or(whole);
     figure_.cursor = view_.cursor;
     const double sample = session_.selected().scenario.sampling_time;
     if (view_.cursor) figure_.cursor_text = seconds_text(*view_.cursor, sample) + " s";
@@ -110,6 +91,8 @@ class PageMaker {
     const Run& run = session_.selected();
     for (const double clock : run.history.pushes())
       figure_.marks.push_back({Mark::Kind::push, clock});
+    for (const double clock : run.history.edits())
+      figure_.marks.push_back({Mark::Kind::edit, clock});
     const Buckets rows = buckets(run);
     rows.each([&](std::size_t first, std::size_t /*count*/, bool begins_episode) {
       if (begins_episode) figure_.marks.push_back({Mark::Kind::episode, rows.clock(first)});
@@ -123,7 +106,7 @@ class PageMaker {
   void mark_deadline(const Run& run) {
     const History& history = run.history;
     const Pledge* pledge = history.pledge_at(session_.clock());
-    if (!pledge || pledge->promise.deadline >= run.scenario.duration) return;
+    if (!pledge || pledge->promise.deadline >= pledge->end) return;
     const std::size_t row = history.row_at(session_.clock());
     const double began =
         history.empty() ? 0 : history.at(Columns::clock, row) - history.at(Columns::t, row);
@@ -165,35 +148,89 @@ class PageMaker {
     });
     if (view_.cursor && !run.ghost && !values.empty() && *view_.cursor <= run.history.end_clock()) {
       const double value = values[run.history.row_at(*view_.cursor)];
-      if (!std::isnan(value)) curve.reading = rounded(value);
+      if (!std::isnan(value)) curve.read = value;
     }
     return curve;
   }
 
+  /// A few, where there are many.
+  QList<QPointF> renewals_of(const Run& run) const {
+    QList<QPointF> rings;
+    const In counts = run.history.column(Columns::renewals);
+    const Buckets rows = buckets(run);
+    const double gap = 5 * figure_.x_range.length() / view_.resolution;
+    rows.each([&](std::size_t first, std::size_t count, bool /*begins_episode*/) {
+      const In within = counts.subspan(first, count);
+      const auto rise = std::ranges::upper_bound(within, first == 0 ? 0 : counts[first - 1]);
+      if (rise == within.end()) return;
+      const std::size_t row = first + (rise - within.begin());
+      if (!rings.empty() && rows.clock(row) < rings.back().x() + gap) return;
+      rings << QPointF(rows.clock(row), run.history.at(Columns::critic, row));
+    });
+    return rings;
+  }
+
+  void add_curves(Panel& panel, std::size_t column, Qt::PenStyle line) {
+    for (const Run* run : runs_) {
+      Curve& curve =
+          panel.curves.emplace_back(curve_of(*run, run->history.column(column), panel.scale));
+      if (column == Columns::critic && run->certificate && !run->ghost) {
+        curve.rings = renewals_of(*run);
+      }
+      if (line == Qt::SolidLine) continue;
+      curve.pen = QPen(curve.pen.color(), 1, line);
+      // A heading has no room for every reading of every racer.
+      if (run != &session_.selected()) curve.read.reset();
+    }
+    if (column == Columns::critic) explain_critic(panel);
+  }
+
+  void explain_critic(const Panel& panel) {
+    if (std::ranges::any_of(panel.curves,
+                            [](const Curve& curve) { return !curve.rings.empty(); }) &&
+        std::ranges::none_of(figure_.legend, &Key::ring)) {
+      figure_.legend.push_back({view_.theme.ink, "new certificate", Qt::NoPen, true});
+    }
+    if (std::ranges::count(figure_.marks, Mark::Kind::violation, &Mark::kind) == 0) return;
+    figure_.note =
+        "Each violation begins a new certificate, which rescales Ĵ. So Ĵ may fall smoothly "
+        "through violations: the Margins page shows them.";
+  }
+
+  std::vector<Quantity> laid_over(const QString& title) const {
+    std::vector<Quantity> found;
+    for (const QString& name :
+         overlaid_.contains(title) ? QStringList() : view_.overlays.on(title)) {
+      const auto quantity = std::ranges::find(quantities_, name, &Quantity::name);
+      if (quantity != quantities_.end()) found.push_back(*quantity);
+    }
+    return found;
+  }
+
   Panel& add_panel(const QString& title, std::size_t column, Scale scale = Scale::linear) {
+    const std::vector<Quantity> others = laid_over(title);
+    if (scale == Scale::logarithmic && std::ranges::any_of(others, &Quantity::is_signed)) {
+      scale = Scale::linear;
+    }
     Panel& panel = figure_.panels.emplace_back(Panel{title, scale});
-    for (const Run* run : runs_)
-      panel.curves.push_back(curve_of(*run, run->history.column(column), scale));
+    add_curves(panel, column, Qt::SolidLine);
+    if (!others.empty()) panel.parts.push_back({view_.theme.ink, title, Qt::SolidLine});
+    for (std::size_t i = 0; i < others.size(); ++i) {
+      add_curves(panel, others[i].column, kOverlayLines[i]);
+      panel.parts.push_back({view_.theme.ink, others[i].name, kOverlayLines[i]});
+      overlaid_ << others[i].name;
+    }
     return panel;
   }
 
   void add_overview() {
-    const Scale scale = view_.logarithmic ? Scale::logarithmic : Scale::linear;
-    Panel& critic = add_panel("critic Ĵ", Columns::critic, scale);
-    if (!session_.replaying() && std::ranges::none_of(runs_, &Run::has_critic)) {
-      critic.excuse = "This agent has no critic.";
-    }
-    Panel& lyapunov = add_panel("Lyapunov value L", Columns::lyapunov, scale);
-    if (!session_.selected().task->lyapunov_function()) {
-      lyapunov.excuse = "This model has no Lyapunov function.";
-    }
-    add_panel("running cost (1/s)", Columns::running_cost);
-    add_panel("total cost", Columns::total_cost);
-    const auto learns_model = [](const Run* run) {
-      return !run->history.empty() && !std::isnan(run->history.at(Columns::prediction_error, 0));
-    };
-    if (std::ranges::any_of(runs_, learns_model)) {
-      add_panel("prediction error (tolerances)", Columns::prediction_error, scale);
+    const Scale decades = view_.logarithmic ? Scale::logarithmic : Scale::linear;
+    for (const std::size_t column : {Columns::critic, Columns::lyapunov, Columns::running_cost,
+                                     Columns::total_cost, Columns::prediction_error}) {
+      const auto quantity = std::ranges::find(quantities_, column, &Quantity::column);
+      if (quantity == quantities_.end()) continue;
+      const bool is_cost = column == Columns::running_cost || column == Columns::total_cost;
+      add_panel(quantity->name, column, is_cost ? Scale::linear : decades);
     }
   }
 
@@ -350,6 +387,8 @@ class PageMaker {
   const PageView& view_;
   const ModelInfo& model_;
   Columns columns_;
+  std::vector<Quantity> quantities_;
+  QStringList overlaid_;  ///< These need no plot of their own on this page.
   std::vector<const Run*> runs_;
   Figure figure_;
 };

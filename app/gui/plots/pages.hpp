@@ -3,7 +3,7 @@
 #include <array>
 
 #include "app/gui/plots/figure.hpp"
-#include "app/gui/run/session.hpp"
+#include "app/gui/plots/quantities.hpp"
 
 namespace calf::gui {
 
@@ -18,6 +18,7 @@ struct PageView {
   std::optional<Interval> zoom;  ///< Of the x axis. Without one, it shows all that has happened.
   std::optional<double> cursor;  ///< Where values are read.
   int resolution = 500;          ///< Into how many steps the x axis is thinned.
+  Overlays overlays;
 };
 
 /// A page of the session's plots.

@@ -2,30 +2,49 @@
 
 #include <QAction>
 #include <QEvent>
+#include <QMenu>
+#include <QProxyStyle>
 #include <QScrollArea>
+#include <QScrollBar>
 #include <QTabBar>
 #include <QToolButton>
 #include <QVBoxLayout>
 
 #include "app/gui/plots/chart.hpp"
+#include "app/gui/text.hpp"
 
 namespace calf::gui {
+namespace {
+
+/// With the usual padding, the last pages would be scrolled out of sight.
+class TightTabs : public QProxyStyle {
+ public:
+  int pixelMetric(PixelMetric metric, const QStyleOption* option,
+                  const QWidget* widget) const override {
+    return metric == PM_TabBarTabHSpace ? 8 : QProxyStyle::pixelMetric(metric, option, widget);
+  }
+};
+
+}  // namespace
 
 PlotPanel::PlotPanel(Session& session, QWidget* parent)
     : QWidget(parent),
       session_(session),
       tabs_(new QTabBar),
+      scroller_(new QScrollArea),
       chart_(new Chart),
       logarithmic_(new QAction("&Logarithmic Critic, L and Margins", this)) {
   tabs_->setAccessibleName("Pages of plots");
   tabs_->setDrawBase(false);
-  tabs_->setExpanding(false);
+  auto* style = new TightTabs;
+  style->setParent(this);
+  tabs_->setStyle(style);
+  view_.overlays = Overlays::remembered();
   for (const char* name : kPageNames) tabs_->addTab(name);
-  auto* scroller = new QScrollArea;
-  scroller->setWidget(chart_);
-  scroller->setWidgetResizable(true);
-  scroller->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
-  scroller->setAccessibleName("Plots");
+  scroller_->setWidget(chart_);
+  scroller_->setWidgetResizable(true);
+  scroller_->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
+  scroller_->setAccessibleName("Plots");
   logarithmic_->setIconText("log");
   logarithmic_->setToolTip("A logarithmic scale for the critic, L and the margins (Ctrl+L)");
   logarithmic_->setShortcut(QKeySequence("Ctrl+L"));
@@ -44,7 +63,7 @@ PlotPanel::PlotPanel(Session& session, QWidget* parent)
   layout->setContentsMargins(0, 0, 4, 0);
   layout->setSpacing(0);
   layout->addLayout(top);
-  layout->addWidget(scroller);
+  layout->addWidget(scroller_);
 
   // However many things change at once, the page is drawn once.
   redraw_.setSingleShot(true);
@@ -83,6 +102,37 @@ void PlotPanel::fit() {
   set_zoom(std::nullopt);
 }
 
+void PlotPanel::start_afresh(Page page) {
+  hovered_.reset();
+  fit();
+  show_page(page);
+  scroller_->verticalScrollBar()->setValue(0);
+}
+
+void PlotPanel::offer_overlays(QMenu& menu, std::size_t panel) {
+  const std::vector<Quantity> quantities = quantities_of(session_);
+  const std::vector<Panel>& panels = chart_->figure().panels;
+  const QString plot = panel < panels.size() ? panels[panel].title : QString();
+  menu.setEnabled(std::ranges::count(quantities, plot, &Quantity::name) > 0);
+  for (const Quantity& quantity : quantities) {
+    if (quantity.name == plot) continue;
+    QAction* action =
+        menu.addAction(menu_text(quantity.name), this, [this, plot, name = quantity.name](bool on) {
+          view_.overlays.set(plot, name, on);
+          redraw();
+        });
+    action->setCheckable(true);
+    action->setChecked(view_.overlays.on(plot).contains(quantity.name));
+  }
+}
+
+void PlotPanel::offer_overlays(QMenu& menu) {
+  const std::vector<Panel>& panels = chart_->figure().panels;
+  for (std::size_t i = 0; i < panels.size(); ++i) {
+    if (panels[i].bands.empty()) offer_overlays(*menu.addMenu(menu_text(panels[i].title)), i);
+  }
+}
+
 void PlotPanel::set_zoom(std::optional<Interval> range) {
   const double end =
       counts_episodes() ? session_.selected().scenario.episodes + 1.0 : session_.end();
@@ -106,8 +156,11 @@ void PlotPanel::pick(double x) {
 }
 
 Figure PlotPanel::figure_for_paper() const {
-  return make_figure(
-      session_, {view_.page, Theme::light(), view_.logarithmic, view_.zoom, std::nullopt, 2000});
+  PageView paper = view_;
+  paper.theme = Theme::light();
+  paper.cursor.reset();
+  paper.resolution = 2000;
+  return make_figure(session_, paper);
 }
 
 void PlotPanel::redraw_soon() {

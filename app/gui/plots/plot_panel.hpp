@@ -4,6 +4,8 @@
 
 #include "app/gui/plots/pages.hpp"
 
+class QMenu;
+class QScrollArea;
 class QTabBar;
 
 namespace calf::gui {
@@ -21,6 +23,13 @@ class PlotPanel : public QWidget {
   QAction* logarithmic_action() { return logarithmic_; }
   void zoom(double factor);
   void fit();
+
+  /// For another scenario: with no zoom, and scrolled to the top.
+  void start_afresh(Page page);
+
+  /// Adds the quantities that can be laid over a plot of the page on show, or a menu for each plot.
+  void offer_overlays(QMenu& menu, std::size_t panel);
+  void offer_overlays(QMenu& menu);
 
   /// The page on show, with no cursor and in light colours.
   Figure figure_for_paper() const;
@@ -42,6 +51,7 @@ class PlotPanel : public QWidget {
 
   Session& session_;
   QTabBar* tabs_;
+  QScrollArea* scroller_;
   Chart* chart_;
   QAction* logarithmic_;
   PageView view_;

@@ -1,6 +1,6 @@
 #include "app/gui/plots/value_axis.hpp"
 
-#include <qcustomplot.h>
+#include "app/gui/text.hpp"
 
 namespace calf::gui {
 namespace {
@@ -9,43 +9,64 @@ namespace {
 constexpr int kLeastPower = -11;
 constexpr int kLeastDecades = 3;
 
-/// Ticks at powers of ten, so few that their numbers do not collide.
-class DecadeTicker : public QCPAxisTicker {
- protected:
-  double getTickStep(const QCPRange& range) override {
-    return std::ceil(std::log10(range.upper / range.lower) / mTickCount);
+QString power_text(double power) {
+  QString label = "10";
+  for (const QChar sign : QString::number(std::lround(power))) {
+    label += sign == '-' ? u'⁻' : u"⁰¹²³⁴⁵⁶⁷⁸⁹"[sign.digitValue()];
   }
-  QVector<double> createTickVector(double step, const QCPRange& range) override {
-    QVector<double> ticks;
-    const double first = std::floor(std::log10(range.lower) / step);
-    for (int i = 0; i <= mTickCount + 1; ++i) ticks << std::pow(10.0, (first + i) * step);
-    return ticks;
-  }
-};
-
-/// Its coordinates count the decades above 10^kLeastPower, with the value's sign.
-class SignedDecadeTicker : public QCPAxisTicker {
- protected:
-  double getTickStep(const QCPRange& range) override {
-    return std::max<double>(kLeastDecades, std::ceil(range.size() / (mTickCount + 0.5)));
-  }
-  QString getTickLabel(double tick, const QLocale& /*locale*/, QChar /*format*/,
-                       int /*precision*/) override {
-    if (tick == 0) return "0";
-    QString label = tick < 0 ? "-10" : "10";
-    for (const QChar sign : QString::number(std::lround(std::abs(tick)) + kLeastPower)) {
-      label += sign == '-' ? u'⁻' : u"⁰¹²³⁴⁵⁶⁷⁸⁹"[sign.digitValue()];
-    }
-    return label;
-  }
-};
-
-QCPAxisTicker* make_ticker(Scale scale) {
-  if (scale == Scale::logarithmic) return new DecadeTicker;
-  return scale == Scale::linear ? new QCPAxisTicker : new SignedDecadeTicker;
+  return label;
 }
 
-QCPRange value_range(const Panel& panel) {
+/// Every so many whole decades, as few as leave two ticks where there are two.
+std::vector<Tick> decades_between(double low, double high, double step) {
+  while (step > 1 && ticks_between(low, high, step).size() < 2) --step;
+  return ticks_between(low, high, step);
+}
+
+/// For a range with a single power of ten in it.
+std::vector<Tick> ticks_within_decades(Interval range) {
+  std::vector<Tick> ticks;
+  const bool plain = range.low > 1e-4 && range.high < 1e6;
+  const auto first = static_cast<int>(std::floor(std::log10(range.low)));
+  for (int power = first; power <= first + 2; ++power) {
+    for (const int factor : {1, 3}) {
+      const double value = factor * std::pow(10.0, power);
+      if (value < range.low || value > range.high) continue;
+      ticks.push_back(
+          {value, plain ? rounded(value, 7) : QString::number(factor) + "·" + power_text(power)});
+    }
+  }
+  return ticks;
+}
+
+std::vector<Tick> logarithmic_ticks(Interval range, int count) {
+  const double low = std::log10(range.low);
+  const double high = std::log10(range.high);
+  std::vector<Tick> ticks = decades_between(low, high, std::ceil((high - low) / count));
+  if (ticks.size() < 2) return ticks_within_decades(range);
+  for (Tick& tick : ticks) tick = {std::pow(10.0, tick.position), power_text(tick.position)};
+  return ticks;
+}
+
+/// The coordinates count the decades above 10^kLeastPower, with the value's sign.
+std::vector<Tick> signed_ticks(Interval range, int count) {
+  const double step = std::max<double>(kLeastDecades, std::ceil(range.length() / (count + 0.5)));
+  std::vector<Tick> ticks = decades_between(range.low, range.high, step);
+  for (Tick& tick : ticks) {
+    if (tick.position == 0) continue;
+    tick.label = (tick.position < 0 ? "-" : "") + power_text(std::abs(tick.position) + kLeastPower);
+  }
+  return ticks;
+}
+
+std::vector<Tick> linear_ticks(Interval range, int count) {
+  const std::vector<Tick> ticks =
+      ticks_between(range.low, range.high, round_step(range.length() / (count + 1)));
+  if (ticks.size() >= 2) return ticks;
+  return ticks_between(range.low, range.high, round_step(range.length() / 5));
+}
+
+Interval value_range(const Panel& panel) {
   constexpr double kLargest = 1e200;  // QCustomPlot ignores ranges far beyond this.
   double low = kLargest;
   double high = -kLargest;
@@ -56,21 +77,23 @@ QCPRange value_range(const Panel& panel) {
   for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
   std::ranges::for_each(panel.levels, include);
   // A far limit would flatten the curves.
-  const QCPRange near(low - 3 * (high - low), high + 3 * (high - low));
+  const Interval near{low - 3 * (high - low), high + 3 * (high - low)};
   for (const double limit : panel.limits) {
-    if (low <= high && near.contains(limit)) include(limit);
+    if (low <= high && limit >= near.low && limit <= near.high) include(limit);
   }
-  if (low > high) return panel.scale == Scale::logarithmic ? QCPRange(0.07, 14) : QCPRange(0, 1.1);
+  if (low > high) return panel.scale == Scale::logarithmic ? Interval{0.07, 14} : Interval{0, 1.1};
   low = height_of(std::max(low, -kLargest), panel.scale);
   high = height_of(std::min(high, kLargest), panel.scale);
   if (panel.scale == Scale::logarithmic) {
     // What lies twelve decades down is rounding, and would flatten the rest.
+    high = std::max(high, 1 / kLargest);
     low = std::clamp(low, high * 1e-12, high / 10);
     const double slack = std::pow(high / low, 0.07);
     return {low / slack, high * slack};
   }
   if (panel.scale == Scale::signed_logarithmic) high = std::max<double>(high, kLeastDecades);
-  const double slack = high - low > 1e-9 * std::abs(high) ? 0.07 * (high - low) : 0.5;
+  const double least = std::max(1e-12 * std::abs(high), 1 / kLargest);
+  const double slack = high - low > least ? 0.07 * (high - low) : std::max(0.5, 1e3 * least);
   return {low - slack, high + slack};
 }
 
@@ -82,16 +105,11 @@ double height_of(double value, Scale scale) {
   return std::copysign(std::log10(std::abs(value) + linear_below) - kLeastPower, value);
 }
 
-void show_values(QCPAxis& axis, const Panel& panel, int ticks) {
-  const bool logarithmic = panel.scale == Scale::logarithmic;
-  axis.setScaleType(logarithmic ? QCPAxis::stLogarithmic : QCPAxis::stLinear);
-  axis.setTicker(QSharedPointer<QCPAxisTicker>(make_ticker(panel.scale)));
-  axis.setNumberFormat(logarithmic ? "eb" : "g");
-  axis.setNumberPrecision(logarithmic ? 0 : 5);
-  axis.ticker()->setTickCount(ticks);
-  axis.setTicks(panel.bands.empty() && panel.excuse.isEmpty());
-  axis.setVisible(panel.bands.empty());
-  axis.setRange(value_range(panel));
+ValueAxis value_axis(const Panel& panel, int ticks) {
+  const Interval range = value_range(panel);
+  if (!panel.bands.empty() || !panel.excuse.isEmpty()) return {range, {}};
+  if (panel.scale == Scale::logarithmic) return {range, logarithmic_ticks(range, ticks)};
+  return {range, (panel.scale == Scale::linear ? linear_ticks : signed_ticks)(range, ticks)};
 }
 
 }  // namespace calf::gui

@@ -6,6 +6,7 @@ namespace calf::gui {
 namespace {
 
 constexpr std::size_t kMaxSnapshots = 4096;
+constexpr std::size_t kMaxPledges = 4096;
 constexpr std::size_t kShortRun = 4096;
 
 bool is_margin(std::size_t column) {
@@ -32,8 +33,12 @@ void History::append(Progress progress) {
   }
   for (Snapshot& snapshot : progress.snapshots) append_snapshot(std::move(snapshot));
   std::ranges::move(progress.pledges, std::back_inserter(pledges_));
+  if (pledges_.size() > kMaxPledges) {
+    pledges_.erase(pledges_.begin(), pledges_.end() - kMaxPledges / 2);
+  }
   std::ranges::copy(progress.episode_costs, std::back_inserter(episode_costs_));
   std::ranges::copy(progress.pushes, std::back_inserter(pushes_));
+  std::ranges::copy(progress.edits, std::back_inserter(edits_));
   if (!progress.failure.empty()) failure_ = std::move(progress.failure);
 }
 

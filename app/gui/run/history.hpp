@@ -26,6 +26,7 @@ struct Columns {
     budget,
     way_home_cost,
     prediction_error,
+    renewals,    ///< How often a new certificate has begun with the critic higher than before.
     reach_time,  ///< From here to the margins, they are the episode's so far.
     own_share,
     violations,
@@ -61,6 +62,7 @@ struct Pledge {
   double clock = 0;
   Promise promise;
   PromiseWords words;
+  double end = 0;  ///< Of the time that it covers, within the episode.
 };
 
 /// What a run has produced since the window last looked.
@@ -69,7 +71,9 @@ struct Progress {
   std::vector<Snapshot> snapshots;
   std::vector<Pledge> pledges;
   Numbers episode_costs;
-  Numbers pushes;  ///< Their clocks.
+  Numbers pushes;  ///< Their clocks, as for the edits of live play.
+  Numbers edits;
+  std::string remark;
   std::string failure;
 };
 
@@ -109,6 +113,7 @@ class History {
   const Pledge* pledge_at(double clock) const;
   const Numbers& episode_costs() const { return episode_costs_; }
   const Numbers& pushes() const { return pushes_; }
+  const Numbers& edits() const { return edits_; }
   const std::string& failure() const { return failure_; }
 
  private:
@@ -125,6 +130,7 @@ class History {
   std::vector<Pledge> pledges_;
   Numbers episode_costs_;
   Numbers pushes_;
+  Numbers edits_;
   std::string failure_;
 };
 

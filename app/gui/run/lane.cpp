@@ -57,6 +57,10 @@ void Lane::step() {
     // An episode starts a hair after the last one's end, so that either instant can be shown.
     const double clock = next_episode ? std::nextafter(episode_start_ + sample.t, kInfinity)
                                       : episode_start_ + sample.t;
+    const bool next_stretch =
+        std::exchange(stretch_, source_->stretch()).number != source_->stretch().number;
+    if (next_stretch) begin_stretch(clock);
+    count_renewal(sample, next_stretch);
     record_row(sample, clock);
     record_snapshot(sample, clock);
     if (const Promise* promise = simulation() ? simulation()->promise() : nullptr) {
@@ -65,10 +69,26 @@ void Lane::step() {
     if (sample.pushed) progress_.pushes.push_back(clock);
     if (sample.ends_episode()) progress_.episode_costs.push_back(sample.total_cost);
     latest_clock_ = clock;
-    latest_state_ = sample.state;
+    latest_ = sample;
+    if (LiveSource* live = live_source()) progress_.remark += live->take_remark();
   } catch (const std::exception& error) {
     fail(error.what());
   }
+}
+
+void Lane::begin_stretch(double clock) {
+  promise_.reset();
+  drawing_ = dynamic_cast<const Drawing*>(&simulation()->task().model());
+  if (stretch_.amended) progress_.edits.push_back(clock);
+}
+
+/// From the samples alone, so that a recording has them too.
+void Lane::count_renewal(const Sample& sample, bool begins_stretch) {
+  if (latest_.ends_episode()) return;
+  const bool left_core = latest_.mode == Mode::core && sample.mode != Mode::core;
+  const bool renewed = begins_stretch || sample.pushed || latest_.violation ||
+                       latest_.mode == Mode::shield || left_core;
+  if (renewed && sample.critic > latest_.critic) ++renewals_;
 }
 
 void Lane::record_row(const Sample& sample, double clock) {
@@ -92,6 +112,7 @@ void Lane::record_row(const Sample& sample, double clock) {
   row[Columns::budget] = sample.budget;
   row[Columns::way_home_cost] = sample.way_home_cost;
   row[Columns::prediction_error] = sample.prediction_error;
+  row[Columns::renewals] = renewals_;
   row[Columns::reach_time] = summary.reach_time;
   row[Columns::own_share] = summary.own_share();
   row[Columns::violations] = static_cast<double>(summary.violations);
@@ -124,13 +145,24 @@ void Lane::record_snapshot(const Sample& sample, double clock) {
 void Lane::record_promise(const Promise& promise, In state, double clock) {
   if (promise_ && same_terms(*promise_, promise)) return;
   promise_ = promise;
-  progress_.pledges.push_back({clock, promise, promise_words(promise, *task_, state)});
+  Promise shown = promise;
+  shown.deadline += stretch_.began;
+  shown.arrival += stretch_.began;
+  shown.way_cost += stretch_.spent;
+  shown.cost += stretch_.spent;
+  const Task& task = simulation()->task();
+  PromiseWords words = promise_words(shown, task, state);
+  // A remedy comes from comparing the times with the scenario's own.
+  if (words.falls_short && stretch_.began > 0) {
+    words.reason = promise_words(promise, task, state).reason;
+  }
+  progress_.pledges.push_back({clock, shown, words, stretch_.began + task.duration()});
 }
 
 bool Lane::push(In offset) {
-  if (finished() || !simulation() || latest_state_.empty()) return false;
-  for (std::size_t i = 0; i < offset.size(); ++i) latest_state_[i] += offset[i];
-  return simulation()->push(latest_state_);
+  if (finished() || !simulation() || latest_.state.empty()) return false;
+  for (std::size_t i = 0; i < offset.size(); ++i) latest_.state[i] += offset[i];
+  return simulation()->push(latest_.state);
 }
 
 void Lane::fail(const std::string& reason) {
@@ -144,6 +176,8 @@ void Lane::hand_over(Progress& progress) {
   move_to_end(progress_.pledges, progress.pledges);
   move_to_end(progress_.episode_costs, progress.episode_costs);
   move_to_end(progress_.pushes, progress.pushes);
+  move_to_end(progress_.edits, progress.edits);
+  if (!progress_.remark.empty()) progress.remark = std::exchange(progress_.remark, {});
   if (!progress_.failure.empty()) progress.failure = std::exchange(progress_.failure, {});
 }
 

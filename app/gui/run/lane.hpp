@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "app/gui/run/history.hpp"
-#include "app/gui/run/source.hpp"
+#include "app/gui/run/live_source.hpp"
 #include "app/gui/run/way_home.hpp"
 
 namespace calf::gui {
@@ -29,11 +29,14 @@ class Lane {
 
   /// Null for a recording, and after a failure.
   Simulation* simulation() { return source_ ? source_->simulation() : nullptr; }
+  LiveSource* live_source() { return dynamic_cast<LiveSource*>(source_.get()); }
 
   /// Moves what has been produced since the last call to the end of `progress`.
   void hand_over(Progress& progress);
 
  private:
+  void begin_stretch(double clock);
+  void count_renewal(const Sample& sample, bool begins_stretch);
   void record_row(const Sample& sample, double clock);
   void record_snapshot(const Sample& sample, double clock);
   void record_promise(const Promise& promise, In state, double clock);
@@ -45,7 +48,9 @@ class Lane {
   int episode_ = 0;
   double episode_start_ = 0;
   double latest_clock_ = 0;
-  Numbers latest_state_;
+  Sample latest_;
+  Stretch stretch_;
+  double renewals_ = 0;
   bool had_snapshot_ = false;
   std::optional<Promise> promise_;
   WayHomeTracer way_home_;

@@ -6,7 +6,7 @@
 
 #include "app/gui/run/history.hpp"
 #include "app/gui/theme.hpp"
-#include "core/simulation/scenario_task.hpp"
+#include "core/simulation/simulation.hpp"
 
 namespace calf::gui {
 
@@ -31,14 +31,18 @@ struct Run {
   History history;
   std::size_t colour_index = 0;
   bool ghost = false;
-  bool disturbed = false;  ///< Pushed or steered, so that its scenario alone does not repeat it.
+  bool disturbed =
+      false;  ///< Pushed, steered or live, so that its scenario alone does not repeat it.
   bool shielded = false;
 
   // What its agent can do.
   std::optional<Certificate::Kind> certificate{};
   bool has_critic = false;
+  bool plans = false;
   bool steerable = false;
   bool trainable = false;
+
+  void note_abilities(const Simulation& simulation);
 
   const Model& model() const { return task->model(); }
 

@@ -14,19 +14,20 @@ std::optional<Certificate::Kind> certificate_of(const Simulation& simulation) {
   return certified ? std::optional(certified->certificate().kind) : std::nullopt;
 }
 
-void note_abilities(const Simulation& simulation, Run& run) {
-  run.certificate = certificate_of(simulation);
-  run.shielded = simulation.shielded();
-  run.has_critic = simulation.agent_as<Critic>() != nullptr;
-  run.steerable = simulation.agent_as<Steerable>() != nullptr;
-  run.trainable = simulation.agent_as<Trainable>() != nullptr;
-}
-
 Lane lane_for(const Run& run, std::unique_ptr<Source> source) {
   return {std::move(source), run.task, run.history.columns()};
 }
 
 }  // namespace
+
+void Run::note_abilities(const Simulation& simulation) {
+  certificate = certificate_of(simulation);
+  shielded = simulation.shielded();
+  has_critic = simulation.agent_as<Critic>() != nullptr;
+  plans = simulation.agent_as<Planning>() != nullptr;
+  steerable = simulation.agent_as<Steerable>() != nullptr;
+  trainable = simulation.agent_as<Trainable>() != nullptr;
+}
 
 Session::Session(const PluginRegistry& plugins) : plugins_(plugins) {
   frames_.setTimerType(Qt::PreciseTimer);
@@ -53,7 +54,7 @@ void Session::start(const std::vector<Racer>& racers) {
     Run& run = runs.emplace_back(make_run(racer));
     try {
       auto source = std::make_unique<LiveSource>(racer.scenario, plugins_);
-      note_abilities(*source->simulation(), run);
+      run.note_abilities(*source->simulation());
       lanes.push_back(lane_for(run, std::move(source)));
     } catch (const std::exception& error) {
       // A file that the scenario names may have gone since it was validated.
@@ -61,6 +62,7 @@ void Session::start(const std::vector<Racer>& racers) {
     }
   }
   install(std::move(runs), std::move(lanes), false);
+  pass_on_live();
   for (std::size_t i = 0; i < runs_.size(); ++i) {
     ask(i, [](Lane& lane) {
       lane.foresee();
@@ -69,10 +71,11 @@ void Session::start(const std::vector<Racer>& racers) {
   }
 }
 
-void Session::restart(const std::vector<Racer>& racers) {
-  const bool carry_on = (playing_ || played_to_end_) && !replaying_;
+void Session::follow_edit(const std::vector<Racer>& racers) {
+  if (carry_on(racers)) return;
+  const bool plays_on = (playing_ || played_to_end_) && !replaying_;
   start(racers);
-  if (carry_on && !real_time()) play();
+  if (plays_on && !real_time()) play();
 }
 
 void Session::replay(const Racer& racer, const std::filesystem::path& trace) {
@@ -91,6 +94,7 @@ void Session::install(std::vector<Run> runs, std::vector<Lane> lanes, bool repla
   worker_.reset();
   turn_into_ghosts(runs.front().model());
   runs_ = std::move(runs);
+  earlier_courses_.clear();
   const Scenario& scenario = runs_.front().scenario;
   plant_ = plant_of(scenario);
   selection_ = std::min(selection_, runs_.size() - 1);
@@ -221,7 +225,7 @@ void Session::steer(const Numbers& axes) {
     if (!runs_[i].steerable) continue;
     runs_[i].disturbed = true;
     ask(i, [axes](Lane& lane) {
-      if (lane.simulation()) lane.simulation()->agent_as<Steerable>()->steer(axes);
+      if (lane.live_source()) lane.live_source()->steer(axes);
       return Worker::Reply();
     });
   }
@@ -279,6 +283,9 @@ bool Session::take_in(Worker::Harvest harvest) {
     const QString failure = qt(harvest.lanes[i].failure);
     news = news || !harvest.lanes[i].rows.empty() || !harvest.lanes[i].pledges.empty() ||
            !failure.isEmpty();
+    if (const std::string& remark = harvest.lanes[i].remark; !remark.empty()) {
+      emit notice(runs_[i].label + " will take up the edit as soon as it can: " + qt(remark));
+    }
     runs_[i].history.append(std::move(harvest.lanes[i]));
     if (!failure.isEmpty()) emit run_failed(runs_[i].label + " failed: " + failure);
   }

@@ -4,6 +4,7 @@
 #include <QObject>
 #include <QTimer>
 
+#include "app/gui/run/course.hpp"
 #include "app/gui/run/run.hpp"
 #include "app/gui/run/worker.hpp"
 
@@ -19,8 +20,9 @@ class Session : public QObject {
   /// Sets up a race of one or more, paused at its start.
   void start(const std::vector<Racer>& racers);
 
-  /// The same after an edit, which carries on playing unless the plant is a real one.
-  void restart(const std::vector<Racer>& racers);
+  /// The same after an edit, which carries on playing unless the plant is a real one. In live play
+  /// the runs go on from where they are, if the edit allows.
+  void follow_edit(const std::vector<Racer>& racers);
 
   /// Plays a recorded run, and touches no plant. If the file does not fit, nothing changes.
   void replay(const Racer& racer, const std::filesystem::path& trace);
@@ -34,6 +36,20 @@ class Session : public QObject {
   void step_back();
   void reset();
   void set_speed(double speed);
+
+  /// Live play has no end. It is not for a real plant, nor for a replay.
+  void set_live(bool live);
+  bool can_be_live() const { return !plant_.real_time && !replaying_; }
+  bool live() const { return live_ && can_be_live(); }
+
+  /// Whether the runs have moved on since the last edit. Until then, another would only stall them.
+  bool has_taken_edits() const;
+
+  /// As it was at the instant on show, if live play has changed it since.
+  const Course* earlier_course() const;
+
+  /// How far back the trails and the plots reach.
+  double memory() const { return live() ? selected().scenario.duration : kInfinity; }
 
   /// Keeps the runs still while the user has hold of something, without pausing them.
   void hold(bool held);
@@ -56,6 +72,7 @@ class Session : public QObject {
   const std::vector<Run>& ghosts() const { return ghosts_; }
   std::size_t selection() const { return selection_; }
   const Run& selected() const { return runs_[selection_]; }
+  const PluginRegistry& plugins() const { return plugins_; }
   const PlantInfo& plant() const { return plant_; }
 
   bool racing() const { return runs_.size() > 1; }
@@ -88,6 +105,8 @@ class Session : public QObject {
   Run make_run(const Racer& racer) const;
   PlantInfo plant_of(const Scenario& scenario) const;
   void install(std::vector<Run> runs, std::vector<Lane> lanes, bool replaying);
+  bool carry_on(const std::vector<Racer>& racers);
+  void pass_on_live();
   void turn_into_ghosts(const Model& next_model);
   void next_frame();
   bool take_in(Worker::Harvest harvest);
@@ -99,12 +118,14 @@ class Session : public QObject {
   std::unique_ptr<Worker> worker_;
   std::vector<Run> runs_;
   std::vector<Run> ghosts_;
+  std::vector<std::pair<double, Course>> earlier_courses_;  ///< Each with the clock of its end.
   PlantInfo plant_;
   std::size_t selection_ = 0;
   std::optional<double> cursor_;  ///< Empty while the views follow the latest sample.
   double speed_ = 1;
   bool playing_ = false;
   bool played_to_end_ = false;
+  bool live_ = false;
   bool held_ = false;
   bool finished_ = false;
   bool replaying_ = false;

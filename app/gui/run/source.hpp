@@ -7,6 +7,14 @@
 
 namespace calf::gui {
 
+/// A part of an episode, with a promise of its own. Only live play has more than one.
+struct Stretch {
+  std::uint64_t number = 0;
+  double began = 0;  ///< The episode's time and cost at its beginning.
+  double spent = 0;
+  bool amended = false;  ///< An edit began it.
+};
+
 /// Where a run's samples come from. An exception from `next` fails the run.
 class Source {
  public:
@@ -22,20 +30,7 @@ class Source {
 
   /// Null for a recording.
   virtual Simulation* simulation() { return nullptr; }
-};
-
-class LiveSource final : public Source {
- public:
-  LiveSource(const Scenario& scenario, const PluginRegistry& plugins)
-      : simulation_(scenario, plugins) {}
-
-  bool finished() const override { return simulation_.finished(); }
-  const Sample& next() override { return simulation_.step(); }
-  const EpisodeSummary& summary() const override { return simulation_.summary(); }
-  Simulation* simulation() override { return &simulation_; }
-
- private:
-  Simulation simulation_;
+  virtual Stretch stretch() const { return {}; }
 };
 
 /// Reads the CSV file of a finished run. Throws if it is no trace of that task's model.

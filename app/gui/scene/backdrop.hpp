@@ -1,4 +1,4 @@
-// What lies behind the runs, and the keys in front of them.
+// What lies behind the runs, and the pens that draw them.
 #pragma once
 
 #include "app/gui/scene/scene.hpp"
@@ -8,11 +8,13 @@ namespace calf::gui {
 /// The paper, the heat map, the grid with its numbers, the limits and the cost zones.
 void paint_backdrop(QPainter& painter, const Scene& scene);
 
-/// The legend, and the heat map's scale.
-void paint_keys(QPainter& painter, const Scene& scene);
-
 /// Centred on `center`.
 void paint_label(QPainter& painter, QPointF center, const QString& text, const QColor& colour);
+
+/// Whichever run it is in.
+inline bool has_one_colour(Mode mode) {
+  return mode == Mode::core || mode == Mode::shield;
+}
 
 /// The pen of a trail where `mode` chose the action.
 QPen trail_pen(const Scene& scene, const Run& run, Mode mode);

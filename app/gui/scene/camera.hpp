@@ -179,13 +179,4 @@ class Camera {
   Place up_{0, 1, 0};
 };
 
-/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
-inline double round_step(double least) {
-  const double power = std::pow(10.0, std::floor(std::log10(least)));
-  for (const double factor : {1.0, 2.0, 5.0}) {
-    if (factor * power >= least) return factor * power;
-  }
-  return 10 * power;
-}
-
 }  // namespace calf::gui

@@ -4,6 +4,7 @@
 
 #include "app/gui/scene/obstacle_shapes.hpp"
 #include "app/gui/scene/scene_view.hpp"
+#include "app/gui/ticks.hpp"
 #include "core/scenario/keys.hpp"
 
 namespace calf::gui {
@@ -84,7 +85,7 @@ void CourseMenu::add(std::optional<Obstacle> kind) {
   const double size = round_step(std::min(scene.room.side(0), scene.room.side(1)) / 12);
   const QPointF place = clicked_ ? *clicked_ : free_place(size);
   const double resolution = 1 / scene.camera.scale;
-  Course course = scene.course;
+  Course course = view_.stored_course();
   if (kind) {
     course.obstacles[*kind].push_back(new_obstacle(*kind, place, size, resolution));
   } else {

@@ -108,7 +108,7 @@ void paint_knob(QPainter& painter, const Scene& scene, const Handle& handle, con
 
 std::vector<Handle> scene_handles(const Scene& scene) {
   std::vector<Handle> handles;
-  if (!scene.space.has_floor()) return handles;
+  if (!scene.space.has_floor() || scene.is_past) return handles;
   const auto add_body = [&](Kind kind, In state) {
     handles.push_back({kind, scene.pixel(state), body_radius(scene, state) + 3});
   };
@@ -122,8 +122,10 @@ std::vector<Handle> scene_handles(const Scene& scene) {
     add_knob(Kind::target_heading, scene.course.target);
     add_knob(Kind::start_heading, scene.course.start);
   }
+  // In live play the body mostly rests on the target, which is the thing to drag.
+  if (scene.session.live()) add_body(Kind::target, scene.course.target);
   if (scene.session.can_push()) add_body(Kind::body, scene.state_of(scene.session.selected()));
-  add_body(Kind::target, scene.course.target);
+  if (!scene.session.live()) add_body(Kind::target, scene.course.target);
   add_body(Kind::start, scene.course.start);
   if (!scene.space.shows_zones() || scene.space.dimensions() != 2) return handles;
   add_obstacles(scene, handles);

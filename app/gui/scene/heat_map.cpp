@@ -1,5 +1,7 @@
 #include "app/gui/scene/heat_map.hpp"
 
+#include "core/simulation/model_plant.hpp"
+
 namespace calf::gui {
 namespace {
 
@@ -12,6 +14,7 @@ struct Grid {
   int side = 0;
   Numbers logs;
   double seconds_per_cell = 0;
+  double here = 0;
 
   double at(int column, int row) const { return logs[row * side + column]; }
 };
@@ -20,7 +23,7 @@ template <class Function>
 Grid sample_grid(const HeatMap::Slice& slice, int side, const Function& function) {
   QElapsedTimer timer;
   timer.start();
-  Grid grid{side};
+  Grid grid{.side = side, .here = function(slice.state)};
   Numbers state = slice.state;
   for (int row = 0; row < side; ++row) {
     state[slice.along] = slice.region.top() + slice.region.height() * row / (side - 1);
@@ -56,7 +59,24 @@ HeatMap::Picture banded(const HeatMap::Slice& slice, const Grid& grid) {
       }
     }
   }
-  return {slice, bands, std::exp(low), std::exp(high)};
+  return {slice, bands, std::exp(low), std::exp(high), grid.here};
+}
+
+/// A critic gets its scale when its first certificate begins. Before the run, a twin on the model
+/// shows that, since the run's own plant may be a real one.
+Grid sample_critic(const Simulation& simulation, bool has_begun, const PluginRegistry& plugins,
+                   const HeatMap::Slice& slice, int side) {
+  std::optional<Simulation> twin;
+  if (!has_begun) {
+    Scenario scenario = simulation.scenario();
+    scenario.shield = Shielding::off;
+    twin.emplace(
+        scenario, plugins,
+        Outside{std::make_unique<ModelPlant>(simulation.task().model()), simulation.knowledge()});
+    twin->prepare();
+  }
+  const Critic& critic = *(twin ? *twin : simulation).agent_as<Critic>();
+  return sample_grid(slice, side, [&](In state) { return critic.critic(state); });
 }
 
 }  // namespace
@@ -107,10 +127,14 @@ void HeatMap::refresh() {
     accept(request_, banded(wanted_, grid), grid.seconds_per_cell);
   } else if (kind_ == Kind::critic && run.has_critic) {
     waiting_ = true;
-    session_.ask(session_.selection(), [this, side, slice = wanted_, id = request_](Lane& lane) {
-      if (!lane.simulation()) return Worker::Reply();
-      const Critic& critic = *lane.simulation()->agent_as<Critic>();
-      const Grid grid = sample_grid(slice, side, [&](In state) { return critic.critic(state); });
+    session_.ask(session_.selection(), [this, side, slice = wanted_, id = request_,
+                                        has_begun = !run.history.empty(),
+                                        &plugins = session_.plugins()](Lane& lane) {
+      // In live play, the agent that has a critic may not have taken over yet.
+      if (!lane.simulation() || !lane.simulation()->agent_as<Critic>()) {
+        return Worker::Reply([this] { waiting_ = false; });
+      }
+      const Grid grid = sample_critic(*lane.simulation(), has_begun, plugins, slice, side);
       return Worker::Reply(
           [this, id, slice, grid] { accept(id, banded(slice, grid), grid.seconds_per_cell); });
     });

@@ -32,6 +32,7 @@ class HeatMap : public QObject {
     QImage bands;  ///< Indexed, by the logarithm of the value. Row 0 is at the region's least y.
     double low = 0;
     double high = 0;
+    double here = 0;  ///< At the slice's own state.
   };
 
   explicit HeatMap(Session& session);

@@ -4,6 +4,7 @@
 #include <QPainterPath>
 
 #include "app/gui/text.hpp"
+#include "app/gui/ticks.hpp"
 
 namespace calf::gui {
 namespace {
@@ -75,16 +76,25 @@ QPen limit_pen(const Theme& theme) {
   return {theme.tint(theme.danger, 0.75), 1.5};
 }
 
-QStringList limit_texts(const Task& task) {
+QStringList limit_texts(const Scene& scene) {
+  const Task& task = *scene.session.selected().task;
   QStringList texts;
   for (std::size_t i = 0; i < task.limits().size(); ++i) {
     const Limit limit = task.limits()[i];
+    const auto is_axis = [&](std::size_t axis) { return scene.space.state_along(axis) == i; };
+    if (limit != Limit() && (is_axis(0) || is_axis(1) || is_axis(2))) {
+      if (!texts.contains("limit")) texts.prepend("limit");
+      continue;
+    }
     const QString name = qt(task.model().info().states[i].name);
+    const auto text = [&](double bound) {
+      return reading_text(bound, std::abs(bound - task.target()[i]));
+    };
     if (std::isfinite(limit.high)) {
-      const QString low = std::isfinite(limit.low) ? rounded(limit.low) + " ≤ " : QString();
-      texts << low + name + " ≤ " + rounded(limit.high);
+      const QString low = std::isfinite(limit.low) ? text(limit.low) + " ≤ " : QString();
+      texts << low + name + " ≤ " + text(limit.high);
     } else if (std::isfinite(limit.low)) {
-      texts << name + " ≥ " + rounded(limit.low);
+      texts << name + " ≥ " + text(limit.low);
     }
   }
   return texts;

@@ -2,7 +2,7 @@
 
 #include <QHBoxLayout>
 
-#include "app/gui/edit/inputs.hpp"
+#include "app/gui/scene/brief_note.hpp"
 
 namespace calf::gui {
 namespace {
@@ -48,7 +48,7 @@ QString words_of(const Session& session, const Pledge* pledge) {
 }  // namespace
 
 PromiseBar::PromiseBar(const Session& session)
-    : session_(session), verdict_(new Note), words_(new Note(&Theme::ink)) {
+    : session_(session), verdict_(new Note), words_(new BriefNote(&Theme::ink)) {
   verdict_->setObjectName("verdict");
   verdict_->setWordWrap(false);
   embolden(*verdict_);
@@ -59,11 +59,15 @@ PromiseBar::PromiseBar(const Session& session)
   words_->setFocusPolicy(Qt::NoFocus);
   auto* layout = new QHBoxLayout(this);
   layout->setContentsMargins(0, 2, 0, 2);
-  for (Note* note : {verdict_, words_}) {
-    note->setAlignment(Qt::AlignLeft | Qt::AlignTop);
-    layout->addWidget(note);
-  }
+  verdict_->setAlignment(Qt::AlignLeft | Qt::AlignTop);
+  layout->addWidget(verdict_);
+  layout->addWidget(words_, 1);
   connect(&session, &Session::changed, this, &PromiseBar::refresh);
+}
+
+void PromiseBar::set_most_lines(int lines) {
+  words_->set_most_lines(lines);
+  setMinimumHeight(0);
 }
 
 void PromiseBar::refresh() {
@@ -75,6 +79,8 @@ void PromiseBar::refresh() {
   const QString whose =
       session_.racing() ? session_.selected().label.simplified().left(40) + " · " : "";
   words_->setText(whose + words_of(session_, pledge));
+  // Live play brings ever new words, and the scene must not jump under the mouse.
+  setMinimumHeight(session_.live() ? std::max(minimumHeight(), sizeHint().height()) : 0);
 }
 
 }  // namespace calf::gui

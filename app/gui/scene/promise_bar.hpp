@@ -6,6 +6,7 @@
 
 namespace calf::gui {
 
+class BriefNote;
 class Note;
 
 /// What the shield promises the selected run, and how that stands at the instant on show. It is
@@ -14,12 +15,14 @@ class PromiseBar : public QWidget {
  public:
   explicit PromiseBar(const Session& session);
 
+  void set_most_lines(int lines);
+
  private:
   void refresh();
 
   const Session& session_;
   Note* verdict_;
-  Note* words_;
+  BriefNote* words_;
 };
 
 }  // namespace calf::gui

@@ -3,6 +3,7 @@
 #include <QPainter>
 
 #include "app/gui/scene/backdrop.hpp"
+#include "app/gui/scene/legend.hpp"
 #include "app/gui/scene/limits.hpp"
 #include "app/gui/scene/obstacle_shapes.hpp"
 
@@ -134,11 +135,17 @@ bool pushed_between(const History& history, std::size_t from, std::size_t to) {
   return next != history.pushes().end() && *next <= history.at(Columns::clock, to);
 }
 
+/// That of the episode, unless live play has gone on for so long that the trail would be a tangle.
+std::size_t first_row_shown(const Scene& scene, const History& history, std::size_t last) {
+  return std::max(history.first_row_of_episode(last),
+                  history.row_at(history.at(Columns::clock, last) - scene.session.memory()));
+}
+
 void paint_trail(QPainter& painter, const Scene& scene, const Run& run, std::size_t last) {
   // A wide line that crosses itself is slow to stroke, so it is drawn in short stretches.
   constexpr int kStretch = 40;
   const History& history = run.history;
-  const auto rows = visible_rows(scene, history, history.first_row_of_episode(last), last, 1200);
+  const auto rows = visible_rows(scene, history, first_row_shown(scene, history, last), last, 1200);
   const auto pixel = [&](std::size_t row) {
     return scene.camera.pixel(scene.space.place(history, row));
   };
@@ -172,7 +179,7 @@ void paint_trace(QPainter& painter, const Scene& scene, const History& history, 
                  const QColor& colour, bool shadow) {
   QPolygonF line;
   for (const auto row :
-       visible_rows(scene, history, history.first_row_of_episode(last), last, 400)) {
+       visible_rows(scene, history, first_row_shown(scene, history, last), last, 400)) {
     Place place = scene.space.place(history, row);
     if (shadow) place[2] = scene.room.low[2];
     line << scene.camera.pixel(place);
@@ -325,7 +332,7 @@ void paint_scene(QPainter& painter, const Scene& scene) {
     paint_body(painter, scene, scene.state_of(*run), {run->colour(scene.theme), !run->ghost});
     paint_plan_and_contacts(painter, scene, *run);
   }
-  paint_keys(painter, scene);
+  paint_legend(painter, scene);
 }
 
 Box scene_extent(const Scene& scene) {

@@ -21,6 +21,7 @@ struct Scene {
   Course course;
   Theme theme;
   bool trails_by_mode = false;
+  bool is_past = false;          ///< Live play has changed the course since the instant on show.
   bool obstacles_moved = false;  ///< Those of `course` are not those that the model draws.
 
   /// The run's state at the instant on show.

@@ -4,7 +4,7 @@
 #include <QMenu>
 #include <QStandardItemModel>
 
-#include "app/gui/edit/inputs.hpp"
+#include "app/gui/scene/brief_note.hpp"
 #include "app/gui/scene/course_menu.hpp"
 #include "app/gui/scene/promise_bar.hpp"
 #include "app/gui/scene/scene_view.hpp"
@@ -12,16 +12,15 @@
 namespace calf::gui {
 namespace {
 
-/// A long text must not crowd out the scene. The tool tip has more of it.
-void say_briefly(Note& note, const QString& text, qsizetype letters) {
-  const QString line = text.simplified();
-  note.say(line.size() > letters ? line.left(letters) + "…" : line);
-  note.setToolTip(line.size() > letters ? tip_text(text.left(10 * letters)) : QString());
+QString one_paragraph(const QString& text) {
+  constexpr int kLetters = 5000;
+  return text.left(kLetters).simplified();
 }
 
 QString prompt_for(const Session& session) {
   if (session.replaying()) return "Replaying a recorded run";
-  if (session.playing()) return session.steerable() ? "Drive with the arrow keys" : "";
+  if (session.playing() && session.steerable()) return "Drive with the arrow keys";
+  if (session.playing()) return session.live() ? "Drags and edits act at once" : "";
   if (session.finished()) return "Click a plot to go back in time";
   if (session.real_time()) return "Run moves the real system";
   return session.edge() == 0 ? "Press Space to run" : "Paused";
@@ -29,13 +28,14 @@ QString prompt_for(const Session& session) {
 
 }  // namespace
 
-ScenePanel::ScenePanel(Session& session, const PluginRegistry& plugins)
+ScenePanel::ScenePanel(Session& session)
     : session_(session),
-      name_(new Note(&Theme::ink)),
-      description_(new Note),
-      failure_(new Note(&Theme::danger)),
+      name_(new BriefNote(&Theme::ink)),
+      description_(new BriefNote),
+      failure_(new BriefNote(&Theme::danger)),
+      promise_(new PromiseBar(session)),
       prompt_(new Note),
-      view_(new SceneView(session, plugins)),
+      view_(new SceneView(session)),
       course_menu_(new CourseMenu(*view_)),
       heat_(new QComboBox),
       space_(new QComboBox) {
@@ -44,18 +44,18 @@ ScenePanel::ScenePanel(Session& session, const PluginRegistry& plugins)
   failure_->setObjectName("failure");
   failure_->setTextInteractionFlags(Qt::TextSelectableByMouse);
   auto* layout = new QVBoxLayout(this);
-  layout->setContentsMargins(0, 4, 0, 0);
+  layout->setContentsMargins(4, 4, 0, 0);
   layout->setSpacing(4);
   layout->addWidget(name_);
   layout->addWidget(description_);
   layout->addWidget(failure_);
-  layout->addWidget(new PromiseBar(session));
+  layout->addWidget(promise_);
   layout->addWidget(view_, 1);
   layout->addLayout(make_controls());
   connect(&session, &Session::rearranged, this, &ScenePanel::take_new_runs);
   connect(&session, &Session::changed, this, &ScenePanel::prompt);
   connect(&session, &Session::run_failed, this,
-          [this](const QString& message) { say_briefly(*failure_, message, 600); });
+          [this](const QString& message) { failure_->say(one_paragraph(message)); });
 }
 
 QLayout* ScenePanel::make_controls() {
@@ -103,8 +103,16 @@ const QList<QAction*>& ScenePanel::adding_actions() const {
 }
 
 void ScenePanel::describe(const Scenario& scenario) {
-  say_briefly(*name_, qt(scenario.name), 100);
-  say_briefly(*description_, qt(scenario.description), 500);
+  name_->say(one_paragraph(qt(scenario.name)));
+  description_->say(one_paragraph(qt(scenario.description)));
+}
+
+/// Words must not crowd out the scene.
+void ScenePanel::resizeEvent(QResizeEvent* /*event*/) {
+  const int lines = std::clamp(height() / fontMetrics().height() / 7 - 2, 1, 6);
+  description_->set_most_lines(lines);
+  failure_->set_most_lines(lines + 1);
+  promise_->set_most_lines(lines + 1);
 }
 
 void ScenePanel::take_new_runs() {

@@ -9,8 +9,10 @@ class QToolButton;
 
 namespace calf::gui {
 
+class BriefNote;
 class CourseMenu;
 class Note;
+class PromiseBar;
 class SceneView;
 
 /// The scene, under its scenario's name and description and above its own controls.
@@ -18,11 +20,14 @@ class ScenePanel : public QWidget {
   Q_OBJECT
 
  public:
-  ScenePanel(Session& session, const PluginRegistry& plugins);
+  explicit ScenePanel(Session& session);
 
   SceneView& view() { return *view_; }
   const QList<QAction*>& adding_actions() const;
   void describe(const Scenario& scenario);
+
+ protected:
+  void resizeEvent(QResizeEvent* event) override;
 
  private:
   QLayout* make_controls();
@@ -30,9 +35,10 @@ class ScenePanel : public QWidget {
   void prompt();
 
   Session& session_;
-  Note* name_;
-  Note* description_;
-  Note* failure_;
+  BriefNote* name_;
+  BriefNote* description_;
+  BriefNote* failure_;
+  PromiseBar* promise_;
   Note* prompt_;
   SceneView* view_;
   CourseMenu* course_menu_;

@@ -2,13 +2,18 @@
 
 #include <QMouseEvent>
 #include <QPainter>
+#include <QScopedValueRollback>
 
+#include "app/gui/scene/legend.hpp"
 #include "core/control/scales.hpp"
 
 namespace calf::gui {
 namespace {
 
 using Kind = Handle::Kind;
+
+/// Between the edits of a drag in live play.
+constexpr std::chrono::milliseconds kDragPeriod{120};
 
 /// States with unlike tolerances, like a gap and a current, each get the length of their axis.
 Place stretch_for(const Box& extent, const Space& space, const Task& task) {
@@ -35,13 +40,13 @@ std::optional<QPointF> arrow_direction(int key) {
 
 }  // namespace
 
-SceneView::SceneView(Session& session, const PluginRegistry& plugins)
-    : session_(session), plugins_(plugins), heat_map_(session) {
+SceneView::SceneView(Session& session) : session_(session), heat_map_(session) {
   setAccessibleName("Scene");
   setFocusPolicy(Qt::StrongFocus);
   setMouseTracking(true);
   setAttribute(Qt::WA_OpaquePaintEvent);
   setMinimumSize(260, 180);
+  connect(&drag_timer_, &QTimer::timeout, this, &SceneView::pass_on_drag);
   connect(&session, &Session::rearranged, this, &SceneView::take_new_runs);
   connect(&session, &Session::changed, this, &SceneView::follow_runs);
   connect(&heat_map_, &HeatMap::changed, this, &SceneView::follow_runs);
@@ -52,24 +57,30 @@ Space SceneView::space() const {
 }
 
 Course SceneView::stored_course() const {
-  return Course::of(session_.selected().scenario, plugins_);
+  return Course::of(session_.selected().scenario, session_.plugins());
 }
 
 Scene SceneView::scene() const {
+  const Course* earlier = session_.earlier_course();
+  const Course& course = earlier ? *earlier : course_;
   return {.session = session_,
           .heat_map = heat_map_,
           .space = space(),
           .camera = camera_,
           .room = room_,
-          .course = course_,
+          .course = course,
           .theme = Theme::of(palette()),
           .trails_by_mode = trails_by_mode_,
-          .obstacles_moved = course_.obstacles != stored_course().obstacles};
+          .is_past = earlier != nullptr,
+          .obstacles_moved = course.obstacles != stored_course().obstacles};
 }
 
 void SceneView::take_new_runs() {
+  if (passing_on_) return;
   course_ = stored_course();
   unsetCursor();
+  drag_timer_.stop();
+  emit gripped(false);
   handle_.reset();
   pressed_at_.reset();
   push_to_.clear();
@@ -79,6 +90,7 @@ void SceneView::take_new_runs() {
 
 void SceneView::follow_runs() {
   if (session_.runs().empty()) return;
+  make_room_for_legend();
   const Scene now = scene();
   const bool solid = dimensions_ == 3;
   if ((fitting_ || solid) && !pressed_at_ && !room_.contains(scene_extent(now))) frame_room();
@@ -89,6 +101,12 @@ void SceneView::follow_runs() {
                       solid ? floor : camera_.level(0).inverted().mapRect(camera_.area)});
   }
   update();
+}
+
+void SceneView::make_room_for_legend() {
+  const QRectF before = std::exchange(camera_.area, rect());
+  camera_.area.setHeight(std::max(height() / 2, height() - legend_height(scene(), fontMetrics())));
+  if (camera_.area != before && fitting_ && !pressed_at_) frame_room();
 }
 
 void SceneView::frame_room() {
@@ -103,7 +121,7 @@ void SceneView::frame_room() {
     room_.low[axis] -= more;
     room_.high[axis] += more;
   }
-  if (fitting_) camera_.frame(room_, dimensions_ == 3 ? QSizeF(64, 36) : QSizeF(20, 12));
+  if (fitting_) camera_.frame(room_, dimensions_ == 3 ? QSizeF(64, 36) : QSizeF(20, 18));
 }
 
 void SceneView::fit() {
@@ -160,16 +178,12 @@ void SceneView::paintEvent(QPaintEvent* /*event*/) {
 }
 
 void SceneView::resizeEvent(QResizeEvent* /*event*/) {
-  camera_.area = rect();
-  if (session_.runs().empty()) return;
-  if (fitting_) frame_room();
   follow_runs();
 }
 
 void SceneView::hover(QPointF pixel) {
-  const bool had_handle = handle_.has_value();
   handle_ = handle_at(scene(), pixel, handle_);
-  if (!handle_ && !had_handle) return;
+  if (!std::exchange(hinting_, handle_.has_value()) && !handle_) return;
   setCursor(handle_ ? Qt::OpenHandCursor : Qt::ArrowCursor);
   emit hint(handle_ ? hint_for(scene(), *handle_) : QString());
   update();
@@ -183,7 +197,13 @@ void SceneView::mousePressEvent(QMouseEvent* event) {
   dragged_ = false;
   grabbed_ = course_;
   setCursor(Qt::ClosedHandCursor);
-  if (handle_ && handle_->kind == Kind::body) {
+  if (!handle_) return;
+  emit gripped(true);
+  // Another start means another run.
+  if (handle_->kind != Kind::start && handle_->kind != Kind::start_heading) {
+    drag_timer_.start(kDragPeriod);
+  }
+  if (handle_->kind == Kind::body) {
     session_.hold(true);
     push_from_ = scene().state_of(session_.selected());
   }
@@ -216,12 +236,21 @@ void SceneView::drag(QPointF pixel, Qt::KeyboardModifiers modifiers) {
   }
 }
 
+void SceneView::pass_on_drag() {
+  if (!session_.live() || !session_.playing() || !session_.has_taken_edits()) return;
+  if (course_ == stored_course()) return;
+  const QScopedValueRollback passing_on(passing_on_, true);
+  emit edited(course_);
+}
+
 void SceneView::mouseReleaseEvent(QMouseEvent* event) {
   if (pressed_at_ && event->button() != Qt::RightButton) end_drag(true);
 }
 
 void SceneView::end_drag(bool keep) {
-  const Course after = std::exchange(course_, stored_course());
+  drag_timer_.stop();
+  const Course dragged = std::exchange(course_, stored_course());
+  const Course after = keep ? dragged : grabbed_;
   Numbers offset = std::exchange(push_to_, {});
   pressed_at_.reset();
   setCursor(handle_ ? Qt::OpenHandCursor : Qt::ArrowCursor);
@@ -230,7 +259,8 @@ void SceneView::end_drag(bool keep) {
     session_.push(offset);
   }
   session_.hold(false);
-  if (keep && after != course_) emit edited(after);
+  if (after != course_) emit edited(after);
+  emit gripped(false);
 }
 
 void SceneView::mouseDoubleClickEvent(QMouseEvent* /*event*/) {

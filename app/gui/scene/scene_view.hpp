@@ -12,10 +12,11 @@ class SceneView : public QWidget {
   Q_OBJECT
 
  public:
-  SceneView(Session& session, const PluginRegistry& plugins);
+  explicit SceneView(Session& session);
 
   /// As it is shown now.
   Scene scene() const;
+  Course stored_course() const;
   HeatMap& heat_map() { return heat_map_; }
 
   /// Shows everything, and keeps doing so until the user pans or zooms.
@@ -28,7 +29,9 @@ class SceneView : public QWidget {
   void push_aside();
 
  signals:
+  /// In live play it comes in mid-drag too. All edits within one grip are one gesture.
   void edited(const Course& course);
+  void gripped(bool held);
 
   /// What the mouse can do where it is.
   void hint(const QString& text);
@@ -48,17 +51,17 @@ class SceneView : public QWidget {
 
  private:
   Space space() const;
-  Course stored_course() const;
   void take_new_runs();
   void follow_runs();
+  void make_room_for_legend();
   void frame_room();
   void hover(QPointF pixel);
   void drag(QPointF pixel, Qt::KeyboardModifiers modifiers);
+  void pass_on_drag();
   void end_drag(bool keep);
   void steer();
 
   Session& session_;
-  const PluginRegistry& plugins_;
   HeatMap heat_map_;
   Camera camera_;
   Box room_;
@@ -72,7 +75,10 @@ class SceneView : public QWidget {
   std::optional<Handle> handle_;  ///< Under the mouse, or in its grip.
   std::optional<QPointF> pressed_at_;
   QPointF mouse_;
+  bool hinting_ = false;
   bool dragged_ = false;
+  bool passing_on_ = false;
+  QTimer drag_timer_;
   Numbers push_from_;
   Numbers push_to_;
   QSet<int> arrows_;

@@ -192,7 +192,7 @@ class EditingTest : public QObject {
     const QColor drawn = desk.scene().grab().toImage().pixelColor(bob);
     QVERIFY(drawn.blue() > drawn.red() + 40);
     desk.run_to_end();
-    QCOMPARE(desk.chart().figure().panels[1].excuse, "This model has no Lyapunov function.");
+    QCOMPARE(desk.chart().figure().panels[0].curves.size(), 1U);
     desk.select("space", "States");
     QCOMPARE(desk.scene().scene().space.place(desk.scenario().start), gui::Place({3, 0, 0}));
   }

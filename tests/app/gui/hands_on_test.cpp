@@ -64,11 +64,18 @@ class HandsOnTest : public QObject {
     QVERIFY(desk.session().playing());
     desk.run_to_end();
     QCOMPARE(desk.score(1, Scoreboard::agent), "nominal");
-    QCOMPARE(desk.score(2, Scoreboard::agent), "actor-critic");
-    QVERIFY(desk.score(0, Scoreboard::cost).toDouble() <
-            desk.score(1, Scoreboard::cost).toDouble());
-    QVERIFY(desk.score(0, Scoreboard::reach_time).endsWith(" s"));
-    QCOMPARE(desk.score(2, Scoreboard::reach_time), "not reached");
+    QCOMPARE(desk.score(2, Scoreboard::agent), "mpc");
+    QCOMPARE(desk.label("verdict"), "Kept");
+    for (const int rival : {1, 2}) {
+      QVERIFY(desk.score(0, Scoreboard::cost).toDouble() <
+              desk.score(rival, Scoreboard::cost).toDouble());
+    }
+    QVERIFY(desk.score(1, Scoreboard::breaches).toInt() > 0);
+
+    // The caption says that mpc has stopped for good, and not that it is slow.
+    Scenario patient = desk.session().runs()[2].scenario;
+    patient.duration = 600;
+    QVERIFY(patient.target[1] - run(patient).samples.back().state[1] > 0.3);
   }
 
   void runs_pauses_steps_and_resets() {
@@ -262,16 +269,16 @@ class HandsOnTest : public QObject {
     desk.open("{duration: 10, noise: dcl, sweep: {agent: [calf-sarsa, nominal]}}");
     desk.run_to_end();
     const gui::Figure& figure = desk.chart().figure();
-    QCOMPARE(titles(desk), QStringList({"critic Ĵ", "Lyapunov value L", "running cost (1/s)",
-                                        "total cost", "who acted"}));
-    QCOMPARE(figure.legend.size(), 2U);
+    QCOMPARE(titles(desk),
+             QStringList({"critic Ĵ", "running cost (1/s)", "total cost", "who acted"}));
+    QCOMPARE(figure.legend[1].text, "nominal");
     QCOMPARE(figure.panels[0].scale, gui::Scale::logarithmic);
     desk.press(QKeySequence("Ctrl+L"));
     QCOMPARE(figure.panels[0].scale, gui::Scale::linear);
 
     desk.point(desk.chart(), {desk.chart().pixel_of(2.025), 100});
     QVERIFY(desk.wait_until([&] { return figure.cursor == 2.0; }));
-    VERIFY_NEAR(figure.panels[3].curves[1].reading.toDouble(),
+    VERIFY_NEAR(figure.panels[2].curves[1].reading.toDouble(),
                 desk.session().runs()[1].history.at(Columns::total_cost, 40), 0.06);
     QCOMPARE(desk.session().clock(), 10);
     desk.scroll(desk.chart(), {desk.chart().pixel_of(5), 100}, 3);
@@ -364,7 +371,7 @@ class HandsOnTest : public QObject {
     desk.press(QKeySequence("Ctrl+Shift+T"));
     QCOMPARE(desk.session().runs().size(), 2U);
     QCOMPARE(desk.score(3, Scoreboard::cost), cost);
-    QCOMPARE(desk.chart().figure().panels[3].curves.size(), 5U);
+    QCOMPARE(desk.chart().figure().panels.rbegin()[1].curves.size(), 5U);
     desk.choose({"Run", "Clear Ghosts"});
     QCOMPARE(table.topLevelItemCount(), 2);
   }
