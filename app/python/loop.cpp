@@ -41,6 +41,10 @@ void Loop::reset(In start, std::uint64_t seed) {
   if (!told_ && !within(simulation_.task().limits(), start)) {
     throw std::invalid_argument("start: " + vector_text(start) + " is outside the limits");
   }
+  if (!told_ && simulation_.is_occupied(start)) {
+    throw std::invalid_argument("start: at " + vector_text(start) +
+                                " the body is inside an obstacle");
+  }
   is_ready_ = awaits_state_ = false;
   simulation_.restart(start, seed);
   start_.assign(start.begin(), start.end());

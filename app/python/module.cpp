@@ -171,6 +171,11 @@ void bind_loop(py::module_& module) {
                                  loop.simulation().summary().reached);
              });
            })
+      .def("is_occupied",
+           [](SharedLoop& shared, const Numbers& state) {
+             if (state.size() != shared.info().states.size()) throw py::value_error("no state");
+             return shared.with([&](Loop& loop) { return loop.simulation().is_occupied(state); });
+           })
       .def("outcome",
            [](SharedLoop& shared) {
              return shared.with([](Loop& loop) {

@@ -1,5 +1,6 @@
 #include "core/checks/limit_checks.hpp"
 
+#include "core/control/obstacles/surroundings.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/text/number_text.hpp"
@@ -21,7 +22,15 @@ const StateVariable* state_called(const std::string& name, const Scenario& scena
     if (lower_case(trimmed(state.name)) == name) found.push_back(&state);
   }
   if (found.size() == 1) return found[0];
-  if (found.empty()) {
+  const auto is_named = [&](const ActionVariable& action) {
+    return lower_case(action.name) == name;
+  };
+  if (found.empty() && std::ranges::any_of(model.actions, is_named)) {
+    written.refuse(key_of(name), in_quotes(name) +
+                                     " is an action, and `limits` bounds states; set "
+                                     "its limits among the parameters of " +
+                                     scenario.environment.name());
+  } else if (found.empty()) {
     written.refuse(key_of(name), scenario.environment.name() + " has no state " + in_quotes(name) +
                                      "; " + suggestion(name, names_of(model.states)));
   } else {
@@ -89,6 +98,24 @@ bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& writt
     check_within("target", scenario.target[i], found->first, found->second, scenario, written);
   }
   return !limits.empty();
+}
+
+bool check_obstacles(const Scenario& scenario, const Model& model, const WrittenKeys& written) {
+  try {
+    const Surroundings surroundings(model);
+    for (const auto& [key, state] :
+         {std::pair("start", &scenario.start), std::pair("target", &scenario.target)}) {
+      if (!surroundings.touches(*state)) continue;
+      written.refuse(written.find(key) ? key : "environment",
+                     "at the " + std::string(key) + " " + vector_text(*state) +
+                         " the body is inside an obstacle; move the " + key + ", or the obstacle");
+    }
+    return !surroundings.empty();
+  } catch (const std::runtime_error& error) {
+    written.refuse("environment.type",
+                   scenario.environment.name() + " cannot be set up: " + error.what());
+    return false;
+  }
 }
 
 }  // namespace calf

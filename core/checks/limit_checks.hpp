@@ -18,4 +18,7 @@ struct WrittenKeys {
 /// Says whether any limit applies. The start and the target must have the model's size.
 bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& written);
 
+/// Refuses a start or a target in an obstacle. Returns whether there are any obstacles.
+bool check_obstacles(const Scenario& scenario, const Model& model, const WrittenKeys& written);
+
 }  // namespace calf

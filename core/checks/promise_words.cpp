@@ -1,6 +1,7 @@
 #include "core/checks/promise_words.hpp"
 
 #include "core/control/motion.hpp"
+#include "core/control/obstacles/surroundings.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -48,6 +49,8 @@ std::string nominal_fault(const Promise& promise, const Task& task) {
   switch (promise.nominal) {
     case Promise::Nominal::breaks_limit:
       return "breaks the limit on " + task.model().info().states[promise.limit].name;
+    case Promise::Nominal::hits_obstacle:
+      return "runs into an obstacle, or too near one";
     case Promise::Nominal::never_arrives:
       return "does not arrive from here";
     case Promise::Nominal::leaves_target:
@@ -63,6 +66,9 @@ std::string remedy(const Promise& promise, const Task& task) {
     if (!ends_before) return "Raise deadline.";
     return promise.deadline < task.duration() ? "Raise duration and deadline." : "Raise duration.";
   }
+  if (promise.nominal == Promise::Nominal::hits_obstacle) {
+    return "Widen the narrowest passage, or lower the clearance.";
+  }
   if (promise.nominal == Promise::Nominal::breaks_limit || !promise.keeps_limits) {
     return "Widen the limits, or start nearer to the target.";
   }
@@ -70,7 +76,9 @@ std::string remedy(const Promise& promise, const Task& task) {
 }
 
 std::string shortfall_reason(const Promise& promise, const Task& task, In state) {
-  if (promise.nominal != Promise::Nominal::breaks_limit) {
+  if (promise.is_walled_off) return "The target is walled off. Open a passage, or move the target.";
+  if (promise.nominal != Promise::Nominal::breaks_limit &&
+      promise.nominal != Promise::Nominal::hits_obstacle) {
     if (std::string words = slow_sampling_words(task, state); !words.empty()) return words;
   }
   return "The nominal policy " + nominal_fault(promise, task) + ". " + remedy(promise, task);
@@ -83,8 +91,9 @@ bool has_limits(const Task& task) {
 PromiseWords full_words(const Promise& promise, const Task& task) {
   const std::string way = "at " + seconds(promise.arrival) + ", for " + figure(promise.way_cost);
   return {"Promised: at the target from " + seconds(promise.deadline) + " on" +
-              (has_limits(task) ? ", always within the limits" : "") + ", for a cost of at most " +
-              figure(promise.cost) + ".",
+              (has_limits(task) ? ", always within the limits" : "") +
+              (has_obstacles(task.model()) ? ", clear of the obstacles" : "") +
+              ", for a cost of at most " + figure(promise.cost) + ".",
           promise.nominal == Promise::Nominal::fine
               ? "The nominal policy would arrive " + way + "."
               : "The nominal policy " + nominal_fault(promise, task) +
@@ -94,6 +103,7 @@ PromiseWords full_words(const Promise& promise, const Task& task) {
 std::string late_text(const Promise& promise, const Task& task) {
   return "No way home was found that makes the deadline of " + seconds(promise.deadline) +
          ". The shield " + (has_limits(task) ? "keeps the limits, and " : "") +
+         (has_obstacles(task.model()) ? "stays clear of the obstacles, and " : "") +
          "would be home by " + seconds(promise.arrival) + ".";
 }
 

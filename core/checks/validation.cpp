@@ -203,6 +203,8 @@ class Combination {
     const std::size_t states = model().states.size();
     if (scenario_.start.size() != states || scenario_.target.size() != states) return;
     is_limited_ = fit_limits(scenario_, *model_, written_keys());
+    if (!sweep_.is_record && check_obstacles(scenario_, *model_, written_keys()))
+      is_limited_ = true;
   }
 
   WrittenKeys written_keys() {

@@ -11,9 +11,13 @@ add_library(calf_control STATIC
   learning/terms.cpp
   linear.cpp
   motion.cpp
+  obstacles/agility.cpp
+  obstacles/convex.cpp
+  obstacles/surroundings.cpp
   pace.cpp
   planning/fenced_step.cpp
   planning/objective.cpp
+  planning/obstacle_fence.cpp
   planning/plan_solver.cpp
   planning/planner.cpp
   planning/planning_task.cpp
@@ -21,6 +25,9 @@ add_library(calf_control STATIC
   planning/scout.cpp
   planning/search.cpp
   planning/stage_motion.cpp
+  routing/floor_map.cpp
+  routing/lattice.cpp
+  routing/router.cpp
   scales.cpp
   shield/ground.cpp
   shield/pathfinder.cpp

@@ -20,6 +20,7 @@ constexpr double kLost = 1e3;
 Keeper::Keeper(const Task& task, const Scales& scales)
     : task_(task),
       scales_(scales),
+      action_set_(task.model()),
       motion_(task, Stepping::rough),
       patience_(std::clamp(Timeline(task.sampling_time(), task.duration()).steps, kLeastPatience,
                            kMostPatience)) {
@@ -65,9 +66,8 @@ void Keeper::act(Policy policy, In error, Out action) const {
     } else if (policy != Policy::nominal) {
       action[a] = holding_action_[a];
     }
-    const ActionVariable& limits = task_.model().info().actions[a];
-    action[a] = std::clamp(action[a], limits.low, limits.high);
   }
+  action_set_.confine(action);
 }
 
 Vector Keeper::beside_rest(std::size_t axis, double size) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/control/action_set.hpp"
 #include "core/control/linear.hpp"
 
 namespace calf {
@@ -56,6 +57,7 @@ class Keeper {
 
   const Task& task_;
   const Scales& scales_;
+  ActionSet action_set_;
   Motion motion_;
   std::int64_t patience_;
   Vector rest_;

@@ -1,5 +1,7 @@
 #include "core/control/pace.hpp"
 
+#include "core/control/obstacles/surroundings.hpp"
+
 namespace calf {
 namespace {
 
@@ -17,7 +19,7 @@ constexpr double kJourneyShare = 0.9;  // A plan is quicker than the nominal pol
 }  // namespace
 
 Pace::Pace(const Task& task, const Scales& scales, const Keeper& keeper)
-    : task_(task), scales_(scales), keeper_(keeper) {
+    : task_(task), scales_(scales), keeper_(keeper), is_obstructed_(has_obstacles(task.model())) {
   measure();
 }
 
@@ -91,15 +93,16 @@ int Pace::horizon_from(In state) const {
 
 int Pace::longest_stage(int horizon) const {
   const double lively = kRadiansInStage / (liveliest_ * task_.sampling_time());
-  const double wanted = std::min(std::round(horizon / kStagesInHorizon), std::floor(lively));
-  return static_cast<int>(std::max(wanted, ceiling(static_cast<double>(horizon) / kMostStages)));
+  const int coarsest = is_obstructed_ ? std::min(horizon, horizon_) : horizon;
+  const double wanted = std::min(std::round(coarsest / kStagesInHorizon), std::floor(lively));
+  return static_cast<int>(std::max(wanted, ceiling(static_cast<double>(horizon) / most_stages())));
 }
 
 int Pace::longest_horizon() const {
   // A long journey may stretch the stages, since each is integrated in shorter steps.
   constexpr double kStretch = 3;
   const double stage = kStretch * kRadiansInStage / (liveliest_ * task_.sampling_time());
-  return static_cast<int>(std::min(kMostHorizon, kMostStages * std::max(1.0, std::floor(stage))));
+  return static_cast<int>(std::min(kMostHorizon, most_stages() * std::max(1.0, std::floor(stage))));
 }
 
 }  // namespace calf

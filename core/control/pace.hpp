@@ -8,7 +8,6 @@ namespace calf {
 class Pace {
  public:
   static constexpr double kBeatsInHorizon = 12;
-  static constexpr int kMostStages = 160;
 
   Pace(const Task& task, const Scales& scales, const Keeper& keeper);
 
@@ -24,10 +23,13 @@ class Pace {
   /// A twelfth of the horizon, in seconds. It is about 1 s for the paper's robot.
   double beat() const { return horizon_ * task_.sampling_time() / kBeatsInHorizon; }
 
+  /// A way among obstacles turns more often, so it needs more.
+  int most_stages() const { return is_obstructed_ ? 480 : 160; }
+
   /// The most samples for which a plan of this length holds an action.
   int longest_stage(int horizon) const;
 
-  /// The longest plan that `kMostStages` such stages cover.
+  /// The longest plan that `most_stages` such stages cover.
   int longest_horizon() const;
 
   /// The longest step, in seconds, in which a plan may be integrated.
@@ -44,6 +46,7 @@ class Pace {
   const Task& task_;
   const Scales& scales_;
   const Keeper& keeper_;
+  bool is_obstructed_;
   double liveliest_ = 0;
   double longest_step_ = 0;
   int horizon_ = 0;

@@ -13,7 +13,7 @@ struct Promise {
   };
 
   /// Why the nominal policy alone is no way home. With `fine` it is the first way home.
-  enum class Nominal { fine, breaks_limit, is_late, never_arrives, leaves_target };
+  enum class Nominal { fine, breaks_limit, hits_obstacle, is_late, never_arrives, leaves_target };
 
   Kind kind = Kind::none;
   Nominal nominal = Nominal::fine;
@@ -23,6 +23,7 @@ struct Promise {
   double arrival = kInfinity;  ///< From when the first way home stays within tolerance.
   double way_cost = 0;         ///< Of the episode, along the first way home.
   double cost = kInfinity;     ///< The cap, in the cost's units.
+  bool is_walled_off = false;  ///< No path between the obstacles leads to the target.
   bool awaits_model = false;   ///< Nothing is promised because the model is still to be learned.
 };
 

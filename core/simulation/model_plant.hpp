@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/control/action_set.hpp"
 #include "core/control/motion.hpp"
 #include "core/systems/typed_model.hpp"
 
@@ -10,7 +11,7 @@ class ModelPlant final : public Plant {
  public:
   explicit ModelPlant(const Model& model)
       : stepper_(model),
-        limits_(model.info().actions),
+        allowed_(model),
         typed_(dynamic_cast<const TypedModel*>(&model)),
         state_(model.state_size()),
         action_(model.action_size()) {}
@@ -20,8 +21,8 @@ class ModelPlant final : public Plant {
 
   /// The true actuators may be weaker than the agent's model says.
   void hold(In action) override {
-    for (std::size_t a = 0; a < action.size(); ++a)
-      action_[a] = std::clamp(action[a], limits_[a].low, limits_[a].high);
+    std::ranges::copy(action, action_.begin());
+    allowed_.confine(action_);
   }
 
   bool displace(In state) override {
@@ -42,7 +43,7 @@ class ModelPlant final : public Plant {
 
  private:
   Stepper stepper_;
-  std::span<const ActionVariable> limits_;
+  ActionSet allowed_;
   const TypedModel* typed_;
   Numbers state_;
   Numbers action_;

@@ -124,13 +124,21 @@ void Simulation::move_on() {
 
 Numbers Simulation::episode_start() const {
   constexpr std::uint64_t kStartStream = 0x57a27;
+  constexpr int kMostDraws = 1000;
   Random random(Random(scenario_.seed, episode_).bits(), kStartStream);
-  Numbers start = scenario_.start;
-  for (std::size_t i = 0; i < scenario_.start_spread.size(); ++i) {
-    const double offset = scenario_.start_spread[i] * random.uniform(-1, 1);
-    if (offset != 0) start[i] += offset;
+  for (int draw = 0; draw < kMostDraws; ++draw) {
+    Numbers start = scenario_.start;
+    for (std::size_t i = 0; i < scenario_.start_spread.size(); ++i) {
+      const double offset = scenario_.start_spread[i] * random.uniform(-1, 1);
+      if (offset != 0) start[i] += offset;
+    }
+    if (!is_occupied(start)) return start;
   }
-  return start;
+  return scenario_.start;
+}
+
+bool Simulation::is_occupied(In state) const {
+  return surroundings_ && surroundings_->touches(state);
 }
 
 void Simulation::begin_episode(In start, std::uint64_t seed) {
@@ -156,7 +164,7 @@ void Simulation::begin_episode(In start, std::uint64_t seed) {
 }
 
 bool Simulation::push(In state) {
-  if (step_ == 0 || !plant_->displace(state)) return false;
+  if (step_ == 0 || is_occupied(state) || !plant_->displace(state)) return false;
   pushed_ = true;
   restart_agent(Renewal::push);
   return true;
@@ -243,9 +251,8 @@ void Simulation::act(In proposal) {
     add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
     renew_certificate(Renewal::push);
   }
-  const std::vector<ActionVariable>& limits = task_.model().info().actions;
   Numbers& action = sample_.action;
-  action.resize(limits.size());
+  action.resize(task_.model().action_size());
   Mode claimed = Mode::own;
   add_time(timed_, decision_seconds_, [&] {
     if (explores) return learner_->explore(now_.state, action);
@@ -253,13 +260,11 @@ void Simulation::act(In proposal) {
     claimed = agent_->act(now_.state, action);
   });
   require_finite(action, "the action");
-  for (std::size_t i = 0; i < action.size(); ++i) {
-    action[i] = std::clamp(action[i], limits[i].low, limits[i].high);
-  }
+  action_set_.confine(action);
   if (explores) {
     sample_.mode = shielded_ ? Mode::shield : Mode::nominal;
   } else {
-    sample_.mode = shielded_ && is_overruled() ? Mode::shield : verified(claimed);
+    sample_.mode = shielded_ && is_overruled(claimed) ? Mode::shield : verified(claimed);
     if (learner_ && (shielded_ || !agent_is_out_) && learner_->temper(now_.state, action)) {
       report_overruling();
       if (shielded_) sample_.mode = Mode::shield;
@@ -276,11 +281,12 @@ void Simulation::report_overruling() {
   if (agent) agent->overrule(sample_.action);
 }
 
-bool Simulation::is_overruled() {
+bool Simulation::is_overruled(Mode claimed) {
   bool replaced = false;
   add_time(timed_, decision_seconds_, [&] {
-    replaced = shield_->filter(now_.state, summary_.total_cost, sample_.action,
-                               agent_is_out_ ? nullptr : routed_);
+    replaced =
+        shield_->filter(now_.state, summary_.total_cost, sample_.action,
+                        agent_is_out_ ? nullptr : routed_, certified_ && claimed != Mode::own);
     if (replaced) report_overruling();
   });
   const double way_home_cost = shield_->way_home_cost();
@@ -315,7 +321,9 @@ void Simulation::hold_and_integrate(double seconds) {
     state_cost_ = task_.state_cost(plant_->state());
     weighted_sum += cost_weight(i, substeps_) * state_cost_;
     if (has_limits_ && !within(task_.limits(), plant_->state())) sample_.breach = true;
+    if (is_occupied(plant_->state())) sample_.breach = true;
   }
+  if (surroundings_ && !plant_->contacts().empty()) sample_.breach = true;
   if (sample_.breach) ++summary_.breaches;
   const double action_cost = task_.action_cost(sample_.action);
   sample_.running_cost += action_cost;

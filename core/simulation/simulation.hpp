@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 
+#include "core/control/action_set.hpp"
 #include "core/control/motion.hpp"
 #include "core/control/promise.hpp"
 #include "core/simulation/monitor.hpp"
@@ -14,6 +15,7 @@ namespace calf {
 
 class ModelLearner;
 class Shield;
+class Surroundings;
 
 /// What a front end brings of its own.
 struct Outside {
@@ -58,6 +60,9 @@ class Simulation {
 
   /// Of the next sample, within its episode.
   double time() const { return timeline_.time_of(step_); }
+
+  /// Whether the body would touch an obstacle there.
+  bool is_occupied(In state) const;
 
   /// What an agent is told of the present state.
   In observed_state() const { return now_.state; }
@@ -126,7 +131,7 @@ class Simulation {
   void act(In proposal);
   void move_on();
   void report_overruling();
-  bool is_overruled();
+  bool is_overruled(Mode claimed);
   Mode verified(Mode claimed);
   void hold_and_integrate(double seconds);
   void learn_and_judge(bool whole_sample);
@@ -152,6 +157,8 @@ class Simulation {
   const Routed* routed_ = nullptr;
   PromiseJudge judge_;
   bool has_limits_;
+  ActionSet action_set_{task_.model()};
+  std::unique_ptr<const Surroundings> surroundings_;  ///< The true ones. Null if there are none.
   std::unique_ptr<Plant> plant_;
   std::unique_ptr<Noise> noise_;
   bool noisy_ = false;

@@ -39,6 +39,9 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins, Outside
   if (const std::filesystem::path file = start_file(scenario_); !file.empty() && saved_.empty()) {
     saved_ = read_agent_file(file, scenario_, task_.model().info());
   }
+  if (has_obstacles(task_.true_model())) {
+    surroundings_ = std::make_unique<Surroundings>(task_.true_model());
+  }
   const Modelling model = scenario_.model;
   if (model == Modelling::automatic || model == Modelling::given) make_agent(task_);
   if (!agent_ || (model == Modelling::automatic && (plant_ || !scenario_.plant.empty())))

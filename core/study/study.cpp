@@ -119,6 +119,7 @@ Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
   Problems problems = written.problems;
   const auto sweep =
       std::make_shared<Sweep>(Sweep::read(written.root, written.former_types, plugins, problems));
+  sweep->is_record = validation == Validation::without_agents;
   const SharedDefaults defaults = try_models(*sweep, problems);
   if (validation != Validation::without_agents) {
     try_agents(*sweep, problems, validation == Validation::outside_plant);

@@ -1,4 +1,5 @@
-add_library(calf_environment_parts STATIC common/integrator_law.cpp common/robot_model.cpp)
+add_library(calf_environment_parts STATIC
+  common/integrator_law.cpp common/obstacles.cpp common/robot_model.cpp common/robot_parameters.cpp)
 target_link_libraries(calf_environment_parts PUBLIC CalfLab::Plugin)
 
 foreach(name robot nonholonomic-integrator)

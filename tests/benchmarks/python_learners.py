@@ -1,15 +1,14 @@
 """Trains learners on rod-pendulum from the same random starts, and tests each from 100 others.
 
-It needs `./run python -m pip install stable-baselines3 rltools`, and takes a quarter of an hour.
+It needs `./run python -m pip install stable-baselines3 'rltools[mkl]'`, and a quarter of an hour.
 """
 
+import os
 import time
 from pathlib import Path
 
 import gymnasium
 import numpy as np
-import stable_baselines3
-import torch
 from python_steps import pendulum
 
 import calflab
@@ -40,6 +39,10 @@ def play(env, act, episodes, seed, begin=lambda state: None):
 
 
 def train_sac(env):
+    import stable_baselines3
+    import torch
+
+    torch.set_num_threads(1)
     model = stable_baselines3.SAC("MlpPolicy", env, learning_rate=1e-3, seed=1, device="cpu")
     model.learn(DEEP_STEPS)
     return {"act": lambda seen, state: model.predict(seen, deterministic=True)[0]}
@@ -52,7 +55,8 @@ def train_rltools(env):
         scaled = gymnasium.wrappers.RescaleAction(Tally(False), np.float32(-1), np.float32(1))
         scaled.env.ends = env.ends
         scaled.reset(seed=1)
-        return gymnasium.wrappers.TransformReward(scaled, lambda reward: 20 * reward)
+        timed = gymnasium.wrappers.TimeLimit(scaled, 200)
+        return gymnasium.wrappers.TransformReward(timed, lambda reward: 20 * reward)
 
     training = SAC(make, STEP_LIMIT=DEEP_STEPS, enable_evaluation=False).State(1)
     while not training.step():
@@ -79,8 +83,8 @@ def report(name, train, shield=False):
           f"then {sum(arrivals)} of 100 do, at a mean cost of {np.mean(costs):.2f}", flush=True)
 
 
-torch.set_num_threads(1)
+os.environ["MKL_NUM_THREADS"] = "1"
+report("RLtools' SAC", train_rltools)  # It must come before PyTorch is imported.
 report("calf-fallback, from nothing", train_ours)
 report("SAC, shielded", train_sac, shield=True)
 report("SAC", train_sac)
-report("RLtools' SAC", train_rltools)

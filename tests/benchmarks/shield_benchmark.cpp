@@ -1,10 +1,12 @@
-// The shield's promise under bad agents, on many more cases than the tests have time for.
+// The shield's promise under bad agents and in cluttered rooms, on many more cases than the tests
+// have time for.
 #include <benchmark/benchmark.h>
 
 #include <atomic>
 #include <iostream>
 #include <thread>
 
+#include "tests/core/control/room_trials.hpp"
 #include "tests/core/control/shield_trials.hpp"
 
 using namespace calf;
@@ -36,6 +38,34 @@ void promises(benchmark::State& state) {
   if (broken > 0) state.SkipWithError("a promise was broken");
 }
 
+void rooms(benchmark::State& state, test::RoomTrial trial) {
+  benchmark::UserCounters& counters = state.counters;
+  const auto keep_most = [&](const char* name, double value) {
+    counters[name] = std::max(counters[name].value, value);
+  };
+  double least_gap = kInfinity;
+  for (std::uint64_t seed = 0; state.KeepRunning(); ++seed) {
+    const test::RoomVerdict verdict = test::run_room_trial(seed, trial);
+    counters["parked"].value += verdict.summary.reached ? 1 : 0;
+    counters["touched"].value += verdict.summary.breaches > 0 || verdict.least_gap <= 0 ? 1 : 0;
+    counters["kept"].value += verdict.summary.kept == true ? 1 : 0;
+    counters["overran"].value += verdict.later_seconds > 0.05 ? 1 : 0;
+    keep_most("first_ms", 1e3 * verdict.first_seconds);
+    keep_most("later_ms", 1e3 * verdict.later_seconds);
+    least_gap = std::min(least_gap, verdict.least_gap);
+  }
+  counters["least_gap_mm"] = 1e3 * least_gap;
+}
+
+BENCHMARK_CAPTURE(rooms, kinematic, test::RoomTrial::kinematic)
+    ->Iterations(200)
+    ->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(rooms, random_agent, test::RoomTrial::random_agent)
+    ->Iterations(200)
+    ->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(rooms, lagging_body, test::RoomTrial::lagging_body)
+    ->Iterations(200)
+    ->Unit(benchmark::kMillisecond);
 BENCHMARK(promises)->Arg(2000)->Arg(100'000)->Iterations(1)->Unit(benchmark::kSecond);
 
 }  // namespace

@@ -14,6 +14,8 @@ from calflab._picture import Picture
 
 Observation = NDArray[np.float32]
 
+_MOST_DRAWS = 1000
+
 
 class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
     """A scenario in which the caller is the agent.
@@ -64,12 +66,19 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
             raise ValueError(f"options: there is no {unknown[0]!r}; the only one is 'start'")
         if seed is not None:
             self._loop = _core.Loop(self._study, False, {})
-        spread = np.array(self._about["start_spread"])
-        start = options.get("start", self._about["start"] + self.np_random.uniform(-spread, spread))
+        start = options["start"] if "start" in options else self._random_start()
         features, self._state, reached = self._loop.reset(numbers("start", start),
                                                           int(self.np_random.integers(2**63)))
         self._picture = None
         return np.array(features, np.float32), {"state": np.array(self._state), "reached": reached}
+
+    def _random_start(self) -> list[float]:
+        spread = np.array(self._about["start_spread"])
+        for _ in range(_MOST_DRAWS):
+            start = numbers("start", self._about["start"] + self.np_random.uniform(-spread, spread))
+            if not self._loop.is_occupied(start):
+                return start
+        return self._about["start"]
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """`info` has `state`, `reached`, `shielded`, and the `action` that was applied.

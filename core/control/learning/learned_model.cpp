@@ -1,5 +1,7 @@
 #include "core/control/learning/learned_model.hpp"
 
+#include <calf/limits.hpp>
+
 namespace calf {
 namespace {
 
@@ -17,7 +19,7 @@ ModelInfo info_of(const Parts& parts) {
   return info;
 }
 
-class Learned : public Model, public SplitsSteps {
+class Learned : public Model, public SplitsSteps, public Obstructed, public CoupledActions {
  public:
   explicit Learned(const Parts& parts)
       : Model(info_of(parts)), parts_(parts), given_(parts.given.model()) {}
@@ -55,6 +57,13 @@ class Learned : public Model, public SplitsSteps {
     given_.mix_noise(state, action, noise, rate);
   }
 
+  std::span<const Outline> obstacles() const override {
+    return obstructed_ ? obstructed_->obstacles() : std::span<const Outline>();
+  }
+  Outline body() const override { return obstructed_ ? obstructed_->body() : Outline(); }
+  double clearance() const override { return obstructed_ ? obstructed_->clearance() : 0; }
+  In action_couplings() const override { return coupled_ ? coupled_->action_couplings() : In(); }
+
  protected:
   bool is_corrected() const {
     return !std::ranges::all_of(parts_.correction, &std::vector<Weighted>::empty);
@@ -62,6 +71,8 @@ class Learned : public Model, public SplitsSteps {
 
   Parts parts_;
   const Model& given_;
+  const Obstructed* obstructed_ = dynamic_cast<const Obstructed*>(&given_);
+  const CoupledActions* coupled_ = dynamic_cast<const CoupledActions*>(&given_);
 };
 
 template <class Base>

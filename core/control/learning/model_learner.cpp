@@ -24,6 +24,7 @@ constexpr double kDither = 0.05;   // Of an action's range.
 constexpr double kVenture = 0.25;  // Of the range that has been tried.
 constexpr double kNotableRevision = 0.02;
 constexpr std::int64_t kLongestRevisionWait = 64;
+constexpr double kWildError = 3;  // Times the usual change in a step.
 constexpr double kOutlierShare = 0.03;
 constexpr double kOutlierFactor = 2;
 constexpr double kOutlierError = 0.03;  // Of the state's change.
@@ -116,6 +117,7 @@ void ModelLearner::judge_prediction(const Step& step) {
   Vector expected(step.state);
   Motion(task_).advance(expected, step.action);
   const double change = tolerances_in(difference(step.next, step.state));
+  expected_change_ = tolerances_in(difference(expected, step.state));
   prediction_error_ = tolerances_in(difference(step.next, expected));
   if (!std::isfinite(prediction_error_)) prediction_error_ = change;
   recent_error_ += kRecentShare * (square(prediction_error_) - recent_error_);
@@ -138,7 +140,12 @@ void ModelLearner::judge_prediction(const Step& step) {
 
 void ModelLearner::observe(const Step& step) {
   ++step_;
+  const double usual = predicts_well_ ? std::sqrt(recent_change_) : kInfinity;
   judge_prediction(step);
+  // A wrong reading spoils the step to it and the step from it. A lasting change outlives both.
+  const bool is_wild =
+      prediction_error_ > std::max(1.0, kWildError * std::max(usual, expected_change_));
+  if (std::exchange(follows_wild_step_, is_wild) || is_wild) return;
   contest_.follow(step);
   // A system at rest would crowd out the rest with copies of one step.
   const double change = tolerances_in(difference(step.next, step.state));

@@ -96,6 +96,8 @@ class ModelLearner {
   int stored_since_fit_ = 0;
   int missed_since_fit_ = 0;  ///< By the equations, since their parameters' last fit.
   int parameters_wait_ = 0;
+  double expected_change_ = 0;
+  bool follows_wild_step_ = false;
   bool has_news_ = false;  ///< Since the episode began.
 
   double prediction_error_ = 0;

@@ -13,15 +13,14 @@ constexpr double kToBoundary = 0.99;
 
 FencedStep::FencedStep(const PlanningTask& task, const Riccati& riccati, std::size_t capacity)
     : task_(task) {
-  const std::size_t posts = riccati.expansion().post_values.size();
+  const std::size_t posts = riccati.expansion().post_table.size();
   if (posts == 0) return;
   springs_.resize(posts + capacity * task.actions());
   changes_.resize(springs_.size());
   bounds_.reserve(2 * springs_.size());
 }
 
-void FencedStep::list_bounds(const Objective& objective, const Expansion& expansion,
-                             const Plan& plan) {
+void FencedStep::list_bounds(const Expansion& expansion, const Plan& plan) {
   bounds_.clear();
   std::size_t index = 0;
   const auto add = [&](double value, double low, double high, double size, double compliance) {
@@ -32,10 +31,8 @@ void FencedStep::list_bounds(const Objective& objective, const Expansion& expans
     ++index;
   };
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
-    for (std::size_t post = 0; post < expansion.posts; ++post) {
-      const Fence& fence = objective.fences()[post / 2];
-      add(expansion.post_values[stage * expansion.posts + post], fence.low, fence.high, fence.room,
-          1 / objective.stiffness(fence));
+    for (const Post& post : row(expansion.post_table, stage, expansion.posts)) {
+      add(post.value, post.bounds.low, post.bounds.high, post.size, 1 / post.stiffness);
     }
     for (std::size_t a = 0; a < task_.actions(); ++a) {
       const ActionVariable& limits = task_.limits(a);
@@ -90,8 +87,8 @@ double FencedStep::move_bounds() {
 
 double FencedStep::solve(const Objective& objective, Riccati& riccati, Plan& plan) {
   const double heedless_fall = riccati.solve(objective, plan);
-  if (objective.fences().empty()) return heedless_fall;
-  list_bounds(objective, riccati.expansion(), plan);
+  if (!objective.is_fenced()) return heedless_fall;
+  list_bounds(riccati.expansion(), plan);
   riccati.foresee(plan, changes_);
   if (foreseen_strain() == 0) return heedless_fall + plan.strain;
 

@@ -27,7 +27,7 @@ class FencedStep {
     double offset = 0;
   };
 
-  void list_bounds(const Objective& objective, const Expansion& expansion, const Plan& plan);
+  void list_bounds(const Expansion& expansion, const Plan& plan);
   double foreseen_strain() const;
   void set_springs(double barrier);
   double move_bounds();

@@ -6,8 +6,10 @@ namespace {
 constexpr double kStiffness = 1000;  // A fence then gives way by about a thousandth of its room.
 
 std::size_t most_posts(const PlanningTask& task) {
-  return 2 * static_cast<std::size_t>(std::ranges::count_if(
-                 task.task().limits(), [](const Limit& limit) { return limit != Limit{}; }));
+  const auto limited = static_cast<std::size_t>(std::ranges::count_if(
+      task.task().limits(), [](const Limit& limit) { return limit != Limit{}; }));
+  const std::size_t posts = 2 * limited + (task.surroundings().empty() ? 0 : ObstacleFence::kPosts);
+  return posts == 0 ? 0 : posts + task.action_set().couplings();
 }
 
 }  // namespace
@@ -19,8 +21,8 @@ Expansion::Expansion(const PlanningTask& task, std::size_t capacity)
       state_hessian((capacity + 1) * task.states() * task.states()),
       action_gradient(capacity * task.actions()),
       action_curvature(capacity * task.actions()),
-      post_values(capacity * most_posts(task)),
-      post_slopes(post_values.size() * (task.states() + task.actions())) {}
+      post_table(capacity * most_posts(task)),
+      post_slopes(post_table.size() * (task.states() + task.actions())) {}
 
 Objective::Objective(const PlanningTask& task, Integration integration, double discount,
                      const TerminalCost* terminal)
@@ -28,8 +30,14 @@ Objective::Objective(const PlanningTask& task, Integration integration, double d
       motion_(task, integration),
       terminal_(terminal),
       discount_(discount),
-      last_action_(task.actions()) {
-  keep_margins(Vector(task.states()));
+      last_action_(task.actions()),
+      obstacles_(task) {
+  keep_margins(Vector(task.states()), 0);
+}
+
+void Objective::keep_margins(In margins, double gap) {
+  place_fences(task_, margins, fences_);
+  if (!obstacles_.empty()) obstacles_.keep_margin(gap);
 }
 
 void Objective::resist_change_from(In action, double weight) {
@@ -37,8 +45,8 @@ void Objective::resist_change_from(In action, double weight) {
   change_weight_ = weight;
 }
 
-double Objective::stiffness(const Fence& fence) const {
-  return kStiffness * expected_cost_ / square(fence.room);
+double Objective::stiffness(double room) const {
+  return kStiffness * expected_cost_ / square(room);
 }
 
 double Objective::discount_over(int samples) const {
@@ -55,14 +63,30 @@ double Objective::strain_of(const Plan& plan, std::size_t stage) const {
     const double value = end[fence.state];
     const double corner = value - reach * rate[fence.state];
     const double squares = square(fence.trespass(value)) + square(fence.trespass(corner));
-    if (squares != 0) strain += stiffness(fence) / 2 * squares;
+    if (squares != 0) strain += stiffness(fence.room) / 2 * squares;
+  }
+  if (obstacles_.empty()) return strain;
+  for (const auto& post : obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), 0)) {
+    if (post.slack < 0) strain += stiffness(obstacles_.room()) / 2 * square(post.slack);
   }
   return strain;
 }
 
+bool Objective::is_blocked(const Plan& plan) const {
+  if (obstacles_.empty() || plan.strain == 0) return false;
+  Vector rate(task_.states());
+  for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
+    const In end = plan.state(stage + 1);
+    task_.model().dynamics(end, plan.action(stage), rate);
+    const auto posts = obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), 0);
+    if (std::ranges::any_of(posts, [](const auto& post) { return post.gap < 0; })) return true;
+  }
+  return false;
+}
+
 template <class BeforeStage>
 double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
-  const bool fenced = !fences().empty();
+  const bool fenced = is_fenced();
   double total = 0;
   double weight = 1;
   double cost_here = task_.state_cost(plan.state(0));
@@ -86,13 +110,14 @@ double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
 }
 
 double Objective::roll_out(Plan& plan) const {
-  return integrate(plan, [](std::size_t /*stage*/) {});
+  return integrate(plan,
+                   [&](std::size_t stage) { task_.action_set().confine(plan.action(stage)); });
 }
 
 double Objective::track(const Plan& reference, Plan& plan) const {
   return integrate(plan, [&](std::size_t stage) {
     steer(plan.action(stage), reference.gain(stage), reference.state(stage), plan.state(stage),
-          task_.limits());
+          task_.action_set());
   });
 }
 
@@ -108,23 +133,55 @@ void Objective::expand_posts(const Plan& plan, std::size_t stage, Expansion& exp
   SquareBuffer b;
   task_.model().linearize(end, plan.action(stage), rate, {a.data(), n * n}, {b.data(), n * m});
 
-  std::size_t post = stage * expansion.posts;
-  for (const Fence& fence : fences_) {
-    const std::size_t i = fence.state;
-    expansion.post_values[post] = end[i];
-    const Out at_end = row(expansion.post_slopes, post++, n + m);
-    std::ranges::copy(row(by_state, i, n), at_end.begin());
-    std::ranges::copy(row(by_action, i, m), at_end.subspan(n).begin());
-
-    expansion.post_values[post] = end[i] - reach * rate[i];
-    const Out at_corner = row(expansion.post_slopes, post++, n + m);
-    std::ranges::copy(at_end, at_corner.begin());
-    add_scaled(at_corner.subspan(n), -reach, row(b, i, m));
+  std::size_t index = stage * expansion.posts;
+  const auto add_post = [&](const Post& post) {
+    expansion.post_table[index] = post;
+    const Out slope = row(expansion.post_slopes, index++, n + m);
+    std::ranges::fill(slope, 0);
+    return slope;
+  };
+  // Adds the slope of at_end·x[i] − by_rate·ẋ[i], both taken at the stage's end.
+  const auto add_slope = [&](Out slope, std::size_t i, double at_end, double by_rate) {
+    add_scaled(slope.subspan(n), -by_rate, row(b, i, m));
     for (std::size_t k = 0; k < n; ++k) {
-      if (a[i * n + k] == 0) continue;
-      add_scaled(at_corner.first(n), -reach * a[i * n + k], row(by_state, k, n));
-      add_scaled(at_corner.subspan(n), -reach * a[i * n + k], row(by_action, k, m));
+      const double factor = (k == i ? at_end : 0) - by_rate * a[i * n + k];
+      if (factor == 0) continue;
+      add_scaled(slope.first(n), factor, row(by_state, k, n));
+      add_scaled(slope.subspan(n), factor, row(by_action, k, m));
     }
+  };
+
+  for (const Fence& fence : fences_) {
+    for (const double back : {0.0, reach}) {
+      const double value = end[fence.state] - back * rate[fence.state];
+      add_slope(add_post({value, {fence.low, fence.high}, fence.room, stiffness(fence.room)}),
+                fence.state, 1, back);
+    }
+  }
+  for (std::size_t c = 0; c < task_.action_set().couplings(); ++c) {
+    const In coupling = task_.action_set().coupling(c);
+    const Out slope = add_post({dot(coupling, plan.action(stage)), {.high = 1}, 2});
+    std::ranges::copy(coupling, slope.subspan(n).begin());
+  }
+  if (obstacles_.empty()) return;
+  const Surroundings& surroundings = obstacles_.surroundings();
+  const double size = task_.body_size();
+  for (const auto& near :
+       obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), size)) {
+    if (near.slack == kInfinity) {
+      add_post({});
+      continue;
+    }
+    const Out slope = add_post({near.slack, {.low = 0}, size, stiffness(obstacles_.room())});
+    const double bend = square(near.back);
+    const double lead = (near.back - bend) * plan.length(stage) * task_.sampling_time();
+    const auto add_axis = [&](std::size_t i, double weight) {
+      slope[i] += weight * bend;
+      add_slope(slope, i, weight * (1 - bend), weight * lead);
+    };
+    add_axis(surroundings.x(), near.slope.place.x);
+    add_axis(surroundings.y(), near.slope.place.y);
+    if (const auto heading = surroundings.heading()) add_axis(*heading, near.slope.heading);
   }
 }
 
@@ -139,7 +196,7 @@ void Objective::expand(const Plan& plan, Expansion& expansion) const {
     scale(hessian, share);
   };
 
-  expansion.posts = 2 * fences().size();
+  expansion.posts = is_fenced() ? most_posts(task_) : 0;
   double weight = 1;
   double span_before = 0;
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/control/planning/fences.hpp"
+#include "core/control/planning/obstacle_fence.hpp"
 #include "core/control/planning/plan.hpp"
 #include "core/control/planning/stage_motion.hpp"
 
@@ -16,6 +17,15 @@ class TerminalCost {
   virtual void add_expansion(In state, double weight, Out gradient, Out hessian) const = 0;
 };
 
+/// Something that a stage must keep between two bounds, on pain of half `stiffness` times the
+/// squared trespass. `size` is a large trespass.
+struct Post {
+  double value = 0;
+  Limit bounds{};
+  double size = 0;
+  double stiffness = kInfinity;
+};
+
 /// A plan's dynamics to first order and its cost to second order, with a row for each stage. The
 /// state's cost has a further row, for the plan's end. The fences' penalty is not in the cost.
 struct Expansion {
@@ -28,9 +38,10 @@ struct Expansion {
   Numbers action_gradient;
   Numbers action_curvature;  ///< The diagonal.
 
-  /// A stage has two posts for each fence, at its end and at its corner.
+  /// A stage has two posts for each fence, at its end and at its corner, some for the nearest
+  /// obstacles, and one for each coupling of the actions.
   std::size_t posts = 0;
-  Numbers post_values;
+  std::vector<Post> post_table;
   Numbers post_slopes;  ///< By the stage's state, and then its action.
 };
 
@@ -51,20 +62,19 @@ class Objective {
   /// Charges `weight` times the squared change of the first action from `action`.
   void resist_change_from(In action, double weight);
 
-  /// Sets the fences this much further in than usual.
-  void keep_margins(In margins) { place_fences(task_, margins, fences_); }
+  /// Sets the fences this much further in than usual, and at least `gap` from the obstacles.
+  void keep_margins(In margins, double gap);
 
   /// Makes the fences stiff enough for plans of about this cost. Zero, as at first, removes them.
   void stiffen_for(double cost) { expected_cost_ = cost; }
   double expected_cost() const { return expected_cost_; }
-  std::span<const Fence> fences() const {
-    return {fences_.data(), expected_cost_ > 0 ? fences_.size() : 0};
-  }
+  bool is_fenced() const { return expected_cost_ > 0 && (!fences_.empty() || !obstacles_.empty()); }
 
-  /// The penalty at a post is half this times the squared trespass.
-  double stiffness(const Fence& fence) const;
+  /// Whether a plan that has been rolled out runs into an obstacle.
+  bool is_blocked(const Plan& plan) const;
 
-  /// Fills in the plan's states and cost, from its first state and its actions as they stand.
+  /// Fills in the plan's states and cost, from its first state and its actions, which are
+  /// brought within the limits.
   double roll_out(Plan& plan) const;
 
   /// Like `roll_out`, but each of `plan`'s actions first gets the feedback of `reference`, and is
@@ -80,6 +90,7 @@ class Objective {
  private:
   template <class BeforeStage>
   double integrate(Plan& plan, const BeforeStage& before_stage) const;
+  double stiffness(double room) const;
   double strain_of(const Plan& plan, std::size_t stage) const;
   void expand_posts(const Plan& plan, std::size_t stage, Expansion& expansion) const;
   double discount_over(int samples) const;
@@ -92,6 +103,7 @@ class Objective {
   Vector last_action_;
   double change_weight_ = 0;
   std::vector<Fence> fences_;
+  ObstacleFence obstacles_;
   double expected_cost_ = 0;
 };
 

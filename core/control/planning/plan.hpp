@@ -4,20 +4,20 @@
 
 #include <calf/agent.hpp>
 
-#include "core/control/vector.hpp"
+#include "core/control/action_set.hpp"
 
 namespace calf {
 
 /// action += gain·(state − planned), within the limits. A plan's owner and the shield must agree on
 /// this to the last bit.
-inline void steer(Out action, In gain, In planned, In state,
-                  std::span<const ActionVariable> limits) {
+inline void steer(Out action, In gain, In planned, In state, const ActionSet& allowed) {
   const std::size_t n = state.size();
   for (std::size_t a = 0; a < action.size(); ++a) {
     double steered = action[a];
     for (std::size_t i = 0; i < n; ++i) steered += gain[a * n + i] * (state[i] - planned[i]);
-    action[a] = std::clamp(steered, limits[a].low, limits[a].high);
+    action[a] = steered;
   }
+  allowed.confine(action);
 }
 
 /// Actions, each held for a stage of whole samples, and the states between the stages. Near stages
@@ -99,8 +99,8 @@ class Plan {
   }
 
   /// Moves the plan's start to `here`, and lets the first action answer that.
-  void start_at(In here, std::span<const ActionVariable> limits) {
-    steer(action(0), gain(0), state(0), here, limits);
+  void start_at(In here, const ActionSet& allowed) {
+    steer(action(0), gain(0), state(0), here, allowed);
     std::ranges::copy(here, state(0).begin());
   }
 

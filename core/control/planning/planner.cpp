@@ -13,6 +13,7 @@ constexpr double kTipped = 3;
 constexpr int kPatientRunaways = 2;
 constexpr int kMostDoublings = 2;
 constexpr int kFarHorizons = 5;
+constexpr double kPatientBeats = 0.4;
 
 /// An explicit horizon is split at least eight ways, and no more coarsely than the usual one.
 int longest_stage_for(const Pace& pace, int horizon, bool automatic) {
@@ -21,8 +22,9 @@ int longest_stage_for(const Pace& pace, int horizon, bool automatic) {
 }
 
 /// Each halving of the longest stage adds a few shorter ones at the front.
-std::size_t capacity_for(const Pace& pace, int horizon) {
-  if (horizon == 0) return Search::kCapacity;
+std::size_t capacity_for(const PlanningTask& task, int horizon) {
+  const Pace& pace = task.pace();
+  if (horizon == 0 || !task.surroundings().empty()) return Search::capacity_for(pace);
   const int longest = longest_stage_for(pace, horizon, false);
   return horizon / longest + 5 * std::bit_width(static_cast<unsigned>(longest));
 }
@@ -31,8 +33,9 @@ std::size_t capacity_for(const Pace& pace, int horizon) {
 Integration integration_for(const PlanningTask& task, bool euler) {
   const auto is_set = [](const Limit& limit) { return limit != Limit{}; };
   if (euler) return Integration::euler;
-  return std::ranges::any_of(task.task().limits(), is_set) ? Integration::runge_kutta
-                                                           : Integration::as_needed;
+  const bool is_fenced =
+      std::ranges::any_of(task.task().limits(), is_set) || !task.surroundings().empty();
+  return is_fenced ? Integration::runge_kutta : Integration::as_needed;
 }
 
 }  // namespace
@@ -43,7 +46,7 @@ Planner::Planner(const PlanningTask& task, const PlannerSettings& settings,
       settings_(settings),
       motion_(task.task()),
       objective_(task, integration_for(task, settings.euler), settings.discount, terminal),
-      best_(task.states(), task.actions(), capacity_for(task.pace(), settings.horizon)),
+      best_(task.states(), task.actions(), capacity_for(task, settings.horizon)),
       trial_(best_),
       search_(objective_, best_.capacity(), settings.make_solver, random) {}
 
@@ -66,14 +69,14 @@ void Planner::replan(In state) {
         objective_.has_terminal() ? std::clamp(longest_stage_ / 4, least, 4 * usual) : 0;
     if (since_refined_ < commitment && settings_.steadiness == 0 &&
         std::ranges::equal(state, expected_)) {
-      return best_.start_at(state, task_.limits());
+      return best_.start_at(state, task_.action_set());
     }
     follow_journey();
   }
   fit_stages_to_horizon();
   search_.refine(best_, state, settings_.iterations);
   runaways_ = std::isfinite(best_.cost) ? 0 : runaways_ + 1;
-  if (runaways_ > 0) return search_afresh(state);
+  if (runaways_ > 0 || needs_new_route()) return search_afresh(state);
   // A small change can tip the far end of an unstable system's plan into a needless fall.
   if (task_.pace().is_lively() && best_.cost > kTipped * last_cost_) {
     search_.challenge_with_lqr(best_);
@@ -85,6 +88,15 @@ void Planner::replan(In state) {
   if (rivals_due_ < 1) return;
   rivals_due_ = std::fmod(rivals_due_, 1);
   search_.challenge(best_);
+}
+
+/// A plan that has been dragged into an obstacle, or round the wrong side of one, cannot be mended.
+bool Planner::needs_new_route() {
+  if (task_.surroundings().empty()) return false;
+  const bool is_astray = objective_.is_blocked(best_) ||
+                         (is_on_detour() && settings_.horizon == 0 && !ends_near_target());
+  astray_for_ = is_astray ? astray_for_ + 1 : 0;
+  return astray_for_ > kPatientBeats * task_.pace().beat() / task_.sampling_time();
 }
 
 /// A long horizon shrinks as its end comes near, and a short one grows while it falls short.
@@ -133,6 +145,7 @@ void Planner::search_afresh(In state) {
     most_horizon_ = is_near ? least_horizon() : pace.longest_horizon();
   }
   set_horizon(std::min(journey, most_horizon_));
+  if (!task_.surroundings().empty()) return search_among_obstacles(state);
   // One sample is nearly a convex problem.
   const int iterations = horizon_ == 1 ? settings_.iterations : kStartIterations;
   // A model on which plans keep running away would otherwise get a whole search at every step.
@@ -146,6 +159,26 @@ void Planner::search_afresh(In state) {
     if (doubling == kMostDoublings || horizon_ == most_horizon_ || ends_near_target()) return;
     set_horizon(std::min(2 * horizon_, most_horizon_));
   }
+}
+
+/// The plan reaches all the way home, or else waiting in a trap would look cheaper.
+void Planner::search_among_obstacles(In state) {
+  const bool is_hasty = std::exchange(astray_for_, 0) > 0;
+  const int iterations = is_hasty ? settings_.iterations : kStartIterations;
+  const int most = settings_.horizon > 0 ? settings_.horizon : std::numeric_limits<int>::max();
+  is_routed_ = search_.by_route(best_, state, most, iterations);
+  if (!is_routed_) {
+    best_.clear();
+    std::ranges::copy(state, best_.state(0).begin());
+    best_.cost = kInfinity;
+  } else if (settings_.horizon == 0) {
+    most_horizon_ = std::max(best_.samples(), least_horizon());
+    set_horizon(most_horizon_);
+  }
+  fit_stages_to_horizon();
+  search_.refine(best_, state, is_routed_ ? 1 : iterations);
+  for (int start = 1; start < settings_.starts && !is_hasty; ++start) search_.challenge(best_);
+  last_cost_ = best_.cost;
 }
 
 double Planner::cost_with(In action) {

@@ -39,12 +39,17 @@ class Planner {
   /// The plan no longer applies.
   void forget() { best_.clear(); }
 
+  /// Whether the plan bends round something, among obstacles.
+  bool is_on_detour() const { return is_routed_ && best_.strain > 0; }
+
   const Plan& plan() const { return best_; }
 
  private:
   void set_horizon(int horizon);
   void fit_stages_to_horizon();
   void search_afresh(In state);
+  void search_among_obstacles(In state);
+  bool needs_new_route();
   void follow_journey();
   int least_horizon() const;
   bool ends_near_target() const;
@@ -60,6 +65,8 @@ class Planner {
   int most_horizon_ = 0;
   int longest_stage_ = 1;
   int since_refined_ = 0;
+  int astray_for_ = 0;  ///< The samples for which the plan has been no way past the obstacles.
+  bool is_routed_ = false;
   bool is_at_start_ = false;  ///< Whether the plan starts at the present sample's state.
   Vector expected_;           ///< The next state, if the plan's action was taken. Otherwise empty.
   int runaways_ = 0;          ///< Refinements in a row that were not finite.

@@ -13,6 +13,8 @@ PlanningTask::PlanningTask(const Task& task)
       model_(task.model()),
       states_(model_.state_size()),
       limits_(model_.info().actions),
+      action_set_(model_),
+      surroundings_(model_),
       sampling_time_(task.sampling_time()),
       scales_(task),
       keeper_(task, scales_),
@@ -30,6 +32,18 @@ PlanningTask::PlanningTask(const Task& task)
     add_scaled(added_weights_, kBowlShare, weights);
   }
   adds_weights_ = norm(added_weights_) > 0;
+  measure_body();
+}
+
+void PlanningTask::measure_body() {
+  if (surroundings_.empty()) return;
+  body_size_ = surroundings_.reach() + surroundings_.clearance();
+  if (surroundings_.reach() == 0) body_size_ += 2 * scales_.state_tolerance[surroundings_.x()];
+  agility_ = {};
+  for (const Vector& action : extreme_actions(action_set_, keeper_.holding_action())) {
+    const Agility own = agility_under(action, task_, surroundings_, pace_);
+    agility_ = {std::max(agility_.speed, own.speed), std::max(agility_.turn_rate, own.turn_rate)};
+  }
 }
 
 void PlanningTask::act(Policy policy, In state, Out action) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/pace.hpp"
+#include "core/control/obstacles/agility.hpp"
 
 namespace calf {
 
@@ -16,6 +16,7 @@ class PlanningTask {
   void follow_model() {
     keeper_.choose();
     pace_.measure();
+    measure_body();
   }
 
   const Task& task() const { return task_; }
@@ -26,8 +27,14 @@ class PlanningTask {
   std::size_t states() const { return states_; }
   std::size_t actions() const { return limits_.size(); }
   const ActionVariable& limits(std::size_t action) const { return limits_[action]; }
-  std::span<const ActionVariable> limits() const { return limits_; }
+  const ActionSet& action_set() const { return action_set_; }
   double sampling_time() const { return sampling_time_; }  ///< δ
+
+  const Surroundings& surroundings() const { return surroundings_; }
+
+  // These two are for a task with obstacles. A body with no size counts as a few tolerances wide.
+  double body_size() const { return body_size_; }
+  const Agility& agility() const { return agility_; }
 
   /// An action's value at `effort`, which runs from −1 at its lower limit to 1 at its upper.
   double action_at(std::size_t action, double effort) const {
@@ -56,10 +63,16 @@ class PlanningTask {
   void weigh_action(std::size_t action, double weight) { action_weights_[action] = weight; }
 
  private:
+  void measure_body();
+
   const Task& task_;
   const Model& model_;
   std::size_t states_;
   std::span<const ActionVariable> limits_;
+  ActionSet action_set_;
+  Surroundings surroundings_;
+  double body_size_ = 0;
+  Agility agility_;
   double sampling_time_;
   Scales scales_;
   Keeper keeper_;

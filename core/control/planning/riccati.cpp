@@ -1,6 +1,6 @@
 #include "core/control/planning/riccati.hpp"
 
-#include "core/control/planning/box_qp.hpp"
+#include "core/control/planning/coupled_qp.hpp"
 
 namespace calf {
 namespace {
@@ -76,20 +76,22 @@ class StageModel {
     }
   }
 
-  /// Finds the step, within `limits` unless they are empty. Returns the fall that it expects.
-  double minimise(In action, std::span<const ActionVariable> limits, Out step) {
+  /// Finds the step, among the `allowed` unless that is null. Returns the fall that it expects.
+  double minimise(In action, const ActionSet* allowed, Out step) {
     typename BoxQp<M>::Column low;
     typename BoxQp<M>::Column high;
     for (std::size_t a = 0; a < m(); ++a) {
       qp_.gradient[a] = q_z_[n() + a];
       for (std::size_t b = 0; b < m(); ++b) qp_.hessian[a][b] = q_zz_[n() + a][n() + b];
-      low[a] = limits.empty() ? 0 : std::min(0.0, limits[a].low - action[a]);
-      high[a] = limits.empty() ? 0 : std::max(0.0, limits[a].high - action[a]);
+      low[a] = allowed ? std::min(0.0, allowed->box()[a].low - action[a]) : 0;
+      high[a] = allowed ? std::max(0.0, allowed->box()[a].high - action[a]) : 0;
     }
-    if (limits.empty()) {
+    if (!allowed) {
       qp_.minimise();
-    } else {
+    } else if (allowed->couplings() == 0) {
       qp_.minimise(low, high);
+    } else {
+      CoupledQp<M>(qp_, *allowed, action).minimise();
     }
     double fall = 0;
     for (std::size_t a = 0; a < m(); ++a) {
@@ -204,7 +206,7 @@ double Riccati::sweep(std::span<const Spring> springs, Plan& plan) {
       for (std::size_t a = 0; a < m; ++a) model.add_on_action(a, own[posts + a]);
     }
     expected_fall += model.minimise(
-        plan.action(stage), task_.limits().first(springs.empty() ? m : 0), row(steps_, stage, m));
+        plan.action(stage), springs.empty() ? &task_.action_set() : nullptr, row(steps_, stage, m));
     model.finish(plan.gain(stage), row(costates_, stage, n));
   }
   if (std::isfinite(expected_fall)) return expected_fall;

@@ -28,6 +28,7 @@ Search::Search(Objective& objective, std::size_t capacity, PlanSolverFactory mak
       solver_(make_solver(task_, capacity)),
       random_(random) {
   unfenced_costs_.reserve(kMostFencedOptima);
+  if (!task_.surroundings().empty()) router_.emplace(task_);
 }
 
 void Search::stiffen_fences(const Plan& plan) {
@@ -56,6 +57,17 @@ void Search::afresh(Plan& plan, In state, int starts, int iterations) {
     try_rival(plan, iterations);
   }
   refine(plan, state, iterations);
+}
+
+bool Search::by_route(Plan& plan, In state, int most, int iterations) {
+  if (!router_ || !router_->route(rival_, state)) return false;
+  rival_.cut_to(most);
+  track_rival(0);
+  plan.copy(rival_);
+  plan.shorten_near_stages();
+  plan.damping = 1;
+  refine(plan, state, iterations);
+  return true;
 }
 
 void Search::refine(Plan& plan, In state, int iterations) {
@@ -100,7 +112,6 @@ void Search::guess(const Plan& plan, std::size_t first_stage) {
 void Search::guess_policy(Policy policy, std::size_t first_stage) {
   Vector state(rival_.state(first_stage));
   Vector action(task_.actions());
-  double cost = 0;
   for (std::size_t stage = first_stage; stage < rival_.stages(); ++stage) {
     std::ranges::fill(rival_.action(stage), 0);
     for (int sample = 0; sample < rival_.length(stage); ++sample) {
@@ -109,7 +120,16 @@ void Search::guess_policy(Policy policy, std::size_t first_stage) {
       add_scaled(rival_.action(stage), 1.0 / rival_.length(stage), action);
     }
     std::ranges::copy(state, rival_.state(stage + 1).begin());
-    cost += rival_.length(stage) * task_.sampling_time() * task_.state_cost(state);
+  }
+  track_rival(first_stage);
+}
+
+/// Gives the rival feedback that holds it to the states that it has.
+void Search::track_rival(std::size_t first_stage) {
+  double cost = 0;
+  for (std::size_t stage = first_stage; stage < rival_.stages(); ++stage) {
+    cost +=
+        rival_.length(stage) * task_.sampling_time() * task_.state_cost(rival_.state(stage + 1));
   }
   reference_.copy(rival_);
   reference_.cost = cost;
@@ -136,8 +156,10 @@ bool Search::is_promising_without_fences(const Plan& plan, int iterations) {
 
 void Search::try_rival(Plan& plan, int iterations) {
   if (!is_promising_without_fences(plan, iterations)) return;
-  if (const double unfenced = rival_.cost; !objective_.fences().empty()) {
+  if (const double unfenced = rival_.cost; objective_.is_fenced()) {
     objective_.roll_out(rival_);
+    // No solver gets a plan out of a wall, and one that stops short of it only looks cheap.
+    if (objective_.is_blocked(rival_)) return;
     if (rival_.strain > 0) {
       const auto is_known = [&](double cost) { return are_alike(cost, unfenced); };
       if (std::ranges::any_of(unfenced_costs_, is_known)) {

@@ -2,6 +2,7 @@
 
 #include "core/control/planning/riccati.hpp"
 #include "core/control/planning/scout.hpp"
+#include "core/control/routing/router.hpp"
 
 namespace calf {
 
@@ -9,7 +10,7 @@ namespace calf {
 class Search {
  public:
   /// The most stages that a plan laid out for `Pace` has, the short ones at its front included.
-  static constexpr std::size_t kCapacity = Pace::kMostStages + 64;
+  static std::size_t capacity_for(const Pace& pace) { return pace.most_stages() + 64; }
 
   Search(Objective& objective, std::size_t capacity, PlanSolverFactory make_solver, Random random);
 
@@ -18,6 +19,11 @@ class Search {
   /// Fills in a plan whose stages are laid out, from at least `starts` guesses. The first is the
   /// nominal policy.
   void afresh(Plan& plan, In state, int starts, int iterations);
+
+  /// Among obstacles: lays a plan out along a route home, of at most `most` samples, and improves
+  /// it. False, with the plan as it was, if there is none.
+  bool by_route(Plan& plan, In state, int most, int iterations);
+  bool is_walled_off() const { return router_ && router_->is_walled_off(); }
 
   /// Moves a plan's start to `state`, by its feedback, and improves it.
   void refine(Plan& plan, In state, int iterations);
@@ -31,6 +37,7 @@ class Search {
  private:
   void stiffen_fences(const Plan& plan);
   void guess_policy(Policy policy, std::size_t first_stage);
+  void track_rival(std::size_t first_stage);
   void guess(const Plan& plan, std::size_t first_stage);
   void try_rival(Plan& plan, int iterations);
   bool is_promising_without_fences(const Plan& plan, int iterations);
@@ -42,6 +49,7 @@ class Search {
   Riccati riccati_;
   Scout scout_;
   std::unique_ptr<PlanSolver> solver_;
+  std::optional<Router> router_;
   Random random_;
   Numbers unfenced_costs_;  ///< Of the optima that this search has already fenced in.
   int confirmations_ = 0;   ///< The guesses that came to the best cost.

@@ -25,7 +25,9 @@ Vector stretched_from(In center, In point) {
 }  // namespace
 
 Ground::Ground(const Task& task, const Scales& scales, const Keeper& keeper)
-    : task_(task), scales_(scales), keeper_(keeper), motion_(task) {
+    : task_(task), scales_(scales), keeper_(keeper), motion_(task), surroundings_(task.model()) {
+  surroundings_.set_berths(surroundings_.clearance());
+  surroundings_.make_room_for(task.target(), 1 / kSpare);
   survey();
 }
 
@@ -67,7 +69,10 @@ void Ground::find_center() {
 }
 
 bool Ground::has_room(In state) const {
-  return within(task_.limits(), stretched_from(center_state_, state));
+  const Vector stretched = stretched_from(center_state_, state);
+  return within(task_.limits(), stretched) &&
+         (surroundings_.empty() ||
+          surroundings_.room_at(surroundings_.pose_of(stretched)).slack > 0);
 }
 
 /// What the keeper pays above its resting rate. Empty if it goes too near an edge.

@@ -1,12 +1,14 @@
 #pragma once
 
 #include "core/control/keeper.hpp"
+#include "core/control/obstacles/surroundings.hpp"
 
 namespace calf {
 
 /// The states near the target from which the keeper is known to stay within the tolerance and the
-/// limits, so that a roll-out can stop there. It is the hull of probes along each axis, each of
-/// which kept both with a factor of two to spare. That is a proof where the closed loop is linear.
+/// limits, clear of the obstacles, so that a roll-out can stop there. It is the hull of probes
+/// along each axis, each of which kept both with a factor of two to spare. That is a proof where
+/// the closed loop is linear.
 class Ground {
  public:
   Ground(const Task& task, const Scales& scales, const Keeper& keeper);
@@ -39,6 +41,7 @@ class Ground {
   const Scales& scales_;
   const Keeper& keeper_;
   Motion motion_;
+  Surroundings surroundings_;
   Vector center_;
   Vector center_state_;
   Vector inverse_radii_;

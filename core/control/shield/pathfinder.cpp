@@ -10,6 +10,9 @@ constexpr int kIterations = 25;
 constexpr int kBendIterations = 4;
 constexpr int kLateDoublings = 3;
 constexpr int kBisections = 5;
+constexpr int kMostHastenings = 8;
+constexpr double kHastening = 0.92;
+constexpr int kWholeRoute = std::numeric_limits<int>::max();
 
 // What an error of one tolerance at the plan's end costs, as a share of the journey's cost.
 constexpr double kLeastFirmness = 1e-3;
@@ -48,8 +51,9 @@ Pathfinder::Pathfinder(const PlanningTask& task, const Walker& walker)
       walker_(walker),
       homing_(task),
       objective_(task, Integration::runge_kutta, 1, &homing_),
-      search_(objective_, Search::kCapacity, make_ilqr, Random(task.task().seed(), kStream)),
-      trial_(Plan(task.states(), task.actions(), Search::kCapacity)),
+      search_(objective_, Search::capacity_for(task.pace()), make_ilqr,
+              Random(task.task().seed(), kStream)),
+      trial_(Plan(task.states(), task.actions(), Search::capacity_for(task.pace()))),
       firmness_(kUsualFirmness) {}
 
 void Pathfinder::weigh_homing(In state, double firmness) {
@@ -69,15 +73,20 @@ void Pathfinder::lay_out(Plan& plan, int horizon) const {
   plan.shorten_near_stages();
 }
 
-/// Pulls the plan's end ever harder towards the target, until it is a way home by its horizon or by
-/// the deadline. Returns whether it came to that.
 bool Pathfinder::try_horizon(Way& best, const Outset& outset, int horizon, std::int64_t deadline,
                              int starts) {
   trial_.become(task_.keeper().policy());
   lay_out(trial_.plan, horizon);
-  double firmness = kLeastFirmness;
-  weigh_homing(outset.state, firmness);
+  weigh_homing(outset.state, kLeastFirmness);
   search_.afresh(trial_.plan, outset.state, starts, kIterations);
+  return tighten(best, outset, deadline);
+}
+
+/// Pulls the trial's end ever harder towards the target, until it is a way home by its horizon or
+/// by the deadline. Returns whether it came to that.
+bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline) {
+  const int horizon = trial_.plan.samples();
+  double firmness = kLeastFirmness;
   for (int tightening = 0;; ++tightening) {
     walker_.walk(trial_, outset, {});
     if (trial_.appraisal.is_better_than(best.appraisal, deadline)) best.copy(trial_);
@@ -93,7 +102,21 @@ bool Pathfinder::try_horizon(Way& best, const Outset& outset, int horizon, std::
   }
 }
 
+/// A route that is late is cut shorter and shorter, and its end pulled home again.
+void Pathfinder::search_among_obstacles(Way& best, const Outset& outset, std::int64_t deadline) {
+  trial_.become(task_.keeper().policy());
+  weigh_homing(outset.state, kLeastFirmness);
+  if (!search_.by_route(trial_.plan, outset.state, kWholeRoute, kIterations)) return;
+  for (int hastening = 0; tighten(best, outset, deadline); ++hastening) {
+    if (trial_.appraisal.arrival <= deadline || hastening == kMostHastenings) return;
+    const auto samples = static_cast<double>(trial_.appraisal.arrival - outset.step);
+    trial_.plan.cut_to(static_cast<int>(ceiling(kHastening * samples)));
+    search_.refine(trial_.plan, outset.state, kIterations);
+  }
+}
+
 void Pathfinder::search(Way& way, const Outset& outset, std::int64_t deadline) {
+  if (!task_.surroundings().empty()) return search_among_obstacles(way, outset, deadline);
   const Pace& pace = task_.pace();
   const auto samples_until = [&](std::int64_t step) {
     return static_cast<int>(
@@ -133,7 +156,7 @@ void Pathfinder::bend(Way& way, In state, std::int64_t samples) {
     plan.cost = kInfinity;
     plan.damping = 1e-2;
     search_.refine(plan, state, kBendIterations);
-  } else {
+  } else if (!search_.by_route(plan, state, kWholeRoute, 2 * kBendIterations)) {
     search_.afresh(plan, state, 1, 2 * kBendIterations);
   }
 }

@@ -10,7 +10,8 @@ class Pathfinder {
  public:
   Pathfinder(const PlanningTask& task, const Walker& walker);
 
-  void keep_margins(In margins) { objective_.keep_margins(margins); }
+  void keep_margins(In margins, double gap) { objective_.keep_margins(margins, gap); }
+  bool is_walled_off() const { return search_.is_walled_off(); }
 
   /// Searches widely, and replaces `way`, which has been appraised, with any better one. Where none
   /// makes the deadline, it looks for the earliest.
@@ -35,6 +36,8 @@ class Pathfinder {
   };
 
   bool try_horizon(Way& best, const Outset& outset, int horizon, std::int64_t deadline, int starts);
+  bool tighten(Way& best, const Outset& outset, std::int64_t deadline);
+  void search_among_obstacles(Way& best, const Outset& outset, std::int64_t deadline);
   void lay_out(Plan& plan, int horizon) const;
   void weigh_homing(In state, double firmness);
 

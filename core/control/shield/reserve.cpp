@@ -8,6 +8,7 @@ constexpr double kReactionBeats = 2;
 constexpr double kBrakingBeats = 4;  // A way that brakes in full has no feedback left.
 constexpr double kSpread = 2.5;      // Root mean squares of the surprise.
 constexpr double kNudge = 0.25;      // In tolerances.
+constexpr double kGapSamples = 2;
 constexpr double kTimeBeats = 6;
 
 }  // namespace
@@ -85,6 +86,13 @@ void Reserve::update() {
     margins_[i] = kSpread * straying(row(overruns_, i, n));
     straying_rate_ += task_.scales().weights[i] * square(straying(row(responses_, i, n)));
   }
+}
+
+double Reserve::gap() const {
+  const Surroundings& surroundings = task_.surroundings();
+  if (surroundings.empty()) return 0;
+  const Pose squares = surroundings.pose_of(mean_squares_);
+  return kGapSamples * kSpread * std::sqrt(std::max(squares.place.x, squares.place.y));
 }
 
 /// A quadratic cost grows by the square of the straying, and by twice its product with the way.

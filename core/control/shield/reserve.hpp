@@ -20,6 +20,9 @@ class Reserve {
   /// How far each state may stray before feedback brings it back.
   In margins() const { return margins_; }
 
+  /// The gap that the surprise of a few samples could close.
+  double gap() const;
+
   /// For a way of this cost, with so many seconds of the episode left.
   double cost(double way_cost, double seconds_left) const;
 

@@ -7,12 +7,13 @@ namespace {
 
 constexpr double kRounding = 1e-10;     // Of the cap, which sums in another order must not pass.
 constexpr double kLeastReserve = 0.05;  // Of the cap, once the plant has surprised the model.
+constexpr double kWellParked = 0.85;    // Of the tolerance.
 constexpr std::int64_t kLongestWait = 15;
 
 Promise::Nominal fault_of(const Appraisal& nominal, const Walker::Report& report,
                           std::int64_t deadline) {
   using enum Promise::Nominal;
-  if (finite_positive(nominal.excess)) return breaks_limit;
+  if (finite_positive(nominal.excess)) return report.hits_obstacle ? hits_obstacle : breaks_limit;
   if (nominal.arrival <= deadline) return fine;
   if (nominal.arrival != kNever) return is_late;
   return report.has_been_home ? leaves_target : never_arrives;
@@ -34,7 +35,7 @@ Shield::Shield(const Task& task, double deadline, double cost_cap)
       cost_cap_(cost_cap),
       walker_(task, task_.scales(), task_.keeper()),
       reserve_(task_),
-      held_(Plan(task_.states(), task_.actions(), Search::kCapacity)),
+      held_(Plan(task_.states(), task_.actions(), Search::capacity_for(task_.pace()))),
       candidate_(held_),
       first_way_(held_) {}
 
@@ -88,16 +89,17 @@ void Shield::follow_model() {
 }
 
 void Shield::start_from(In state, std::int64_t step) {
+  walker_.start_from(state);
   step_ = reviewed_at_ = step;
   predicted_ = Vector(state);
   bending_ = mending_ = searching_ = {};
-  searching_.note(step + task_.pace().horizon() / 2, true, 0);
+  if (task_.surroundings().empty()) searching_.note(step + task_.pace().horizon() / 2, true, 0);
 }
 
 /// What is promised depends on the model alone, so this keeps no margins.
 void Shield::find_first_way(In state) {
   const Vector none(state.size());
-  walker_.keep_margins(none);
+  walker_.keep_margins(none, 0);
   held_.become(Policy::nominal);
   const Walker::Report report = walker_.survey(held_, {state, step_});
   promise_.nominal = fault_of(held_.appraisal, report, deadline_);
@@ -106,8 +108,17 @@ void Shield::find_first_way(In state) {
 
   candidate_.become(task_.keeper().policy());
   prefers_candidate(state);
-  pathfinder().keep_margins(none);
+  pathfinder().keep_margins(none, 0);
   pathfinder().search(held_, {state, step_}, deadline_);
+  promise_.is_walled_off = pathfinder().is_walled_off();
+  consider_waiting(state);
+}
+
+/// Where every way that it knows runs into an obstacle, standing still may not.
+void Shield::consider_waiting(In state) {
+  if (!held_.appraisal.touches) return;
+  candidate_.become(Policy::hold);
+  prefers_candidate(state);
 }
 
 void Shield::make_promise(double spent) {
@@ -124,7 +135,7 @@ void Shield::make_promise(double spent) {
 void Shield::notice(In state) {
   is_stale_ = is_stale_ || !std::ranges::equal(state, predicted_);
   reserve_.observe(predicted_, state);
-  walker_.keep_margins(reserve_.margins());
+  walker_.keep_margins(reserve_.margins(), reserve_.gap());
 }
 
 Appraisal Shield::demands(double spent) const {
@@ -147,15 +158,22 @@ Vector Shield::held_action(In state) {
     task_.act(held_.tail, state, action);
   } else {
     Plan& plan = held_.plan;
-    plan.start_at(state, task_.limits());
+    plan.start_at(state, task_.action_set());
     std::ranges::copy(plan.action(0), action.begin());
   }
   return action;
 }
 
-bool Shield::filter(In state, double spent, Out action, const Routed* route) {
+bool Shield::filter(In state, double spent, Out action, const Routed* route, bool is_fallback) {
   notice(state);
   const Appraisal wanted = demands(spent);
+  if (is_fallback && is_better_fallback(state, wanted)) {
+    const Vector fallback = held_action(state);
+    const bool differs = !std::ranges::equal(action, fallback);
+    std::ranges::copy(fallback, action.begin());
+    take(state, action, true);
+    return differs;
+  }
   const Outset proposal{state, step_, action};
   const bool agrees = std::ranges::equal(action, held_action(state));
   const bool is_sound = !is_stale_ && held_.appraisal.meets({0, kNever - 1, kInfinity});
@@ -173,7 +191,13 @@ bool Shield::filter(In state, double spent, Out action, const Routed* route) {
     take(state, action, true);
     return false;
   }
-  const Appraisal bearable = eased(demands(spent), held_.appraisal);
+  Appraisal bearable = eased(demands(spent), held_.appraisal);
+  // A planned way is near the best that the model allows. A plant that cannot match it does no
+  // better for being held to it, so an agent that has a plan of its own gets the cap's share on
+  // top.
+  if (route && !is_sound && promise_.nominal == Promise::Nominal::hits_obstacle) {
+    bearable.cost = std::max(bearable.cost, cost_cap_ * held_.appraisal.cost);
+  }
   const bool was_tried = !is_sound && !agrees && bearable.meets(wanted);
   if ((!was_tried && admits(proposal, route, bearable)) || admits_with_plan(proposal, bearable)) {
     take(state, action, false);
@@ -182,6 +206,33 @@ bool Shield::filter(In state, double spent, Out action, const Routed* route) {
   std::ranges::copy(fallback, action.begin());
   take(state, action, true);
   return true;
+}
+
+/// On a plant that strays, mending the last of the error takes manoeuvres that leave the tolerance.
+bool Shield::is_well_parked(In state) const {
+  Vector error(state.size());
+  task_.task().error(state, error);
+  scale(error, 1 / kWellParked);
+  return task_.model().arrived(error) && walker_.can_stand_at(state);
+}
+
+/// The nominal policy is blind to obstacles. An agent that falls back on it means to go home, so it
+/// gets the held way if that is home sooner.
+bool Shield::is_better_fallback(In state, const Appraisal& wanted) {
+  if (task_.surroundings().empty()) return false;
+  if (is_stale_ && is_well_parked(state)) {
+    held_.become(Policy::hold);
+    held_.grounded_at = kNever;
+    held_.appraisal = {
+        0, step_, task_.task().state_cost(state) * (timeline_.duration - timeline_.time_of(step_))};
+    return true;
+  }
+  candidate_.become(Policy::nominal);
+  const bool is_clear = walker_.walk(candidate_, {state, step_}, {.excess = 0});
+  const std::int64_t arrival = candidate_.appraisal.arrival;
+  if (is_clear && arrival <= step_) return false;
+  if (is_stale_ || !held_.appraisal.meets({0, kNever - 1, kInfinity})) review(state, wanted);
+  return !is_clear || (held_.appraisal.excess == 0 && held_.appraisal.arrival < arrival);
 }
 
 /// While the agent follows the held way, only a limit or the deadline makes a review urgent.
@@ -215,9 +266,14 @@ void Shield::review(In state, const Appraisal& wanted) {
     mending_.note(step_, mended && held_.appraisal.arrival != kNever,
                   task_.pace().longest_stage(task_.pace().horizon()) - 1);
   }
+  consider_waiting(state);
   if (held_.appraisal.arrival == kNever && searching_.is_due(step_)) {
     pathfinder().search(held_, {state, step_}, deadline_);
-    searching_.note(step_ + std::max<std::int64_t>(task_.pace().horizon() / 2, step_), true, 0);
+    // A route is quick to find, and a hopeless one quick to give up.
+    const int horizon = task_.pace().horizon();
+    const bool is_routed = !task_.surroundings().empty();
+    searching_.note(step_ + (is_routed ? horizon / 16 : std::max<std::int64_t>(horizon / 2, step_)),
+                    true, 0);
   }
 }
 
@@ -225,7 +281,7 @@ bool Shield::mend_with_plan(In state) {
   candidate_.copy(held_);
   // A way that is late anyway gets the time that it needs.
   const std::int64_t until = std::max(deadline_ - reserve_.samples(), held_.appraisal.arrival);
-  pathfinder().keep_margins(reserve_.margins());
+  pathfinder().keep_margins(reserve_.margins(), reserve_.gap());
   pathfinder().bend(candidate_, state,
                     std::max<std::int64_t>(until - step_, task_.pace().horizon() / 4));
   return prefers_candidate(state);
@@ -265,7 +321,8 @@ bool Shield::takes_route(const Route& route) {
 
 /// Tries the ways that need no planning: the agent's own, the held one, and the policies.
 bool Shield::admits(const Outset& outset, const Routed* route, const Appraisal& wanted) {
-  const std::array tails{task_.keeper().policy(), Policy::nominal};
+  const bool is_waiting = held_.tail == Policy::hold && !task_.surroundings().empty();
+  const std::array tails{task_.keeper().policy(), is_waiting ? Policy::hold : Policy::nominal};
   const auto with_either_tail = [&] {
     return std::ranges::any_of(std::span(tails).first(tails[0] == tails[1] ? 1 : 2),
                                [&](Policy tail) {
@@ -302,7 +359,7 @@ bool Shield::admits_with_plan(const Outset& outset, const Appraisal& wanted) {
 
   candidate_.copy(held_);
   if (candidate_.plan.stages() > 0) candidate_.plan.consume_sample();
-  pathfinder().keep_margins(reserve_.margins());
+  pathfinder().keep_margins(reserve_.margins(), reserve_.gap());
   pathfinder().bend(candidate_, next, samples);
   const bool admitted = adopts(outset, wanted);
   bending_.note(step_, admitted, kLongestWait);

@@ -25,8 +25,9 @@ class Shield {
   /// Derives again whatever it derived from the model.
   void follow_model();
 
-  /// Returns whether it replaced `action`. `route` may be null.
-  bool filter(In state, double spent, Out action, const Routed* route);
+  /// Returns whether it replaced `action`. `route` may be null. `is_fallback` says that the agent
+  /// has handed over to the nominal policy.
+  bool filter(In state, double spent, Out action, const Routed* route, bool is_fallback);
 
   const Promise& promise() const { return promise_; }
 
@@ -65,6 +66,9 @@ class Shield {
   bool takes_route(const Route& route);
   bool adopts(const Outset& outset, const Appraisal& wanted);
   bool prefers_candidate(In state);
+  bool is_well_parked(In state) const;
+  bool is_better_fallback(In state, const Appraisal& wanted);
+  void consider_waiting(In state);
   void take(In state, In action, bool is_held);
   Pathfinder& pathfinder();
 

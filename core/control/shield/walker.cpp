@@ -1,5 +1,7 @@
 #include "core/control/shield/walker.hpp"
 
+#include "core/control/obstacles/lookout.hpp"
+
 namespace calf {
 namespace {
 
@@ -7,6 +9,7 @@ constexpr std::size_t kMostPathStates = 256;
 constexpr double kNegligibleShare = 1e-9;
 constexpr double kExcessHalfLife = 50;  // In samples.
 constexpr std::int64_t kSamplesPastBreach = 1000;
+constexpr double kShareAtEnds = 0.7;
 constexpr Appraisal kAnything{};
 
 }  // namespace
@@ -23,7 +26,8 @@ class Walker::Walk {
         step_(outset.step),
         state_(outset.state),
         error_(outset.state.size()),
-        action_(walker.task_.model().action_size()) {
+        action_(walker.task_.model().action_size()),
+        lookout_(walker.surroundings_, outset.state) {
     sum_ = {.excess = 0, .arrival = 0, .cost = 0};
     way.grounded_at = kNever;
     if (outset.first_action.empty()) return;
@@ -50,6 +54,7 @@ class Walker::Walk {
       }
       choose_action();
       if (!all_finite(action_)) return give_up();
+      if (stands_still()) return stay(demands, is_home);
       move();
     }
   }
@@ -58,6 +63,20 @@ class Walker::Walk {
   bool give_up() {
     sum_ = {};
     return false;
+  }
+
+  bool stands_still() const {
+    return way_.tail == Policy::hold && held_for_ == 0 && stage_ == way_.plan.stages() &&
+           std::ranges::equal(action_, walker_.keeper_.holding_action()) &&
+           walker_.can_stand_at(state_);
+  }
+
+  /// The rest of a walk that stands still needs no steps.
+  bool stay(const Appraisal& demands, bool is_home) {
+    const double left = walker_.timeline_.duration - walker_.timeline_.time_of(step_);
+    sum_.cost += std::max(0.0, left) * walker_.task_.running_cost(state_, action_);
+    if (!is_home) sum_.arrival = kNever;
+    return sum_.meets(demands);
   }
 
   /// Hands over to the keeper, if the state is on the ground.
@@ -82,8 +101,7 @@ class Walker::Walk {
       --held_for_;
     } else if (const Plan& plan = way_.plan; stage_ < plan.stages()) {
       std::ranges::copy(plan.action(stage_), action_.begin());
-      steer(action_, plan.gain(stage_), plan.state(stage_), state_,
-            walker_.task_.model().info().actions);
+      steer(action_, plan.gain(stage_), plan.state(stage_), state_, walker_.action_set_);
       held_for_ = plan.length(stage_++) - 1;
     } else {
       walker_.keeper_.act(way_.tail, error_, action_);
@@ -103,10 +121,19 @@ class Walker::Walk {
       const double beyond = std::max(limit.low - state[i], state[i] - limit.high);
       if (beyond <= 0) continue;
       if (sum_.excess == 0) report_.broken_limit = i;
-      const auto later = static_cast<double>(step_ - first_step_) / kExcessHalfLife;
-      const double size = beyond * walker_.inverse_tolerance_[i];
-      sum_.excess += (size + square(size)) / square(1 + later);
+      exceed(beyond * walker_.inverse_tolerance_[i]);
     }
+    if (walker_.surroundings_.empty()) return;
+    const double trespass = lookout_.trespass_to(state);
+    if (trespass == 0) return;
+    if (sum_.excess == 0) report_.hits_obstacle = true;
+    sum_.touches = lookout_.has_touched();
+    exceed(trespass * walker_.inverse_tolerance_[walker_.surroundings_.x()]);
+  }
+
+  void exceed(double tolerances) {
+    const auto later = static_cast<double>(step_ - first_step_) / kExcessHalfLife;
+    sum_.excess += (tolerances + square(tolerances)) / square(1 + later);
   }
 
   /// When the path is full, every other state goes, and it records half as often.
@@ -136,6 +163,7 @@ class Walker::Walk {
   Vector state_;
   Vector error_;
   Vector action_;
+  Lookout lookout_;
 };
 
 Walker::Walker(const Task& task, const Scales& scales, const Keeper& keeper)
@@ -145,6 +173,9 @@ Walker::Walker(const Task& task, const Scales& scales, const Keeper& keeper)
       late_motion_(task, Stepping::rough),
       timeline_(task.sampling_time(), task.duration()),
       ground_(task, scales, keeper),
+      action_set_(task.model()),
+      surroundings_(task.model()),
+      start_(task.start()),
       rest_(keeper.beside_rest(0, 0)),
       limits_(task.limits().begin(), task.limits().end()),
       inverse_tolerance_(limits_.size()) {
@@ -155,12 +186,22 @@ Walker::Walker(const Task& task, const Scales& scales, const Keeper& keeper)
 }
 
 /// A margin never takes more than half the room between the limit and the target.
-void Walker::keep_margins(In margins) {
+void Walker::keep_margins(In margins, double gap) {
+  // On a plant that strays, part of the clearance is there to be used up.
+  const double clearance = surroundings_.clearance();
+  surroundings_.set_berths(std::max(gap, std::max(clearance - 2 * gap, clearance / 2)));
+  for (const In end : {In(start_), In(rest_)}) surroundings_.make_room_for(end, kShareAtEnds);
   for (const std::size_t i : limited_) {
     const Limit& limit = task_.limits()[i];
     limits_[i] = {limit.low + std::clamp((rest_[i] - limit.low) / 2, 0.0, margins[i]),
                   limit.high - std::clamp((limit.high - rest_[i]) / 2, 0.0, margins[i])};
   }
+}
+
+bool Walker::can_stand_at(In state) const {
+  Vector next(state);
+  motion_.advance(next, keeper_.holding_action());
+  return std::ranges::equal(next, state);
 }
 
 bool Walker::walk(Way& way, const Outset& outset, const Appraisal& demands) const {

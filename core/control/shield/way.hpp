@@ -14,6 +14,7 @@ struct Appraisal {
   double excess = kInfinity;      ///< How far it passes the limits, sooner counting for more.
   std::int64_t arrival = kNever;  ///< The step from which it stays within the tolerance.
   double cost = kInfinity;        ///< Up to the episode's end.
+  bool touches = false;  ///< Part of the excess is an obstacle itself, and not its clearance.
 
   bool meets(const Appraisal& demands) const {
     return excess <= demands.excess && arrival <= demands.arrival && cost <= demands.cost;

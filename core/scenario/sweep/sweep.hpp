@@ -41,6 +41,9 @@ struct Sweep {
   Scenario base{};
   std::vector<Axis> axes{};
 
+  /// It has been run already, perhaps by a release that did not mind a target in an obstacle.
+  bool is_record = false;
+
   /// Reads all that does not depend on a model.
   static Sweep read(const Node& root, const FormerTypes& former_types,
                     const PluginRegistry& plugins, Problems& problems);

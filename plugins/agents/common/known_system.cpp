@@ -119,9 +119,12 @@ void KnownSystem::observe(In state, In action, In next) {
     model().linearize(next, action, rate, {by_state.data(), n * n}, {by_action.data(), n * m});
     Vector direction(n);
     for (std::size_t i = 0; i < n; ++i) direction[i] = by_action[i * m + a];
+    // Far from home, an error of a unit also wastes the time that the whole running cost is paid
+    // for.
+    const double urgency = state_cost(next);
     double stiffness = 0;
     for (std::size_t i = 0; i < n; ++i) {
-      stiffness += error_weight(i) * square(dot(row(error_frame_, i, n), direction));
+      stiffness += (error_weight(i) + urgency) * square(dot(row(error_frame_, i, n), direction));
     }
     const double response = lag_.seconds(a) + kLeastResponseBeats * beat();
     weigh_action(a, std::max(weight, stiffness * square(response)));

@@ -28,7 +28,8 @@ std::array<double, 2> integrator_policy(const IntegratorState& z, double gain) {
 void scale_into_limits(const ModelInfo& model, Out action) {
   double excess = 1;
   for (std::size_t i = 0; i < action.size(); ++i) {
-    excess = std::max(excess, std::abs(action[i]) / model.actions[i].high);
+    excess =
+        std::max({excess, action[i] / model.actions[i].high, action[i] / model.actions[i].low});
   }
   for (std::size_t i = 0; i < action.size(); ++i) {
     action[i] = std::clamp(action[i] / excess, model.actions[i].low, model.actions[i].high);

@@ -1,21 +1,37 @@
 #include "plugins/environments/common/robot_model.hpp"
 
 #include "plugins/environments/common/integrator_law.hpp"
+#include "plugins/environments/common/obstacles.hpp"
 
 namespace calf::environments {
 namespace {
 
 /// The share of the robot's width that lies between its wheels.
 constexpr double kChassisShare = 0.8;
+constexpr double kWheelShare = 0.235;  ///< A drawn wheel's radius, as a share of the length.
 
 ModelInfo robot_info(const Settings& settings) {
   const double speed = settings.real("max_speed");
   const double turn_rate = settings.real("max_turn_rate");
+  const double reverse = settings.real("reverse_share") * speed;
+  if (reverse == 0) {
+    throw Refusal("reverse_share",
+                  "its stabilizing policy parks by shunting, so the robot must be able "
+                  "to reverse; allow it a little, such as 0.1");
+  }
   return {.states = {{"x", "m", Role::x}, {"y", "m", Role::y}, {"heading", "rad", Role::heading}},
-          .actions = {{"v", "m/s", -speed, speed}, {"omega", "rad/s", -turn_rate, turn_rate}},
+          .actions = {{"v", "m/s", -reverse, speed}, {"omega", "rad/s", -turn_rate, turn_rate}},
           .default_start = {0, 0, 0},
           .default_target = {1, 1, 1.5708},
           .default_weights = {10, 10, 10, 0, 0}};
+}
+
+/// Each rim moves at v ± ω·separation/2, and may not pass the top speed either way.
+Numbers wheel_limits_of(const Settings& settings) {
+  if (!settings.flag("wheel_limit")) return {};
+  const double by_speed = 1 / settings.real("max_speed");
+  const double by_turn = by_speed * settings.real("wheel_separation") / 2;
+  return {by_speed, by_turn, by_speed, -by_turn, -by_speed, by_turn, -by_speed, -by_turn};
 }
 
 struct IntegratorView {
@@ -45,58 +61,23 @@ std::pair<double, double> direction_of(double heading) {
 
 }  // namespace
 
-std::array<Point, 8> RobotShape::hull() const {
-  const double end = length / 2;
-  const double edge = width / 2;
-  const double side = kChassisShare * edge;
-  return {{{-end, -side},
-           {-wheel_radius, -edge},
-           {wheel_radius, -edge},
-           {end, -side / 2},
-           {end, side / 2},
-           {wheel_radius, edge},
-           {-wheel_radius, edge},
-           {-end, side}}};
-}
-
 Point in_world(In pose, Point local) {
   const double cosine = std::cos(pose[2]);
   const double sine = std::sin(pose[2]);
   return {pose[0] + local.x * cosine - local.y * sine, pose[1] + local.x * sine + local.y * cosine};
 }
 
-std::vector<Parameter> RobotModel::parameters() {
-  return {{.name = "max_speed",
-           .default_value = 0.22,
-           .range = kPositive,
-           .unit = "m/s",
-           .help = "The limit on the speed, forwards and backwards."},
-          {.name = "max_turn_rate",
-           .default_value = 2.84,
-           .range = kPositive,
-           .unit = "rad/s",
-           .help = "The limit on the turn rate."},
-          {.name = "position_tolerance",
-           .default_value = 0.05,
-           .range = kPositive,
-           .unit = "m",
-           .help = "The robot is parked within this distance of the target.",
-           .advanced = true},
-          {.name = "heading_tolerance",
-           .default_value = 0.1,
-           .range = kPositive,
-           .unit = "rad",
-           .help = "The robot is parked within this angle of the target's heading.",
-           .advanced = true},
-          nominal_gain_parameter()};
-}
-
-RobotModel::RobotModel(const Settings& settings, RobotShape shape)
+RobotModel::RobotModel(const Settings& settings)
     : Model(robot_info(settings)),
-      shape_(shape),
+      shape_(RobotShape::of(settings)),
+      clearance_(settings.real("clearance")),
+      wheel_limits_(wheel_limits_of(settings)),
       gain_(settings.real("nominal_gain")),
       position_tolerance_(settings.real("position_tolerance")),
-      heading_tolerance_(settings.real("heading_tolerance")) {}
+      heading_tolerance_(settings.real("heading_tolerance")) {
+  for (const Obstacle& obstacle : read_obstacles(settings))
+    obstacles_.push_back(obstacle.outline());
+}
 
 void RobotModel::dynamics(In state, In action, Out rate) const {
   const auto [cosine, sine] = direction_of(state[2]);
@@ -127,6 +108,10 @@ void RobotModel::nominal_action(In error, In /*target*/, Out action) const {
   action[0] = u2 - u1 * view.aside;
   action[1] = u1;
   scale_into_limits(info(), action);
+  if (wheel_limits_.empty()) return;
+  const double load =
+      wheel_limits_[0] * std::abs(action[0]) + wheel_limits_[1] * std::abs(action[1]);
+  for (double& part : action) part /= std::max(1.0, load);
 }
 
 bool RobotModel::arrived(In error) const {
@@ -140,23 +125,30 @@ double RobotModel::lyapunov(In error) const {
 
 void RobotModel::draw_body(Canvas& canvas, In state) const {
   const auto at = [&](double ahead, double aside) { return in_world(state, {ahead, aside}); };
-  const double end = shape_.length / 2;
+  const double front = shape_.length - shape_.rear;
   const double edge = shape_.width / 2;
   const double side = kChassisShare * edge;
-  const double wheel = shape_.wheel_radius;
-  canvas.polygon(std::array{at(-end, -side), at(wheel, -side), at(end, -side / 2),
-                            at(end, side / 2), at(wheel, side), at(-end, side)},
+  const double wheel = std::min({kWheelShare * shape_.length, front, shape_.rear});
+  canvas.polygon(std::array{at(-shape_.rear, -side), at(front, -side), at(front, side),
+                            at(-shape_.rear, side)},
                  Ink::body);
   for (const double sign : {-1.0, 1.0}) {
     canvas.polygon(std::array{at(-wheel, sign * side), at(wheel, sign * side),
                               at(wheel, sign * edge), at(-wheel, sign * edge)},
                    Ink::detail);
   }
-  canvas.polygon(std::array{at(0.7 * end, 0), at(0, edge / 4), at(0, -edge / 4)}, Ink::detail);
+  const double base = front - shape_.length / 2;
+  canvas.polygon(
+      std::array{at(front - shape_.length / 10, 0), at(base, edge / 3), at(base, -edge / 3)},
+      Ink::detail);
 }
 
 void RobotModel::draw_surroundings(Canvas& canvas, In target) const {
   constexpr double kWedgeLength = 0.16;
+  for (const Outline& obstacle : obstacles_) {
+    obstacle.radius > 0 ? canvas.circle(obstacle.corners[0], obstacle.radius, Ink::obstacle)
+                        : canvas.polygon(obstacle.corners, Ink::obstacle);
+  }
   const Point center = position(target);
   const double ahead = kWedgeLength * std::cos(heading_tolerance_);
   const double aside = kWedgeLength * std::sin(heading_tolerance_);

@@ -44,30 +44,35 @@ std::vector<Parameter> drive_parameters() {
 }
 
 std::vector<Parameter> build_parameters() {
-  const auto size = [](const char* name, double value, double least, const char* help) {
-    return Parameter{.name = name,
-                     .default_value = value,
-                     .range = {.low = least, .high = 5},
-                     .unit = "m",
-                     .help = help,
-                     .advanced = true};
-  };
-  const RobotShape burger;
   return {{.name = "mass",
            .default_value = 1.0,
            .range = {.low = 0.01, .high = 1e4},
            .unit = "kg",
            .help = "The robot's mass.",
            .advanced = true},
-          size("length", burger.length, 0.05, "The body's size along its heading."),
-          size("width", burger.width, 0.05, "The body's size across its heading, wheels included."),
-          size("wheel_radius", burger.wheel_radius, 0.005, "The radius of the driven wheels."),
-          size("wheel_separation", 0.160, 0.02, "The distance between the driven wheels.")};
+          {.name = "wheel_radius",
+           .default_value = 0.033,
+           .range = {.low = 0.005, .high = 5},
+           .unit = "m",
+           .help = "The radius of the driven wheels.",
+           .advanced = true}};
+}
+
+/// Any faster, and the body could pass through a wall within one step. Any smaller or larger, and
+/// Box2D's tolerances would not suit it.
+void narrow_range(Parameter& parameter) {
+  const std::string& name = parameter.name;
+  if (name == "max_speed") parameter.range.high = 5;
+  if (name == "max_turn_rate") parameter.range.high = 50;
+  if (name == "length" || name == "width") parameter.range = {.low = 0.05, .high = 5};
+  if (name == "wheel_separation") parameter.range = {.low = 0.02, .high = 5};
 }
 
 BodyDesign read_body(const Settings& settings) {
   BodyDesign body{
-      .shape = {settings.real("length"), settings.real("width"), settings.real("wheel_radius")},
+      .shape = RobotShape::of(settings),
+      .wheel_radius = settings.real("wheel_radius"),
+      .max_rim_speed = settings.flag("wheel_limit") ? settings.real("max_speed") : kInfinity,
       .mass = settings.real("mass"),
       .wheel_separation = settings.real("wheel_separation"),
       .max_torque = settings.real("max_torque"),
@@ -77,7 +82,7 @@ BodyDesign read_body(const Settings& settings) {
   if (body.wheel_separation > body.shape.width) {
     throw Refusal("wheel_separation", "the wheels lie outside the body; raise `width` to match");
   }
-  if (2 * body.shape.wheel_radius > body.shape.length) {
+  if (2 * body.wheel_radius > body.shape.length) {
     throw Refusal("wheel_radius", "the wheels are longer than the body; raise `length` to match");
   }
   return body;
@@ -94,31 +99,12 @@ ElectronicsDesign read_electronics(const Settings& settings) {
           .sensor_error = {error.front(), error[error.size() / 2], error.back()}};
 }
 
-/// The kinematic model. It draws the obstacles, but tells the agent nothing of them.
-class RobotAmongObstacles final : public RobotModel {
- public:
-  RobotAmongObstacles(const Settings& settings, BodyDesign body)
-      : RobotModel(settings, body.shape), obstacles_(std::move(body.obstacles)) {}
-
-  void draw_surroundings(Canvas& canvas, In target) const override {
-    for (const Obstacle& obstacle : obstacles_) draw_obstacle(canvas, obstacle);
-    RobotModel::draw_surroundings(canvas, target);
-  }
-
- private:
-  std::vector<Obstacle> obstacles_;
-};
-
 class Box2dPlugin : public EnvironmentPlugin {
  public:
   PluginInfo info() const override {
-    std::vector<Parameter> all = RobotModel::parameters();
-    for (Parameter& parameter : all) {
-      // Any faster, and the body could pass through a wall within one step.
-      if (parameter.name == "max_speed") parameter.range.high = 5;
-      if (parameter.name == "max_turn_rate") parameter.range.high = 50;
-    }
-    for (const auto& more : {drive_parameters(), obstacle_parameters(), build_parameters()}) {
+    std::vector<Parameter> all = robot_parameters(Build::real);
+    std::ranges::for_each(all, narrow_range);
+    for (const auto& more : {drive_parameters(), build_parameters()}) {
       all.insert(all.end(), more.begin(), more.end());
     }
     return {"robot-box2d",
@@ -128,7 +114,8 @@ class Box2dPlugin : public EnvironmentPlugin {
   }
 
   std::unique_ptr<Model> make_model(const Settings& settings) const override {
-    return std::make_unique<RobotAmongObstacles>(settings, read_body(settings));
+    read_body(settings);  // So that a body that cannot be built is refused before any run.
+    return std::make_unique<RobotModel>(settings);
   }
 
   std::unique_ptr<Plant> make_plant(const Settings& settings) const override {

@@ -3,6 +3,8 @@
 #include <mutex>
 #include <numbers>
 
+#include "core/control/obstacles/convex.hpp"
+
 namespace calf::environments {
 namespace {
 
@@ -10,6 +12,7 @@ namespace {
 constexpr double kUnitsPerMetre = 20;
 constexpr double kRoamingDistance = 0.5;  ///< From Box2D's origin, before that is moved.
 constexpr double kDeepestTouch = 0.002;   ///< Any further into an obstacle is an overlap.
+constexpr double kParting = 0.005;        ///< A narrower gap does not end a contact.
 constexpr int kVelocityIterations = 10;
 constexpr int kPositionIterations = 4;
 
@@ -60,7 +63,6 @@ RigidBody::RigidBody(const BodyDesign& design, const Pose& pose)
   // too short for the robot to jump a wall.
   world_.SetContinuousPhysics(false);
   world_.SetAllowSleeping(false);
-  world_.SetContactListener(this);
 
   add_chassis();
   wheels_ = {add_wheel(design.wheel_separation / 2), add_wheel(-design.wheel_separation / 2)};
@@ -75,8 +77,9 @@ b2Body* RigidBody::add_body(b2BodyType type) {
 
 void RigidBody::add_chassis() {
   const RobotShape& shape = design_.shape;
+  const Outline outline = shape.outline();
   std::vector<b2Vec2> corners;
-  for (const Point corner : shape.hull()) corners.push_back(to_units(corner));
+  for (const Point corner : outline.corners) corners.push_back(to_units(corner));
   b2PolygonShape hull;
   hull.Set(corners.data(), static_cast<int>(corners.size()));
   hull.m_radius = 0;  // A polygon's skin serves continuous collision alone.
@@ -114,12 +117,13 @@ RigidBody::Wheel RigidBody::add_wheel(double aside) {
   motor.bodyA = floor_;
   motor.bodyB = tread;
   motor.enableMotor = true;
-  motor.maxMotorForce = to_units(design_.max_torque / design_.shape.wheel_radius);
+  motor.maxMotorForce = to_units(design_.max_torque / design_.wheel_radius);
   return {aside, tread, static_cast<b2PrismaticJoint*>(world_.CreateJoint(&motor))};
 }
 
 void RigidBody::add_obstacle(const Obstacle& obstacle) {
   b2Body* body = obstacles_.emplace_back(add_body(b2_staticBody));
+  body->GetUserData().pointer = obstacles_.size() - 1;
   if (obstacle.round) {
     b2CircleShape disc;
     disc.m_radius = to_units(obstacle.half_length);
@@ -161,7 +165,8 @@ void RigidBody::step(double seconds, In set_point, In drift) {
   const b2Vec2 ahead = floor_->GetWorldVector({1, 0});
   const auto loop_gain = static_cast<float>(seconds / (seconds + design_.speed_loop_time));
   for (const Wheel& wheel : wheels_) {
-    const float wanted = to_units(set_point[0] - wheel.aside * set_point[1]);
+    const float wanted = to_units(std::clamp(set_point[0] - wheel.aside * set_point[1],
+                                             -design_.max_rim_speed, design_.max_rim_speed));
     wheel.motor->SetMotorSpeed(wheel.rim_speed + loop_gain * (wanted - wheel.rim_speed));
     wheel.tread->SetLinearVelocity(wheel.rim_speed * ahead);
   }
@@ -183,6 +188,24 @@ void RigidBody::step(double seconds, In set_point, In drift) {
   pose_[0] += shift.x / kUnitsPerMetre + seconds * drift[0];
   pose_[1] += shift.y / kUnitsPerMetre + seconds * drift[1];
   pose_[2] += turn + seconds * drift[2];
+  count_contacts();
+}
+
+/// Box2D begins a new contact after the least gap, so a body that leans on a wall would count many.
+void RigidBody::count_contacts() {
+  std::erase_if(leaned_on_, [&](std::size_t index) {
+    const Convex shape(design_.shape.outline());
+    Convex placed = shape;
+    placed.place(shape, {{pose_[0], pose_[1]}, pose_[2]});
+    Convex::Approaches near;
+    return placed.approaches_to(Convex(design_.obstacles[index].outline()), kParting, near) == 0;
+  });
+  for (b2ContactEdge* edge = chassis_->GetContactList(); edge; edge = edge->next) {
+    const std::size_t index = edge->other->GetUserData().pointer;
+    if (!edge->contact->IsTouching() || std::ranges::count(leaned_on_, index) > 0) continue;
+    leaned_on_.push_back(index);
+    ++contacts_begun_;
+  }
 }
 
 /// Returns how far the body is inside an obstacle, in metres.
@@ -209,10 +232,8 @@ bool RigidBody::move_to(const Pose& pose) {
     return collect_contacts() <= kDeepestTouch;
   };
   const Pose before = pose_;
-  const int begun_before = contacts_begun_;
   if (fits_at(pose)) return true;
   fits_at(before);
-  contacts_begun_ = begun_before;
   return false;
 }
 

@@ -2,8 +2,8 @@
 
 #include <box2d/box2d.h>
 
+#include "plugins/environments/common/obstacles.hpp"
 #include "plugins/environments/common/robot_model.hpp"
-#include "plugins/environments/robot-box2d/obstacles.hpp"
 
 namespace calf::environments {
 
@@ -11,6 +11,8 @@ using Pose = std::array<double, 3>;
 
 struct BodyDesign {
   RobotShape shape;
+  double wheel_radius = 0;
+  double max_rim_speed = 0;
   double mass = 0;
   double wheel_separation = 0;
   double max_torque = 0;
@@ -23,7 +25,7 @@ struct BodyDesign {
 ///
 /// Box2D works in single precision, so it is trusted with velocities and contacts alone. The pose
 /// is summed in double precision, and the world is laid out around the robot.
-class RigidBody : private b2ContactListener {
+class RigidBody {
  public:
   static constexpr double kLongestStep = 0.005;
 
@@ -62,7 +64,7 @@ class RigidBody : private b2ContactListener {
   b2Vec2 in_box2d(Point point) const;
   void lay_out(double heading);
   double collect_contacts();
-  void BeginContact(b2Contact* /*contact*/) override { ++contacts_begun_; }
+  void count_contacts();
 
   const BodyDesign& design_;
   Pose pose_;
@@ -73,6 +75,7 @@ class RigidBody : private b2ContactListener {
   std::array<Wheel, 2> wheels_;
   std::vector<b2Body*> obstacles_;
   std::vector<Point> contacts_;
+  std::vector<std::size_t> leaned_on_;  ///< The obstacles that it has touched, and not yet left.
   int contacts_begun_ = 0;
 };
 

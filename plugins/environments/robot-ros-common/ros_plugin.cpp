@@ -68,7 +68,7 @@ std::vector<Parameter> link_parameters(const RosVersion& version) {
 
 PluginInfo RosPlugin::info() const {
   std::vector<Parameter> all = link_parameters(version_);
-  std::ranges::copy(RobotModel::parameters(), std::back_inserter(all));
+  std::ranges::copy(robot_parameters(Build::real), std::back_inserter(all));
   return {version_.plugin,
           "A real robot, driven in real time through " + version_.name +
               ". A scenario's noise is not added to it.",

@@ -7,7 +7,7 @@ class RobotPlugin : public EnvironmentPlugin {
  public:
   PluginInfo info() const override {
     return {"robot", "The three-wheel robot, kinematic, with the TurtleBot3 Burger's limits.",
-            RobotModel::parameters()};
+            robot_parameters(Build::ideal)};
   }
   std::unique_ptr<Model> make_model(const Settings& settings) const override {
     return std::make_unique<RobotModel>(settings);

@@ -77,6 +77,17 @@ def test_proposals_pass_only_while_they_leave_a_way_home(agent):
     assert path[:, 0].min() >= -0.5 and controller.reached
 
 
+def test_one_wrong_reading_does_not_spoil_what_it_has_learned():
+    controller = calflab.Controller(BLIND_CART)
+    drive(controller)
+    before = effort(drive(controller))
+    state = np.array([2.0, 0])
+    controller.reset(state)
+    for step in range(200):
+        state = cart_step(state, controller.act(state + [1000 * (step == 10), 0]))
+    assert effort(drive(controller)) == pytest.approx(before, rel=0.02)
+
+
 def test_it_goes_on_past_the_duration():
     controller = calflab.Controller(CART, set={"duration": 3.05})
     assert abs(drive(controller)[-1]).max() < 0.02

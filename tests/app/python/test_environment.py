@@ -67,6 +67,14 @@ def test_starts_follow_the_seed():
     assert all(1 <= start <= 3 for start in starts)
 
 
+def test_no_start_is_inside_an_obstacle():
+    env = calflab.ScenarioEnv({"environment": {"type": "robot", "discs": [[0.5, 0, 0.3]]},
+                               "start_spread": [0.6, 0, 0]})
+    assert 0.1 < max(env.reset(seed=seed)[1]["state"][0] for seed in range(50)) < 0.2 - 0.038
+    with pytest.raises(ValueError, match="inside an obstacle"):
+        env.reset(options={"start": [0.5, 0, 0]})
+
+
 @pytest.mark.parametrize("context", ["fork", "spawn"])
 def test_subprocesses_give_the_same_steps(context):
     scenario = {"environment": CART, "shield": True, "start_spread": [1, 0], "duration": 1}

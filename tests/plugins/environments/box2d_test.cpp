@@ -15,7 +15,7 @@ constexpr double kGravity = 9.81;
 constexpr double kSample = 0.05;
 constexpr double kSpeed = 0.22;
 constexpr double kLoopTime = 0.02;
-constexpr double kHalfLength = 0.069;
+constexpr double kFront = 0.038;  // The Burger's URDF has a box of 140 mm, 32 mm behind the axle.
 
 PluginChoice body(const Settings::Map& changes) {
   return choose(PluginKind::environment, "robot-box2d", changes);
@@ -37,10 +37,11 @@ Scenario on_body(const std::string& agent, const Settings::Map& changes = {}) {
   return scenario;
 }
 
-/// The plant alone, driven without feedback.
+/// The plant alone, driven without feedback. Its wheels have no top speed unless `changes` say so.
 class Rig {
  public:
-  explicit Rig(const Settings::Map& changes = {}, const Numbers& start = {0, 0, 0}) {
+  explicit Rig(Settings::Map changes = {}, const Numbers& start = {0, 0, 0}) {
+    changes.insert({"wheel_limit", false});
     const PluginChoice choice = body(changes);
     plant = factory_of<EnvironmentPlugin>(plugins(), PluginKind::environment, choice)
                 .make_plant(choice.settings);
@@ -227,13 +228,50 @@ class Box2dTest : public QObject {
       Rig rig({obstacle});
       QCOMPARE(rig.drive(kSpeed, 0, 8).contacts_counted(), 0.0);
       QVERIFY(rig.plant->contacts().empty());
-      VERIFY_NEAR(rig.drive(kSpeed, 0, 3).x(), 2 - kHalfLength, 5e-4);
+      VERIFY_NEAR(rig.drive(kSpeed, 0, 3).x(), 2 - kFront, 5e-4);
       QCOMPARE(rig.contacts_counted(), 1.0);
       QVERIFY(!rig.plant->contacts().empty());
       for (const Point touch : rig.plant->contacts()) VERIFY_NEAR(touch.x, 2, 5e-4);
 
       QVERIFY(rig.drive(-kSpeed, 0, 1).plant->contacts().empty());
       QCOMPARE(rig.drive(kSpeed, 0, 2).contacts_counted(), 2.0);
+    }
+  }
+
+  void reaches_102_mm_behind_its_axle() {
+    VERIFY_NEAR(Rig({{"walls", Rows{{-1.01, -1, -1.01, 1}}}}).drive(-kSpeed, 0, 6).x(), -1 + 0.102,
+                5e-4);
+  }
+
+  void counts_leaning_on_a_wall_as_one_contact() {
+    Scenario scenario = on_body("nominal", {{"walls", Rows{{0.5, -5, 0.5, 5}}}});
+    scenario.noise = choose(PluginKind::noise, "dcl");
+    scenario.target = {2, 0, 0};
+    scenario.duration = 20;
+    const EpisodeSummary summary = run(scenario).last();
+    QCOMPARE(summary.counts[0], 1.0);
+    QVERIFY(summary.breaches > 300);
+  }
+
+  /// The outer wheel is asked for 0.3 m/s and the inner one for 0.14.
+  void clamps_each_wheel() {
+    Rig rig({{"wheel_limit", true}});
+    const double before = rig.drive(kSpeed, 1, 2).heading();
+    VERIFY_NEAR(rig.drive(kSpeed, 1, 1).heading() - before, (kSpeed - 0.14) / 0.16, 1e-3);
+  }
+
+  void no_agent_asks_more_of_a_wheel_than_it_has() {
+    for (const char* agent : {"nominal", "mpc", "calf-sarsa"}) {
+      Scenario scenario = on_body(agent, {{"max_speed", 0.3}});
+      scenario.duration = 20;
+      const Outcome outcome = run(scenario);
+      double fastest = 0;
+      for (const Sample& sample : outcome.samples) {
+        if (sample.ends_episode()) continue;
+        fastest = std::max(fastest, std::abs(sample.action[0]) + 0.08 * std::abs(sample.action[1]));
+      }
+      VERIFY_NEAR(fastest, 0.3, 1e-12);
+      QVERIFY(outcome.last().total_cost < 200);
     }
   }
 
@@ -248,11 +286,11 @@ class Box2dTest : public QObject {
   void is_pushed_anywhere_but_into_an_obstacle() {
     Rig rig({{"boxes", Rows{{5, 0, 2, 2, 0}}}});
     QVERIFY(!rig.plant->displace(Numbers{5, 0, 0}));
-    QVERIFY(!rig.plant->displace(Numbers{3.95, 0, 0}));
+    QVERIFY(!rig.plant->displace(Numbers{3.98, 0, 0}));
     QCOMPARE(rig.x(), 0.0);
     QCOMPARE(rig.contacts_counted(), 0.0);
     QVERIFY(rig.plant->displace(Numbers{3.9, 0.5, 0}));
-    VERIFY_NEAR(rig.drive(kSpeed, 0, 1).x(), 4 - kHalfLength, 5e-4);
+    VERIFY_NEAR(rig.drive(kSpeed, 0, 1).x(), 4 - kFront, 5e-4);
     QVERIFY_THROWS_EXCEPTION(std::runtime_error, rig.plant->reset(Numbers{5, 0, 0}, 1));
   }
 
@@ -262,7 +300,7 @@ class Box2dTest : public QObject {
     VERIFY_NEAR(rig.x(), 0.02, 1e-12);
     VERIFY_NEAR(rig.y(), -0.04, 1e-12);
     VERIFY_NEAR(rig.heading(), 0.06, 1e-12);
-    VERIFY_NEAR(rig.drive(0, 0, 20, {0.1, 0, 0}).x(), 1 - kHalfLength, 2e-3);
+    VERIFY_NEAR(rig.drive(0, 0, 20, {0.1, 0, 0}).x(), 1 - kFront, 2e-3);
   }
 
   void sensor_error_fills_its_bounds_and_leaves_the_state() {
@@ -321,7 +359,8 @@ class Box2dTest : public QObject {
     for (int trial = 0; trial < 300; ++trial) {
       Settings::Map changes{{"discs", Rows{{3, 0, 0.001}, {1e308, -1e308, 1000}}}};
       for (const Parameter& parameter : declared) {
-        if (parameter.type != Type::real || parameter.range.low_excluded) continue;
+        const bool is_the_models = parameter.name == "rear" || parameter.name == "reverse_share";
+        if (parameter.type != Type::real || parameter.range.low_excluded || is_the_models) continue;
         changes[parameter.name] = random.index(2) == 0 ? parameter.range.low : parameter.range.high;
       }
       const auto cap = [&](const char* name, double most) {

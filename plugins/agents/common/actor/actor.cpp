@@ -32,10 +32,9 @@ Vector Actor::choose(In state, ActionConstraint* constraint) {
   planner_.replan(state);
   Vector action = options_.neural_actor ? fit_network(state) : Vector(planner_.plan().action(0));
   for (std::size_t a = 0; a < action.size(); ++a) {
-    const ActionVariable& limits = system_.limits(a);
     if (std::isnan(action[a])) action[a] = system_.keeper().holding_action()[a];
-    action[a] = std::clamp(action[a], limits.low, limits.high);
   }
+  system_.action_set().confine(action);
   return constraint ? search_allowed(state, action, *constraint) : action;
 }
 
@@ -82,7 +81,8 @@ Vector Actor::fit_network(In state) {
 /// is the likeliest to be allowed, and all over. Then it closes in on the wanted one.
 Vector Actor::search_allowed(In state, const Vector& wanted, ActionConstraint& constraint) {
   const double wanted_charge = constraint.charge(wanted);
-  if (wanted_charge == 0) return wanted;
+  // On a detour the allowed actions lead back into the trap, so the agent does better to fall back.
+  if (wanted_charge == 0 || planner_.is_on_detour()) return wanted;
 
   Vector best = wanted;
   double best_loss = wanted_charge + planner_.cost_with(wanted);
@@ -109,6 +109,7 @@ Vector Actor::search_allowed(In state, const Vector& wanted, ActionConstraint& c
       other[a] = random_.uniform() < 0.3 ? wanted[a]
                                          : system_.action_from_hold(a, effort * std::abs(effort));
     }
+    system_.action_set().confine(other);
     consider(other);
   }
   double share = 0.5;

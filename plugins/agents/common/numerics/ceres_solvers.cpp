@@ -52,7 +52,8 @@ class PlanResiduals : public ceres::CostFunction {
         n_(static_cast<int>(objective.task().states())),
         m_(static_cast<int>(objective.task().actions())),
         stages_(static_cast<int>(plan.stages())) {
-    set_num_residuals(stages_ * (n_ + 2 * m_) + 1);
+    objective.expand(plan, expansion);
+    set_num_residuals(stages_ * (n_ + 2 * m_ + static_cast<int>(expansion.posts)) + 1);
     mutable_parameter_block_sizes()->push_back(stages_ * m_);
   }
 
@@ -84,10 +85,25 @@ class PlanResiduals : public ceres::CostFunction {
       return Matrix::Map(all.data() + stage * rows * columns, rows, columns);
     };
     objective_.expand(plan_, expansion_);
+    const auto posts = static_cast<int>(expansion_.posts);
     jacobian.setZero();
     Matrix sensitivity = Matrix::Zero(n_, jacobian.cols());
     for (int stage = 0; stage < stages_; ++stage) {
-      const Eigen::Index first = Eigen::Index{stage} * (n_ + 2 * m_);
+      const Eigen::Index first = Eigen::Index{stage} * (n_ + 2 * m_ + posts);
+      for (int k = 0; k < posts; ++k) {
+        const Post& post = expansion_.post_table[stage * posts + k];
+        const double trespass =
+            post.value - std::clamp(post.value, post.bounds.low, post.bounds.high);
+        if (trespass == 0 || post.stiffness == kInfinity) continue;
+        const double root = std::sqrt(post.stiffness);
+        const auto slope = table(expansion_.post_slopes, stage * posts + k, 1, n_ + m_);
+        const Eigen::Index line = first + n_ + 2 * Eigen::Index{m_} + k;
+        residual[line] = root * trespass;
+        for (int i = 0; i < n_; ++i) jacobian.row(line) += root * slope(0, i) * sensitivity.row(i);
+        for (int i = stage * m_; i < (stage + 1) * m_; ++i) {
+          jacobian(line, i) += root * slope(0, n_ + i % m_) * squash(i).slope(parameters[i]);
+        }
+      }
       sensitivity = table(expansion_.by_state, stage, n_, n_).lazyProduct(sensitivity).eval();
       for (int a = 0; a < m_; ++a) {
         const int i = stage * m_ + a;
@@ -102,15 +118,7 @@ class PlanResiduals : public ceres::CostFunction {
             std::abs(std::sin(parameters[i]));
       }
       Matrix hessian = table(expansion_.state_hessian, stage + 1, n_, n_);
-      Column gradient = table(expansion_.state_gradient, stage + 1, n_, 1);
-      for (const Fence& fence : objective_.fences()) {
-        // Both of the stage's posts are taken to be at its end.
-        const double trespass = fence.trespass(plan_.state(stage + 1)[fence.state]);
-        const double stiffness = trespass != 0 ? 2 * objective_.stiffness(fence) : 0;
-        const auto i = static_cast<Eigen::Index>(fence.state);
-        gradient[i] += stiffness * trespass;
-        hessian(i, i) += stiffness;
-      }
+      const Column gradient = table(expansion_.state_gradient, stage + 1, n_, 1);
       hessian.diagonal().array() += 1e-9 * hessian.trace() + 1e-100;
       const Eigen::LLT<Matrix> factor(hessian);
       residual.segment(first, n_) = factor.matrixL().solve(gradient);

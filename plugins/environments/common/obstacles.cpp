@@ -1,4 +1,4 @@
-#include "plugins/environments/robot-box2d/obstacles.hpp"
+#include "plugins/environments/common/obstacles.hpp"
 
 #include <numbers>
 
@@ -19,7 +19,7 @@ Parameter table(std::string name, std::vector<std::string> columns, std::string 
           .columns = std::move(columns)};
 }
 
-/// `size`, if Box2D can work with it.
+/// `size`, if it is one that Box2D can work with.
 double checked(double size, const char* what, const char* parameter, std::size_t row) {
   if (kSizes.contains(size)) return size;
   throw Refusal(parameter, "the " + std::string(what) + " in row " + std::to_string(row + 1) +
@@ -62,14 +62,13 @@ std::vector<Obstacle> read_obstacles(const Settings& settings) {
   return obstacles;
 }
 
-void draw_obstacle(Canvas& canvas, const Obstacle& obstacle) {
-  if (obstacle.round) return canvas.circle(obstacle.center, obstacle.half_length, Ink::obstacle);
-  const std::array pose{obstacle.center.x, obstacle.center.y, obstacle.angle};
+Outline Obstacle::outline() const {
+  if (round) return {{center}, half_length};
+  const std::array pose{center.x, center.y, angle};
   const auto corner = [&](double along, double across) {
-    return in_world(pose, {along * obstacle.half_length, across * obstacle.half_width});
+    return in_world(pose, {along * half_length, across * half_width});
   };
-  canvas.polygon(std::array{corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, 1)},
-                 Ink::obstacle);
+  return {{corner(-1, -1), corner(1, -1), corner(1, 1), corner(-1, 1)}};
 }
 
 }  // namespace calf::environments

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <calf/drawing.hpp>
+#include <calf/limits.hpp>
 
 namespace calf::environments {
 
@@ -11,6 +11,8 @@ struct Obstacle {
   double half_width = 0;
   double angle = 0;
   bool round = false;
+
+  Outline outline() const;
 };
 
 /// `walls`, `boxes` and `discs`.
@@ -18,7 +20,5 @@ std::vector<Parameter> obstacle_parameters();
 
 /// Throws Refusal for a size that cannot be simulated.
 std::vector<Obstacle> read_obstacles(const Settings& settings);
-
-void draw_obstacle(Canvas& canvas, const Obstacle& obstacle);
 
 }  // namespace calf::environments

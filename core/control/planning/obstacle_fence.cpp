@@ -1,0 +1,80 @@
+#include "core/control/planning/obstacle_fence.hpp"
+
+namespace calf {
+namespace {
+
+// These three are in the body's sizes.
+constexpr double kInset = 0.04;
+constexpr double kSpacing = 0.1;
+constexpr double kRoom = 5;
+constexpr double kMostLooks = 200;
+constexpr double kShareAtTarget = 0.85;
+
+/// A corner keeps only its nearest approach, and a new one takes the place of the furthest.
+void consider(ObstacleFence::Posts& posts, const ObstacleFence::Post& post) {
+  using Post = ObstacleFence::Post;
+  auto* place = std::ranges::find_if(posts, [&](const Post& other) {
+    return other.obstacle == post.obstacle && other.corner == post.corner;
+  });
+  if (place == posts.end()) place = std::ranges::max_element(posts, {}, &Post::slack);
+  if (post.slack < place->slack) *place = post;
+}
+
+}  // namespace
+
+ObstacleFence::ObstacleFence(const PlanningTask& task)
+    : task_(task), surroundings_(task.surroundings()) {
+  if (empty()) return;
+  const double sweep = task.agility().speed * task.sampling_time();
+  looks_in_sample_ = sweep > 0 ? sweep / (kSpacing * task.body_size()) : 1;
+  keep_margin(0);
+}
+
+void ObstacleFence::keep_margin(double margin) {
+  surroundings_.set_berths(std::max(margin, surroundings_.clearance()) +
+                           kInset * task_.body_size());
+  surroundings_.make_room_for(task_.task().target(), kShareAtTarget);
+}
+
+double ObstacleFence::room() const {
+  return kRoom * task_.body_size();
+}
+
+ObstacleFence::Posts ObstacleFence::nearest(In from, In to, In end_rate, int samples,
+                                            double range) const {
+  const Pose first = surroundings_.pose_of(from);
+  const Pose last = surroundings_.pose_of(to);
+  const Pose rate = surroundings_.pose_of(end_rate);
+  const double seconds = samples * task_.sampling_time();
+  const auto pose_at = [&](double back) {
+    const double bend = square(back);
+    const double lead = (back - bend) * seconds;
+    return Pose{last.place + bend * (first.place - last.place) - lead * rate.place,
+                last.heading + bend * (first.heading - last.heading) - lead * rate.heading};
+  };
+  // A turn on the spot moves the corners too, so short stages are looked at in each sample.
+  const int looks = static_cast<int>(std::min(
+      kMostLooks, std::max(ceiling(samples * looks_in_sample_), std::min(samples, 8) + 0.0)));
+
+  Posts posts;
+  Pose measured = last;
+  double spare = 0;
+  for (int look = 0; look < looks; ++look) {
+    const double back = static_cast<double>(look) / looks;
+    const Pose pose = pose_at(back);
+    if (surroundings_.sweep(measured, pose) < spare) continue;
+    const auto visit = [&](std::size_t index, const Approach& near) {
+      const double slack = near.gap - surroundings_.berth(index);
+      if (slack >= range) return;
+      const Point arm = near.point - pose.place;
+      const Pose slope{near.normal, arm.x * near.normal.y - arm.y * near.normal.x};
+      consider(posts, {index, near.corner, slack, near.gap, back, slope});
+    };
+    measured = pose;
+    spare =
+        surroundings_.visit_approaches(pose, std::max(range, task_.body_size() / 2), visit) - range;
+  }
+  return posts;
+}
+
+}  // namespace calf

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "core/control/planning/planning_task.hpp"
+
+namespace calf {
+
+/// The obstacles as a plan feels them. Within a stage the body is taken to follow a parabola.
+class ObstacleFence {
+ public:
+  static constexpr std::size_t kPosts = 6;
+
+  /// Where, in a stage, one corner comes nearest to one obstacle or to the body.
+  struct Post {
+    std::size_t obstacle = 0;
+    std::size_t corner = 0;
+    double slack = kInfinity;  ///< The gap less the berth.
+    double gap = kInfinity;
+    double back = 0;  ///< The share of the stage that is then left.
+    Pose slope;       ///< Of the gap, by the pose.
+  };
+  using Posts = std::array<Post, kPosts>;
+
+  explicit ObstacleFence(const PlanningTask& task);
+
+  bool empty() const { return surroundings_.empty(); }
+  const Surroundings& surroundings() const { return surroundings_; }
+
+  /// Sets the fence a little beyond the clearance, or beyond `margin` if that is more.
+  void keep_margin(double margin);
+
+  /// The length by which it measures a trespass.
+  double room() const;
+
+  /// Those with the least slack under `range`. The others are left with an infinite one.
+  Posts nearest(In from, In to, In end_rate, int samples, double range) const;
+
+ private:
+  const PlanningTask& task_;
+  Surroundings surroundings_;
+  double looks_in_sample_ = 1;
+};
+
+}  // namespace calf

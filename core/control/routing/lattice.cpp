@@ -1,0 +1,208 @@
+#include "core/control/routing/lattice.hpp"
+
+#include <bit>
+#include <numbers>
+#include <queue>
+#include <unordered_map>
+
+#include "core/control/planning/stage_motion.hpp"
+
+namespace calf {
+namespace {
+
+struct Attempt {
+  double fineness;
+  double greed;  ///< The weight on the estimate of the cost that is left.
+  int most_nodes;
+};
+
+constexpr std::array<Attempt, 5> kAttempts{
+    {{1, 1.3, 8'000}, {1, 2.5, 20'000}, {2, 4, 40'000}, {1, 10, 100'000}, {4, 10, 100'000}}};
+constexpr double kCell = 0.4;  // In the body's sizes.
+constexpr double kHeadingCell = std::numbers::pi / 12;
+constexpr double kOtherCell = 0.1;  // In units, for any other state.
+constexpr int kMostChunks = 4;
+constexpr double kChunk = 0.75;        // In cells.
+constexpr double kSwitchCharge = 0.4;  // In cells, so that a route has few legs.
+constexpr double kLookSpacing = 0.05;  // In the body's sizes.
+
+class Lattice {
+ public:
+  Lattice(const PlanningTask& task, const FloorMap& map, const Surroundings& fence,
+          const Attempt& attempt)
+      : task_(task),
+        map_(map),
+        fence_(fence),
+        attempt_(attempt),
+        motion_(task, Integration::runge_kutta),
+        home_(fence.pose_of(task.task().target())),
+        cells_(task.states()) {
+    for (std::size_t i = 0; i < cells_.size(); ++i) {
+      cells_[i] = kOtherCell * task.scales().unit[i] / attempt.fineness;
+    }
+    cell_ = std::max(kCell * task.body_size(), map.cell()) / attempt.fineness;
+    heading_cell_ = kHeadingCell / attempt.fineness;
+    cells_[fence.x()] = cells_[fence.y()] = cell_;
+    if (const auto heading = fence.heading()) cells_[*heading] = heading_cell_;
+    choose_moves();
+  }
+
+  std::optional<std::vector<Leg>> search(In start) {
+    if (top_.speed == 0) return std::nullopt;
+    add({.slack = fence_.room_at(fence_.pose_of(start)).slack}, start, 0);
+    for (int expanded = 0; expanded < attempt_.most_nodes && !open_.empty();) {
+      const std::size_t index = open_.top().second;
+      open_.pop();
+      const Vector state(row(states_, index, start.size()));
+      if (is_beside_target(state)) return legs_to(index);
+      Visit& visit = visits_[key_of(state)];
+      if (std::exchange(visit.is_closed, true)) continue;
+      ++expanded;
+      for (std::size_t move = 0; move < moves_.size(); ++move) extend(index, state, move);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  struct Node {
+    std::size_t parent = 0;
+    std::size_t move = 0;
+    int samples = 0;
+    double cost = 0;
+    double slack = 0;
+  };
+
+  struct Visit {
+    double estimate = kInfinity;
+    bool is_closed = false;
+  };
+
+  /// An action that would cross a cell within one sample is weakened.
+  void choose_moves() {
+    const In hold = task_.keeper().holding_action();
+    for (Vector action : extreme_actions(task_.action_set(), hold)) {
+      const Agility own = agility_under(action, task_.task(), fence_, task_.pace());
+      const double samples =
+          std::min(cell_ / own.speed, heading_cell_ / own.turn_rate) / task_.sampling_time();
+      if (!finite_positive(samples)) continue;
+      const double effort = std::min(1.0, samples);
+      for (std::size_t a = 0; a < hold.size(); ++a)
+        action[a] = std::lerp(hold[a], action[a], effort);
+      moves_.push_back({action, static_cast<int>(ceiling(std::min(kChunk * samples, 1e5)))});
+      top_ = {std::max(top_.speed, effort * own.speed),
+              std::max(top_.turn_rate, effort * own.turn_rate)};
+    }
+  }
+
+  std::uint64_t key_of(In state) const {
+    std::uint64_t key = 0;
+    for (std::size_t i = 0; i < state.size(); ++i) {
+      const double cell = std::floor((state[i] - task_.task().target()[i]) / cells_[i] + 0.5);
+      key = (std::rotl(key, 23) ^ std::bit_cast<std::uint64_t>(cell + 0.5)) * 0x9e3779b97f4a7c15U;
+      key ^= key >> 32U;
+    }
+    return key;
+  }
+
+  bool is_beside_target(In state) const {
+    const Pose pose = fence_.pose_of(state);
+    return length_of(pose.place - home_.place) < cell_ &&
+           std::abs(pose.heading - home_.heading) < heading_cell_;
+  }
+
+  double cost_left(In state) const {
+    double cost = map_.cost_from(map_.middle_of(state)) / top_.speed;
+    if (const auto heading = fence_.heading(); heading && top_.turn_rate > 0) {
+      const double turn = std::abs(state[*heading] - home_.heading);
+      const double rate = map_.haste() / 2 + task_.state_weight(*heading) * square(turn) / 3;
+      cost += rate * turn / top_.turn_rate;
+    }
+    return cost;
+  }
+
+  bool is_clear(const Pose& from, double from_slack, const Pose& to, double to_slack) const {
+    const double sweep = fence_.sweep(from, to);
+    if (!(to_slack >= 0)) return false;
+    if (from_slack + to_slack >= sweep || sweep < kLookSpacing * task_.body_size()) return true;
+    const Pose middle{0.5 * (from.place + to.place), (from.heading + to.heading) / 2};
+    const double slack = fence_.room_at(middle).slack;
+    return is_clear(from, from_slack, middle, slack) && is_clear(middle, slack, to, to_slack);
+  }
+
+  void extend(std::size_t parent, In from, std::size_t move) {
+    const Node before = nodes_[parent];
+    const Leg& leg = moves_[move];
+    const std::uint64_t left = key_of(from);
+    std::uint64_t key = left;
+    Vector state(from);
+    Node node{parent, move};
+    for (int chunk = 0; chunk < kMostChunks && key == left; ++chunk) {
+      motion_.advance(state, leg.action, leg.samples, state);
+      node.samples += leg.samples;
+      key = key_of(state);
+    }
+    if (!within(task_.task().limits(), state)) return;
+    const double rate = (map_.rate_at(from) + map_.rate_at(state)) / 2;
+    const double switching =
+        parent > 0 && move != before.move ? kSwitchCharge * cell_ / top_.speed : 0;
+    node.cost = before.cost + rate * switching +
+                (rate + task_.action_cost(leg.action)) * node.samples * task_.sampling_time();
+    const double estimate = node.cost + attempt_.greed * cost_left(state);
+    if (!(estimate < kInfinity)) return;
+    Visit& visit = visits_[key];
+    if ((visit.is_closed || estimate >= visit.estimate) && !is_beside_target(state)) return;
+
+    const Pose pose = fence_.pose_of(state);
+    node.slack = fence_.room_at(pose).slack;
+    if (!is_clear(fence_.pose_of(from), before.slack, pose, node.slack)) return;
+    visit.estimate = estimate;
+    add(node, state, estimate);
+  }
+
+  void add(const Node& node, In state, double estimate) {
+    open_.emplace(estimate, nodes_.size());
+    nodes_.push_back(node);
+    states_.insert(states_.end(), state.begin(), state.end());
+  }
+
+  std::vector<Leg> legs_to(std::size_t index) const {
+    std::vector<Leg> legs;
+    for (std::size_t later = moves_.size(); index != 0; index = nodes_[index].parent) {
+      const Node& node = nodes_[index];
+      if (std::exchange(later, node.move) != node.move) legs.push_back({moves_[node.move].action});
+      legs.back().samples += node.samples;
+    }
+    std::ranges::reverse(legs);
+    return legs;
+  }
+
+  using Entry = std::pair<double, std::size_t>;
+
+  const PlanningTask& task_;
+  const FloorMap& map_;
+  const Surroundings& fence_;
+  Attempt attempt_;
+  StageMotion motion_;
+  Pose home_;
+  Vector cells_;
+  double cell_;
+  double heading_cell_;
+  std::vector<Leg> moves_;
+  Agility top_;
+  std::vector<Node> nodes_;
+  Numbers states_;
+  std::unordered_map<std::uint64_t, Visit> visits_;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open_;
+};
+
+}  // namespace
+
+std::optional<std::vector<Leg>> search_lattice(const PlanningTask& task, const FloorMap& map,
+                                               const Surroundings& fence, In state) {
+  for (const Attempt& attempt : kAttempts) {
+    if (auto legs = Lattice(task, map, fence, attempt).search(state)) return legs;
+  }
+  return std::nullopt;
+}
+
+}  // namespace calf

@@ -1,0 +1,40 @@
+// Limits that are no box: obstacles in the plane, and actions that share a limit.
+#pragma once
+
+#include <calf/drawing.hpp>
+
+namespace calf {
+
+/// All that lies within `radius` of a convex polygon. One corner makes a disc.
+struct Outline {
+  static constexpr std::size_t kMostCorners = 16;
+
+  std::vector<Point> corners;  ///< Anticlockwise.
+  double radius = 0;
+};
+
+/// Optional, for a Model whose states have the roles `x` and `y`. The shield and the planners keep
+/// its body clear of these obstacles, and a touch counts as a breach.
+class Obstructed {
+ public:
+  virtual ~Obstructed() = default;
+  virtual std::span<const Outline> obstacles() const = 0;
+
+  /// About the position. It turns with the state whose role is `heading`, if there is one.
+  virtual Outline body() const = 0;
+
+  /// The gap to keep, for what the plant does that the model does not foresee.
+  virtual double clearance() const { return 0; }
+};
+
+/// Optional, for a Model whose actions share limits, as the speed and the turn rate share two
+/// wheels. The lab scales an action that passes one towards zero, which must be allowed.
+class CoupledActions {
+ public:
+  virtual ~CoupledActions() = default;
+
+  /// A row c for each limit c·u ≤ 1.
+  virtual In action_couplings() const = 0;
+};
+
+}  // namespace calf
