@@ -53,9 +53,9 @@ std::string allowed_text(const Parameter& parameter) {
   const std::string columns = "[" + joined(parameter.columns) + "]";
   switch (parameter.type) {
     case Type::real:
-      return "number" + range;
+      return range.empty() ? "any" : range.substr(range.starts_with(" in ") ? 4 : 1);
     case Type::integer:
-      return "whole number" + range;
+      return "whole" + range;
     case Type::flag:
       return "`true`, `false`";
     case Type::choice:
@@ -101,6 +101,45 @@ std::string table_of(const std::string& rows) {
   return "\n| Parameter | Default | Values | Meaning |\n|---|---|---|---|\n" + rows;
 }
 
+/// Their files describe the parameters, so a line for each will do.
+std::string systems(const PluginRegistry& lab) {
+  std::string text = "\n| System | Parameters |\n|---|---|\n";
+  for (const LoadedPlugin& plugin : lab.plugins()) {
+    if (!plugin.system) continue;
+    Names defaults;
+    for (const Parameter& parameter : plugin.info.parameters) {
+      defaults.push_back("`" + parameter.name + "` " +
+                         std::visit(ValueText(), parameter.default_value) +
+                         (parameter.unit.empty() ? "" : " " + parameter.unit));
+    }
+    text +=
+        "| [`" + plugin.info.name + "`](systems.md#bundled-systems) | " + joined(defaults) + " |\n";
+  }
+  return text;
+}
+
+/// A variant, such as `robot-box2d` of `robot`, lists only the rows in which it differs.
+std::string section_of(const LoadedPlugin& plugin, const PluginRegistry& lab) {
+  Names rows;
+  for (const Parameter& parameter : plugin.info.parameters) rows.push_back(row_of(parameter));
+  std::string text = escaped(plugin.info.description);
+  const LoadedPlugin* base = nullptr;
+  for (const LoadedPlugin& other : lab.plugins()) {
+    const auto is_declared = [&](const Parameter& parameter) {
+      return std::ranges::count(plugin.info.parameters, parameter.name, &Parameter::name) > 0;
+    };
+    if (other.kind == plugin.kind && plugin.info.name.starts_with(other.info.name + "-") &&
+        std::ranges::all_of(other.info.parameters, is_declared)) {
+      base = &other;
+    }
+  }
+  if (base) {
+    for (const Parameter& parameter : base->info.parameters) std::erase(rows, row_of(parameter));
+    text += " It also has the other parameters of `" + base->info.name + "`.";
+  }
+  return text + "\n" + (rows.empty() ? "" : table_of(joined(rows, "")));
+}
+
 /// A section for each environment. That of one that was not built is kept from `old_page`.
 std::string environments(const PluginRegistry& lab, const std::string& old_page) {
   const auto heading = [](const std::string& name) { return "\n### `" + name + "`\n"; };
@@ -111,26 +150,21 @@ std::string environments(const PluginRegistry& lab, const std::string& old_page)
     sections[absent.file.stem()] = old_page.substr(start, old_page.find("\n#", start + 1) - start);
   }
   for (const LoadedPlugin& plugin : lab.plugins()) {
-    if (plugin.kind != PluginKind::environment) continue;
-    std::string rows;
-    for (const Parameter& parameter : plugin.info.parameters) rows += row_of(parameter);
-    sections[plugin.info.name] = heading(plugin.info.name) + "\n" +
-                                 escaped(plugin.info.description) + "\n" +
-                                 (rows.empty() ? "" : table_of(rows));
+    if (plugin.kind != PluginKind::environment || plugin.system) continue;
+    sections[plugin.info.name] = heading(plugin.info.name) + "\n" + section_of(plugin, lab);
   }
-  std::string text;
+  std::string text = systems(lab);
   for (const auto& [name, section] : sections) text += section;
   return text;
 }
 
-/// The plugins of a kind, and then each parameter once, under the plugins that declare it alike.
+/// Each parameter of a kind of plugin once, under the plugins that declare it alike.
 std::string family(const PluginRegistry& lab, PluginKind kind) {
-  std::string text = "\n| Plugin | What it is |\n|---|---|\n";
+  std::string text;
   Names rows;
   std::map<std::string, Names> owners;
   for (const LoadedPlugin& plugin : lab.plugins()) {
     if (plugin.kind != kind) continue;
-    text += "| `" + plugin.info.name + "` | " + escaped(plugin.info.description) + " |\n";
     for (const Parameter& parameter : plugin.info.parameters) {
       const std::string row = row_of(parameter);
       if (!owners.contains(row)) rows.push_back(row);

@@ -13,6 +13,7 @@ constexpr double kTipped = 3;
 constexpr int kPatientRunaways = 2;
 constexpr int kMostDoublings = 2;
 constexpr int kFarHorizons = 5;
+constexpr double kNearUnitCost = 0.05;
 constexpr double kPatientBeats = 0.4;
 
 /// An explicit horizon is split at least eight ways, and no more coarsely than the usual one.
@@ -94,7 +95,7 @@ void Planner::replan(In state) {
 bool Planner::needs_new_route() {
   if (task_.surroundings().empty()) return false;
   const bool is_astray = objective_.is_blocked(best_) ||
-                         (is_on_detour() && settings_.horizon == 0 && !ends_near_target());
+                         (is_on_detour() && settings_.horizon == 0 && !is_near_target_for(0));
   astray_for_ = is_astray ? astray_for_ + 1 : 0;
   return astray_for_ > kPatientBeats * task_.pace().beat() / task_.sampling_time();
 }
@@ -113,13 +114,31 @@ int Planner::least_horizon() const {
                                    : std::min(usual + usual / 4, task_.pace().longest_horizon());
 }
 
-bool Planner::ends_near_target() const {
+double Planner::peak_cost() const {
   double peak = 0;
   for (std::size_t stage = 0; stage < best_.stages(); ++stage) {
     peak = std::max(peak, task_.state_cost(best_.state(stage)));
   }
+  return peak;
+}
+
+bool Planner::is_on_detour() const {
+  const double near = kNearUnitCost * task_.scales().unit_cost;
+  return is_routed_ && (best_.strain > 0 || peak_cost() > task_.state_cost(best_.state(0)) + near);
+}
+
+/// Whether the plan is near the target that many samples before its end.
+bool Planner::is_near_target_for(int samples) const {
+  std::size_t stage = best_.stages();
+  while (stage > 0 && samples > 0) samples -= best_.length(--stage);
+  return task_.state_cost(best_.state(stage)) <= kNearUnitCost * task_.scales().unit_cost;
+}
+
+bool Planner::ends_near_target() const {
+  // A detour with no time to spare would rather wait, and push its dear part past the horizon.
+  if (is_routed_) return is_near_target_for(task_.pace().horizon() / 3);
   return task_.state_cost(best_.state(best_.stages())) <=
-         std::max(kNearShare * peak, task_.scales().tolerance_cost);
+         std::max(kNearShare * peak_cost(), task_.scales().tolerance_cost);
 }
 
 /// Far stages are added at the longest length, and are halved as they come near. A new stage keeps
@@ -172,8 +191,8 @@ void Planner::search_among_obstacles(In state) {
     std::ranges::copy(state, best_.state(0).begin());
     best_.cost = kInfinity;
   } else if (settings_.horizon == 0) {
-    most_horizon_ = std::max(best_.samples(), least_horizon());
-    set_horizon(most_horizon_);
+    set_horizon(std::max(best_.samples(), least_horizon()));
+    most_horizon_ = horizon_ + task_.pace().horizon();
   }
   fit_stages_to_horizon();
   search_.refine(best_, state, is_routed_ ? 1 : iterations);

@@ -39,8 +39,8 @@ class Planner {
   /// The plan no longer applies.
   void forget() { best_.clear(); }
 
-  /// Whether the plan bends round something, among obstacles.
-  bool is_on_detour() const { return is_routed_ && best_.strain > 0; }
+  /// Whether the plan bends round an obstacle, or first leads further from home among them.
+  bool is_on_detour() const;
 
   const Plan& plan() const { return best_; }
 
@@ -52,6 +52,8 @@ class Planner {
   bool needs_new_route();
   void follow_journey();
   int least_horizon() const;
+  double peak_cost() const;
+  bool is_near_target_for(int samples) const;
   bool ends_near_target() const;
 
   const PlanningTask& task_;

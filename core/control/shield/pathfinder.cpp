@@ -115,6 +115,14 @@ void Pathfinder::search_among_obstacles(Way& best, const Outset& outset, std::in
   }
 }
 
+void Pathfinder::reroute(Way& way, const Outset& outset, std::int64_t deadline) {
+  trial_.become(task_.keeper().policy());
+  weigh_homing(outset.state, firmness_);
+  if (!search_.by_route(trial_.plan, outset.state, kWholeRoute, kBendIterations)) return;
+  walker_.walk(trial_, outset, {});
+  if (trial_.appraisal.is_better_than(way.appraisal, deadline)) way.copy(trial_);
+}
+
 void Pathfinder::search(Way& way, const Outset& outset, std::int64_t deadline) {
   if (!task_.surroundings().empty()) return search_among_obstacles(way, outset, deadline);
   const Pace& pace = task_.pace();

@@ -17,6 +17,9 @@ class Pathfinder {
   /// makes the deadline, it looks for the earliest.
   void search(Way& way, const Outset& outset, std::int64_t deadline);
 
+  /// Likewise among obstacles, in the haste of a run that is under way.
+  void reroute(Way& way, const Outset& outset, std::int64_t deadline);
+
   /// Bends a way's plan, or the nominal policy's path if it has none, so that it leads home from
   /// `state`, if it can within `samples`. The result is not appraised.
   void bend(Way& way, In state, std::int64_t samples);

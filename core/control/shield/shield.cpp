@@ -267,14 +267,21 @@ void Shield::review(In state, const Appraisal& wanted) {
                   task_.pace().longest_stage(task_.pace().horizon()) - 1);
   }
   consider_waiting(state);
-  if (held_.appraisal.arrival == kNever && searching_.is_due(step_)) {
-    pathfinder().search(held_, {state, step_}, deadline_);
-    // A route is quick to find, and a hopeless one quick to give up.
-    const int horizon = task_.pace().horizon();
-    const bool is_routed = !task_.surroundings().empty();
-    searching_.note(step_ + (is_routed ? horizon / 16 : std::max<std::int64_t>(horizon / 2, step_)),
-                    true, 0);
-  }
+  if (held_.appraisal.arrival != kNever || !searching_.is_due(step_)) return;
+  if (!task_.surroundings().empty()) return reroute(state);
+  pathfinder().search(held_, {state, step_}, deadline_);
+  searching_.note(step_ + std::max<std::int64_t>(task_.pace().horizon() / 2, step_), true, 0);
+}
+
+/// The body may have come to rest within a clearance, and no way out could then beat standing
+/// still.
+void Shield::reroute(In state) {
+  walker_.start_from(state);
+  walker_.keep_margins(reserve_.margins(), reserve_.gap());
+  const int longest_wait = task_.pace().horizon() / 4;
+  searching_.wait() < longest_wait / 4 ? pathfinder().reroute(held_, {state, step_}, deadline_)
+                                       : pathfinder().search(held_, {state, step_}, deadline_);
+  searching_.note(step_, held_.appraisal.arrival != kNever, longest_wait);
 }
 
 bool Shield::mend_with_plan(In state) {

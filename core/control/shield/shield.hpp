@@ -42,6 +42,7 @@ class Shield {
   class Backoff {
    public:
     bool is_due(std::int64_t step) const { return step >= due_; }
+    std::int64_t wait() const { return wait_; }
     void note(std::int64_t step, bool succeeded, std::int64_t longest) {
       wait_ = succeeded ? 0 : std::min(2 * wait_ + 1, longest);
       due_ = step + 1 + wait_;
@@ -60,6 +61,7 @@ class Shield {
   Vector held_action(In state);
   bool is_due_for_review(In state) const;
   void review(In state, const Appraisal& wanted);
+  void reroute(In state);
   bool mend_with_plan(In state);
   bool admits(const Outset& outset, const Routed* route, const Appraisal& wanted);
   bool admits_with_plan(const Outset& outset, const Appraisal& wanted);

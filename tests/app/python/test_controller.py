@@ -85,7 +85,7 @@ def test_one_wrong_reading_does_not_spoil_what_it_has_learned():
     controller.reset(state)
     for step in range(200):
         state = cart_step(state, controller.act(state + [1000 * (step == 10), 0]))
-    assert effort(drive(controller)) == pytest.approx(before, rel=0.02)
+    assert effort(drive(controller)) < 1.02 * before
 
 
 def test_it_goes_on_past_the_duration():

@@ -58,13 +58,16 @@ class ParkingTest : public QObject {
     }
   }
 
-  void a_robot_stuck_at_a_wall_has_not_arrived_data() { add_calf_agents(); }
-  void a_robot_stuck_at_a_wall_has_not_arrived() {
+  void a_robot_stuck_at_an_unknown_wall_has_not_arrived_data() { add_calf_agents(); }
+  void a_robot_stuck_at_an_unknown_wall_has_not_arrived() {
     QFETCH(QString, agent);
-    const EpisodeSummary stuck =
-        run_on_body(agent.toStdString(), {1, 0, 0}, {{"walls", Rows{{0.5, -5, 0.5, 5}}}}, 60);
+    Scenario scenario = scenario_for(agent.toStdString(), {}, "robot-box2d");
+    scenario.plant["walls"] = Rows{{0.5, -5, 0.5, 5}};
+    scenario.target = {1, 0, 0};
+    scenario.duration = 60;
+    const EpisodeSummary stuck = run(scenario).last();
     QVERIFY(!stuck.reached);
-    QVERIFY(stuck.counts[0] > 0);
+    QVERIFY(stuck.counts[0] > 0 && stuck.breaches > 0);
     // Algorithm 3 falls back on the nominal policy instead, and promises nothing of those steps.
     if (agent != "calf-fallback") QVERIFY(stuck.violations > 0);
   }
