@@ -33,6 +33,7 @@ add_library(calf_gui STATIC
   run/lane.cpp
   run/live_source.cpp
   run/recording.cpp
+  run/run.cpp
   run/session.cpp
   run/session_live.cpp
   run/way_home.cpp

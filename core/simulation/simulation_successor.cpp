@@ -37,6 +37,10 @@ std::unique_ptr<Simulation> Simulation::successor(Scenario scenario, std::uint64
     // A critic of another shape cannot take the old weights.
     next = std::make_unique<Simulation>(scenario, plugins_);
   }
+  // A body that already leans on a wall may never get clear of it.
+  if (next->is_occupied(scenario.start) && !is_occupied(scenario.start)) {
+    throw std::runtime_error("an obstacle lies on the body");
+  }
 
   // A plant of its own has more state than it shows, such as its wheels' speeds.
   const bool keeps_plant = !dynamic_cast<ModelPlant*>(plant_.get()) &&

@@ -60,7 +60,7 @@ std::vector<Tick> signed_ticks(Interval range, int count) {
 }
 
 std::vector<Tick> linear_ticks(Interval range, int count) {
-  const std::vector<Tick> ticks =
+  std::vector<Tick> ticks =
       ticks_between(range.low, range.high, round_step(range.length() / (count + 1)));
   if (ticks.size() >= 2) return ticks;
   return ticks_between(range.low, range.high, round_step(range.length() / 5));

@@ -5,6 +5,9 @@ namespace {
 
 constexpr std::size_t kPlanPoints = 48;
 
+/// A shield that holds a body still renews its certificate at every step, to no visible effect.
+constexpr double kVisibleRise = 1.02;
+
 /// About kPlanPoints of a plan's states, its last among them.
 Numbers thinned_plan(In plan, std::size_t state_size) {
   const std::size_t count = plan.size() / state_size;
@@ -88,7 +91,7 @@ void Lane::count_renewal(const Sample& sample, bool begins_stretch) {
   const bool left_core = latest_.mode == Mode::core && sample.mode != Mode::core;
   const bool renewed = begins_stretch || sample.pushed || latest_.violation ||
                        latest_.mode == Mode::shield || left_core;
-  if (renewed && sample.critic > latest_.critic) ++renewals_;
+  if (renewed && sample.critic > kVisibleRise * latest_.critic) ++renewals_;
 }
 
 void Lane::record_row(const Sample& sample, double clock) {

@@ -44,11 +44,13 @@ struct Run {
 
   void note_abilities(const Simulation& simulation);
 
+  /// The certificate and the shield, which are all that a replay can show of them.
+  void note_promises(const Simulation& simulation);
+
   const Model& model() const { return task->model(); }
 
-  bool has_limits() const {
-    return std::ranges::any_of(task->limits(), [](Limit limit) { return limit != Limit(); });
-  }
+  /// Obstacles count among them.
+  bool has_limits() const;
 
   QColor colour(const Theme& theme) const {
     return theme.tint(theme.series(colour_index), ghost ? 0.5 : 1);

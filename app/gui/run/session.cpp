@@ -9,25 +9,11 @@ constexpr std::chrono::milliseconds kFramePeriod{30};
 constexpr std::size_t kMaxGhosts = 8;
 constexpr std::size_t kGhostRows = 32768;
 
-std::optional<Certificate::Kind> certificate_of(const Simulation& simulation) {
-  const auto* certified = simulation.agent_as<Certified>();
-  return certified ? std::optional(certified->certificate().kind) : std::nullopt;
-}
-
 Lane lane_for(const Run& run, std::unique_ptr<Source> source) {
   return {std::move(source), run.task, run.history.columns()};
 }
 
 }  // namespace
-
-void Run::note_abilities(const Simulation& simulation) {
-  certificate = certificate_of(simulation);
-  shielded = simulation.shielded();
-  has_critic = simulation.agent_as<Critic>() != nullptr;
-  plans = simulation.agent_as<Planning>() != nullptr;
-  steerable = simulation.agent_as<Steerable>() != nullptr;
-  trainable = simulation.agent_as<Trainable>() != nullptr;
-}
 
 Session::Session(const PluginRegistry& plugins) : plugins_(plugins) {
   frames_.setTimerType(Qt::PreciseTimer);
@@ -84,8 +70,7 @@ void Session::replay(const Racer& racer, const std::filesystem::path& trace) {
   Run& run = runs.emplace_back(make_run(racer));
   lanes.push_back(lane_for(run, open_recording(trace, run.task)));
   const Simulation twin(racer.scenario, plugins_);
-  run.certificate = certificate_of(twin);
-  run.shielded = twin.shielded();
+  run.note_promises(twin);
   install(std::move(runs), std::move(lanes), true);
   play();
 }

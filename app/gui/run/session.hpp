@@ -49,7 +49,7 @@ class Session : public QObject {
   const Course* earlier_course() const;
 
   /// How far back the trails and the plots reach.
-  double memory() const { return live() ? selected().scenario.duration : kInfinity; }
+  double memory() const;
 
   /// Keeps the runs still while the user has hold of something, without pausing them.
   void hold(bool held);

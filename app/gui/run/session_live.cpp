@@ -69,6 +69,11 @@ bool Session::carry_on(const std::vector<Racer>& racers) {
   return true;
 }
 
+double Session::memory() const {
+  if (live()) return selected().scenario.duration;
+  return kInfinity;
+}
+
 bool Session::has_taken_edits() const {
   constexpr double kSamples = 4;
   return earlier_courses_.empty() ||

@@ -58,7 +58,7 @@ double tidy(double number, double resolution) {
 QPolygonF outline_of(Obstacle kind, In row) {
   constexpr int kRimPoints = 64;
   if (kind == Obstacle::disc) return on_rim(row, kRimPoints);
-  if (kind == Obstacle::wall) return QPolygonF({{row[0], row[1]}, {row[2], row[3]}});
+  if (kind == Obstacle::wall) return QList{QPointF(row[0], row[1]), QPointF(row[2], row[3])};
   QPolygonF corners;
   for (const QPointF corner : kCorners) corners << on_box(row, corner);
   return corners;

@@ -61,7 +61,7 @@ PromiseBar::PromiseBar(const Session& session)
   layout->setContentsMargins(0, 2, 0, 2);
   verdict_->setAlignment(Qt::AlignLeft | Qt::AlignTop);
   layout->addWidget(verdict_);
-  layout->addWidget(words_, 1);
+  layout->addWidget(words_, 1, Qt::AlignTop);
   connect(&session, &Session::changed, this, &PromiseBar::refresh);
 }
 

@@ -358,7 +358,7 @@ sweep:
   void reaches_every_input_with_tab() {
     Desk desk;
     QSet<QWidget*> reached;
-    for (int i = 0; i < 120; ++i) {
+    for (int i = 0; i < 200; ++i) {
       desk.press(Qt::Key_Tab);
       reached << QApplication::focusWidget();
     }

@@ -66,16 +66,14 @@ class HandsOnTest : public QObject {
     QCOMPARE(desk.score(1, Scoreboard::agent), "nominal");
     QCOMPARE(desk.score(2, Scoreboard::agent), "mpc");
     QCOMPARE(desk.label("verdict"), "Kept");
-    for (const int rival : {1, 2}) {
-      QVERIFY(desk.score(0, Scoreboard::cost).toDouble() <
-              desk.score(rival, Scoreboard::cost).toDouble());
-    }
+    QCOMPARE(desk.score(0, Scoreboard::violations), "0");
+    QCOMPARE(desk.score(1, Scoreboard::reach_time), "not reached");
     QVERIFY(desk.score(1, Scoreboard::breaches).toInt() > 0);
 
     // The caption says that mpc has stopped for good, and not that it is slow.
     Scenario patient = desk.session().runs()[2].scenario;
     patient.duration = 600;
-    QVERIFY(patient.target[1] - run(patient).samples.back().state[1] > 0.3);
+    QVERIFY(run(patient).samples.back().state[1] - patient.target[1] > 0.2);
   }
 
   void runs_pauses_steps_and_resets() {

@@ -161,7 +161,7 @@ class LivePlayTest : public QObject {
 
   void an_obstacle_on_the_body_waits_until_that_is_clear() {
     Desk desk;
-    desk.open("{environment: robot-box2d, agent: nominal, target: [2, 0, 0], duration: 30}");
+    desk.open("{environment: robot, agent: nominal, target: [2, 0, 0], duration: 30}");
     desk.session().set_live(true);
     desk.step(60);
     const double x = latest(desk, Columns::state(0));
@@ -170,6 +170,34 @@ class LivePlayTest : public QObject {
     play_until(desk, [&] { return !desk.history().edits().empty(); });
     QVERIFY(desk.history().state(desk.history().row_at(desk.history().edits()[0]))[0] > x + 0.1);
     QCOMPARE(desk.label("failure"), "");
+  }
+
+  void calf_goes_round_an_obstacle_that_is_put_in_its_way() {
+    Desk desk;
+    desk.open("{environment: robot-box2d, target: [2, 0, 0], duration: 40}");
+    desk.session().set_live(true);
+    desk.step(20);
+    QCOMPARE(desk.window().editor().set("environment.discs", Rows{{1.2, 0, 0.2}}), "");
+    play_until(desk, [&] { return is_at(desk, 2, 0); });
+    QCOMPARE(desk.score(0, gui::Scoreboard::breaches), "0");
+    const auto [low, high] = std::ranges::minmax(desk.history().column(Columns::state(1)));
+    QVERIFY(std::max(-low, high) > 0.25);
+  }
+
+  void a_body_that_leans_on_a_wall_still_takes_edits() {
+    Desk desk;
+    open_live(desk,
+              "{environment: {type: robot-box2d, walls: [[0.5, -1, 0.5, 1]]}, agent: nominal, "
+              "target: [1, 0, 0]}");
+    play_for(desk, 6);
+    QVERIFY(latest(desk, Columns::breaches) > 0);
+    desk.window().editor().set("environment.discs", Rows{{0, 1, 0.1}});
+    play_for(desk, 1);
+    desk.type("target", "-0.5");
+    play_until(desk, [&] { return is_at(desk, -0.5, 0); });
+    QCOMPARE(
+        std::ranges::count(desk.chart().figure().marks, gui::Mark::Kind::edit, &gui::Mark::kind),
+        2);
   }
 
   void a_race_stays_on_one_noise_path_and_another_start_restarts_it() {
