@@ -19,8 +19,13 @@ Knowledge Simulation::knowledge_for(const Scenario& next) const {
   if (next.agent.type != scenario_.agent.type || start_file(next) != start_file(scenario_)) {
     return {};
   }
-  if (moves_alike(next.plant_settings(), scenario_.plant_settings())) return knowledge();
-  // The steps of a plant that is gone would teach a model that is neither the old nor the new.
+  // The steps of a plant that is gone would teach a model that is neither the old nor the new. A
+  // few seconds of a body that merely lags would teach a wild one, which no contest has yet put
+  // right.
+  const bool must_learn =
+      next.model == Modelling::unknown || dynamic_cast<ModelPlant*>(plant_.get());
+  if (must_learn && moves_alike(next.plant_settings(), scenario_.plant_settings()))
+    return knowledge();
   const auto* trainable = agent_as<Trainable>();
   return trainable ? trainable->knowledge() : Knowledge();
 }

@@ -200,6 +200,18 @@ class LivePlayTest : public QObject {
         2);
   }
 
+  void a_lagging_body_has_a_way_home_after_each_edit_of_a_drag() {
+    Scenario scenario = Study(gui::read_example("1-race.yaml"), plugins()).scenario(0);
+    auto simulation = std::make_unique<Simulation>(scenario, plugins());
+    for (int i = 0; i < 72; ++i) simulation->step();
+    for (const Numbers& target : Rows{{1.67, 0.03, 0}, {0.8, -0.7, 0}, {0, -0.5, 0}}) {
+      scenario.target = target;
+      simulation = simulation->successor(scenario, 1);
+      QVERIFY(simulation->promise()->kind != Promise::Kind::none);
+      for (int i = 0; i < 8; ++i) QVERIFY(std::abs(simulation->step().action[1]) < 2);
+    }
+  }
+
   void a_race_stays_on_one_noise_path_and_another_start_restarts_it() {
     Desk desk;
     open_live(desk, "{noise: dcl, duration: 3, sweep: {agent: [nominal, manual]}}");
