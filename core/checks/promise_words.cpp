@@ -60,6 +60,10 @@ std::string nominal_fault(const Promise& promise, const Task& task) {
   }
 }
 
+bool has_limits(const Task& task) {
+  return std::ranges::any_of(task.limits(), [](const Limit& limit) { return limit != Limit(); });
+}
+
 std::string remedy(const Promise& promise, const Task& task) {
   if (promise.kind == Promise::Kind::late) {
     const bool ends_before = promise.arrival > task.duration();
@@ -67,7 +71,8 @@ std::string remedy(const Promise& promise, const Task& task) {
     return promise.deadline < task.duration() ? "Raise duration and deadline." : "Raise duration.";
   }
   if (promise.nominal == Promise::Nominal::hits_obstacle) {
-    return "Widen the narrowest passage, or lower the clearance.";
+    return std::string("Widen the narrowest passage") + (has_limits(task) ? " or the limits" : "") +
+           ", or lower the clearance.";
   }
   if (promise.nominal == Promise::Nominal::breaks_limit || !promise.keeps_limits) {
     return "Widen the limits, or start nearer to the target.";
@@ -76,16 +81,15 @@ std::string remedy(const Promise& promise, const Task& task) {
 }
 
 std::string shortfall_reason(const Promise& promise, const Task& task, In state) {
-  if (promise.is_walled_off) return "The target is walled off. Open a passage, or move the target.";
+  if (promise.is_walled_off) {
+    return std::string("The target is walled off") +
+           (has_limits(task) ? " within the limits" : "") + ". Open a passage, or move the target.";
+  }
   if (promise.nominal != Promise::Nominal::breaks_limit &&
       promise.nominal != Promise::Nominal::hits_obstacle) {
     if (std::string words = slow_sampling_words(task, state); !words.empty()) return words;
   }
   return "The nominal policy " + nominal_fault(promise, task) + ". " + remedy(promise, task);
-}
-
-bool has_limits(const Task& task) {
-  return std::ranges::any_of(task.limits(), [](const Limit& limit) { return limit != Limit(); });
 }
 
 PromiseWords full_words(const Promise& promise, const Task& task) {
@@ -107,9 +111,10 @@ std::string late_text(const Promise& promise, const Task& task) {
          "would be home by " + seconds(promise.arrival) + ".";
 }
 
-std::string none_text(const Promise& promise) {
+std::string none_text(const Promise& promise, const Task& task) {
+  const std::string limit = has_obstacles(task.model()) ? "a limit or the clearance" : "a limit";
   return std::string("No way home was found, so nothing is promised") +
-         (promise.keeps_limits ? "" : ", and even the best way breaks a limit") +
+         (promise.keeps_limits ? "" : ", and even the best way breaks " + limit) +
          ". The shield does its best, and keeps looking.";
 }
 
@@ -135,7 +140,7 @@ PromiseWords promise_words(const Promise& promise, const Task& task, In state) {
             "badly."};
   }
   if (promise.kind == Promise::Kind::full) return full_words(promise, task);
-  return {promise.kind == Promise::Kind::late ? late_text(promise, task) : none_text(promise),
+  return {promise.kind == Promise::Kind::late ? late_text(promise, task) : none_text(promise, task),
           shortfall_reason(promise, task, state), true};
 }
 

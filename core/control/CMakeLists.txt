@@ -29,6 +29,7 @@ add_library(calf_control STATIC
   routing/lattice.cpp
   routing/router.cpp
   scales.cpp
+  shield/brake.cpp
   shield/ground.cpp
   shield/pathfinder.cpp
   shield/reserve.cpp

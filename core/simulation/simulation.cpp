@@ -270,6 +270,10 @@ void Simulation::act(In proposal) {
       if (shielded_) sample_.mode = Mode::shield;
     }
   }
+  count_step();
+}
+
+void Simulation::count_step() {
   ++summary_.steps;
   if (sample_.mode == Mode::shield) ++summary_.shield_steps;
   if (sample_.mode != Mode::core) ++summary_.steps_outside_core;

@@ -129,6 +129,7 @@ class Simulation {
   void record_instant();
   void judge_instant();
   void act(In proposal);
+  void count_step();
   void move_on();
   void report_overruling();
   bool is_overruled(Mode claimed);

@@ -62,6 +62,7 @@ class Learned : public Model, public SplitsSteps, public Obstructed, public Coup
   }
   Outline body() const override { return obstructed_ ? obstructed_->body() : Outline(); }
   double clearance() const override { return obstructed_ ? obstructed_->clearance() : 0; }
+  Braking braking() const override { return obstructed_ ? obstructed_->braking() : Braking(); }
   In action_couplings() const override { return coupled_ ? coupled_->action_couplings() : In(); }
 
  protected:

@@ -204,6 +204,22 @@ void ModelLearner::hold_contest_anew() {
   }
 }
 
+/// Terms can learn a few steps by heart, so a fit to the first half is judged on the second.
+void ModelLearner::hold_contest_on_unseen_steps() {
+  const Correction whole = fitted_;
+  evidence_.clear();
+  contest_.restart();
+  for (std::size_t index = 0; index < experience_.size(); ++index) {
+    if (index == experience_.size() / 2) refit();
+    contest_.follow(experience_[index]);
+    const auto lesson = lesson_of(experience_[index]);
+    if (!lesson) continue;
+    if (index >= experience_.size() / 2) contest_.score(lesson->misses, unexplained(*lesson));
+    evidence_.add(values_, lesson->misses, lesson->rates);
+  }
+  fitted_ = whole;
+}
+
 /// A row whose fit is not finite stays as it was.
 void ModelLearner::refit() {
   stored_since_fit_ = 0;
@@ -266,7 +282,7 @@ void ModelLearner::restore(In steps) {
   }
   if (!has_news_) return;
   begin_episode();
-  hold_contest_anew();
+  if (uses_given_rates_) hold_contest_on_unseen_steps();
   adopt();
   predicts_well_ = experience_.size() >= kDitheredSteps;
 }

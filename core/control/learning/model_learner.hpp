@@ -71,6 +71,7 @@ class ModelLearner {
   bool fit_parameters(int most_iterations);
   void gather_evidence();
   void hold_contest_anew();
+  void hold_contest_on_unseen_steps();
   void refit();
   void adopt();
   Numbers behaviour_near_target() const;

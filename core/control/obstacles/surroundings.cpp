@@ -36,6 +36,10 @@ void Surroundings::set_berths(double gap) {
   for (Obstacle& one : obstacles_) one.berth = gap;
 }
 
+void Surroundings::narrow_berths(double by) {
+  for (Obstacle& one : obstacles_) one.berth = std::max(0.0, one.berth - by);
+}
+
 void Surroundings::make_room_for(In state, double share) {
   const Pose pose = pose_of(state);
   for (std::size_t index = 0; index < obstacles_.size(); ++index) {

@@ -43,6 +43,7 @@ class Surroundings {
 
   double berth(std::size_t index) const { return obstacles_[index].berth; }
   void set_berths(double gap);
+  void narrow_berths(double by);
 
   /// Leaves no berth above `share` of its gap at a state where the body has to be.
   void make_room_for(In state, double share);

@@ -8,7 +8,7 @@ constexpr double kInset = 0.04;
 constexpr double kSpacing = 0.1;
 constexpr double kRoom = 5;
 constexpr double kMostLooks = 200;
-constexpr double kShareAtTarget = 0.85;
+constexpr double kShareAtEnds = 0.85;
 
 /// A corner keeps only its nearest approach, and a new one takes the place of the furthest.
 void consider(ObstacleFence::Posts& posts, const ObstacleFence::Post& post) {
@@ -33,7 +33,11 @@ ObstacleFence::ObstacleFence(const PlanningTask& task)
 void ObstacleFence::keep_margin(double margin) {
   surroundings_.set_berths(std::max(margin, surroundings_.clearance()) +
                            kInset * task_.body_size());
-  surroundings_.make_room_for(task_.task().target(), kShareAtTarget);
+  make_room_for(task_.task().target());
+}
+
+void ObstacleFence::make_room_for(In state) {
+  surroundings_.make_room_for(state, kShareAtEnds);
 }
 
 double ObstacleFence::room() const {

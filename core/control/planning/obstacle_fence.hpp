@@ -28,6 +28,9 @@ class ObstacleFence {
   /// Sets the fence a little beyond the clearance, or beyond `margin` if that is more.
   void keep_margin(double margin);
 
+  /// Until the next margin, it gives way to an obstacle that is already nearer at `state`.
+  void make_room_for(In state);
+
   /// The length by which it measures a trespass.
   double room() const;
 

@@ -39,6 +39,7 @@ void PlanningTask::measure_body() {
   if (surroundings_.empty()) return;
   body_size_ = surroundings_.reach() + surroundings_.clearance();
   if (surroundings_.reach() == 0) body_size_ += 2 * scales_.state_tolerance[surroundings_.x()];
+  braking_ = dynamic_cast<const Obstructed&>(model_).braking();
   agility_ = {};
   for (const Vector& action : extreme_actions(action_set_, keeper_.holding_action())) {
     const Agility own = agility_under(action, task_, surroundings_, pace_);

@@ -32,6 +32,10 @@ class PlanningTask {
 
   const Surroundings& surroundings() const { return surroundings_; }
 
+  /// Whether there are obstacles, and the plant has momentum that the model lacks.
+  bool coasts_among_obstacles() const { return braking_ != Braking{}; }
+  const Braking& braking() const { return braking_; }
+
   // These two are for a task with obstacles. A body with no size counts as a few tolerances wide.
   double body_size() const { return body_size_; }
   const Agility& agility() const { return agility_; }
@@ -73,6 +77,7 @@ class PlanningTask {
   Surroundings surroundings_;
   double body_size_ = 0;
   Agility agility_;
+  Braking braking_;
   double sampling_time_;
   Scales scales_;
   Keeper keeper_;

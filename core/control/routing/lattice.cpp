@@ -14,10 +14,14 @@ struct Attempt {
   double fineness;
   double greed;  ///< The weight on the estimate of the cost that is left.
   int most_nodes;
+  double squeeze;  ///< Off each berth, in the body's sizes. Refining the route wins it back.
 };
 
-constexpr std::array<Attempt, 5> kAttempts{
-    {{1, 1.3, 8'000}, {1, 2.5, 20'000}, {2, 4, 40'000}, {1, 10, 100'000}, {4, 10, 100'000}}};
+constexpr std::array<Attempt, 5> kAttempts{{{1, 1.3, 8'000, 0},
+                                            {1, 2.5, 15'000, 0},
+                                            {2, 4, 25'000, 0.04},
+                                            {1, 10, 50'000, 0.04},
+                                            {4, 10, 40'000, 0.04}}};
 constexpr double kCell = 0.4;  // In the body's sizes.
 constexpr double kHeadingCell = std::numbers::pi / 12;
 constexpr double kOtherCell = 0.1;  // In units, for any other state.
@@ -200,7 +204,9 @@ class Lattice {
 std::optional<std::vector<Leg>> search_lattice(const PlanningTask& task, const FloorMap& map,
                                                const Surroundings& fence, In state) {
   for (const Attempt& attempt : kAttempts) {
-    if (auto legs = Lattice(task, map, fence, attempt).search(state)) return legs;
+    Surroundings eased = fence;
+    eased.narrow_berths(attempt.squeeze * task.body_size());
+    if (auto legs = Lattice(task, map, eased, attempt).search(state)) return legs;
   }
   return std::nullopt;
 }

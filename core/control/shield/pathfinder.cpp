@@ -79,17 +79,29 @@ bool Pathfinder::try_horizon(Way& best, const Outset& outset, int horizon, std::
   lay_out(trial_.plan, horizon);
   weigh_homing(outset.state, kLeastFirmness);
   search_.afresh(trial_.plan, outset.state, starts, kIterations);
-  return tighten(best, outset, deadline);
+  return tighten(best, outset, deadline, kLeastFirmness);
+}
+
+/// Where there is no room for the keeper's last manoeuvre, standing still may do.
+void Pathfinder::offer_trial(Way& best, const Outset& outset, std::int64_t deadline) {
+  trial_.tail = task_.keeper().policy();
+  walker_.walk(trial_, outset, {});
+  if (trial_.appraisal.is_better_than(best.appraisal, deadline)) best.copy(trial_);
+  if (task_.surroundings().empty() || trial_.appraisal.meets({0, deadline, kInfinity}) ||
+      !walker_.can_stand_at(trial_.plan.state(trial_.plan.stages()))) {
+    return;
+  }
+  trial_.tail = Policy::hold;
+  walker_.walk(trial_, outset, {});
+  if (trial_.appraisal.is_better_than(best.appraisal, deadline)) best.copy(trial_);
 }
 
 /// Pulls the trial's end ever harder towards the target, until it is a way home by its horizon or
 /// by the deadline. Returns whether it came to that.
-bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline) {
+bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline, double firmness) {
   const int horizon = trial_.plan.samples();
-  double firmness = kLeastFirmness;
   for (int tightening = 0;; ++tightening) {
-    walker_.walk(trial_, outset, {});
-    if (trial_.appraisal.is_better_than(best.appraisal, deadline)) best.copy(trial_);
+    offer_trial(best, outset, deadline);
     if (trial_.appraisal.meets({0, std::max(deadline, outset.step + horizon), kInfinity})) {
       firmness_ = std::max(firmness, kUsualFirmness);
       return true;
@@ -105,9 +117,11 @@ bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline)
 /// A route that is late is cut shorter and shorter, and its end pulled home again.
 void Pathfinder::search_among_obstacles(Way& best, const Outset& outset, std::int64_t deadline) {
   trial_.become(task_.keeper().policy());
-  weigh_homing(outset.state, kLeastFirmness);
+  objective_.make_room_for(outset.state);
+  // An end that a weak pull lets slip behind a wall cannot be pulled home again.
+  weigh_homing(outset.state, kUsualFirmness);
   if (!search_.by_route(trial_.plan, outset.state, kWholeRoute, kIterations)) return;
-  for (int hastening = 0; tighten(best, outset, deadline); ++hastening) {
+  for (int hastening = 0; tighten(best, outset, deadline, kUsualFirmness); ++hastening) {
     if (trial_.appraisal.arrival <= deadline || hastening == kMostHastenings) return;
     const auto samples = static_cast<double>(trial_.appraisal.arrival - outset.step);
     trial_.plan.cut_to(static_cast<int>(ceiling(kHastening * samples)));
@@ -119,8 +133,7 @@ void Pathfinder::reroute(Way& way, const Outset& outset, std::int64_t deadline) 
   trial_.become(task_.keeper().policy());
   weigh_homing(outset.state, firmness_);
   if (!search_.by_route(trial_.plan, outset.state, kWholeRoute, kBendIterations)) return;
-  walker_.walk(trial_, outset, {});
-  if (trial_.appraisal.is_better_than(way.appraisal, deadline)) way.copy(trial_);
+  offer_trial(way, outset, deadline);
 }
 
 void Pathfinder::search(Way& way, const Outset& outset, std::int64_t deadline) {
@@ -158,7 +171,8 @@ void Pathfinder::bend(Way& way, In state, std::int64_t samples) {
   const int wanted = has_plan ? std::max(plan.samples(), task_.pace().horizon())
                               : task_.pace().horizon_from(state);
   lay_out(plan, static_cast<int>(std::min<std::int64_t>(wanted, samples)));
-  way.tail = task_.keeper().policy();
+  const bool ends_standing = has_plan && way.tail == Policy::hold;
+  if (!ends_standing) way.tail = task_.keeper().policy();
   weigh_homing(state, firmness_);
   if (has_plan) {
     plan.cost = kInfinity;

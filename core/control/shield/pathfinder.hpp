@@ -39,7 +39,8 @@ class Pathfinder {
   };
 
   bool try_horizon(Way& best, const Outset& outset, int horizon, std::int64_t deadline, int starts);
-  bool tighten(Way& best, const Outset& outset, std::int64_t deadline);
+  void offer_trial(Way& best, const Outset& outset, std::int64_t deadline);
+  bool tighten(Way& best, const Outset& outset, std::int64_t deadline, double firmness);
   void search_among_obstacles(Way& best, const Outset& outset, std::int64_t deadline);
   void lay_out(Plan& plan, int horizon) const;
   void weigh_homing(In state, double firmness);

@@ -35,6 +35,7 @@ Shield::Shield(const Task& task, double deadline, double cost_cap)
       cost_cap_(cost_cap),
       walker_(task, task_.scales(), task_.keeper()),
       reserve_(task_),
+      brake_(task_),
       held_(Plan(task_.states(), task_.actions(), Search::capacity_for(task_.pace()))),
       candidate_(held_),
       first_way_(held_) {}
@@ -48,7 +49,10 @@ void Shield::begin(In state, std::int64_t step, double spent) {
   const double deadline = std::min(timeline_.time_of(step) + allowed_time_, timeline_.duration);
   deadline_ = timeline_.step_by(deadline);
   start_from(state, step);
-  if (step == 0) reserve_.reset();
+  if (step == 0) {
+    reserve_.reset();
+    brake_.reset();
+  }
   if (step == 0 && std::ranges::equal(state, first_state_)) {
     held_.copy(first_way_);
     promise_ = first_promise_;
@@ -166,31 +170,29 @@ Vector Shield::held_action(In state) {
 
 bool Shield::filter(In state, double spent, Out action, const Routed* route, bool is_fallback) {
   notice(state);
+  const Vector proposed(action);
+  const bool is_held = choose(state, spent, action, route, is_fallback);
+  if (is_held) std::ranges::copy(held_action(state), action.begin());
+  if (brake_.restrain(state, action, reserve_.gap() / 2)) is_stale_ = true;
+  take(state, action, is_held);
+  return !std::ranges::equal(action, proposed);
+}
+
+/// True if the step is to be the held way's. Otherwise it has adopted a way that begins after
+/// `action`.
+bool Shield::choose(In state, double spent, In action, const Routed* route, bool is_fallback) {
   const Appraisal wanted = demands(spent);
-  if (is_fallback && is_better_fallback(state, wanted)) {
-    const Vector fallback = held_action(state);
-    const bool differs = !std::ranges::equal(action, fallback);
-    std::ranges::copy(fallback, action.begin());
-    take(state, action, true);
-    return differs;
-  }
+  if (is_fallback && is_better_fallback(state, wanted)) return true;
   const Outset proposal{state, step_, action};
   const bool agrees = std::ranges::equal(action, held_action(state));
   const bool is_sound = !is_stale_ && held_.appraisal.meets({0, kNever - 1, kInfinity});
-  if (!is_sound && !agrees && admits(proposal, route, wanted)) {
-    take(state, action, false);
-    return false;
-  }
+  if (!is_sound && !agrees && admits(proposal, route, wanted)) return false;
   if (!is_sound && (!agrees || is_due_for_review(state))) {
     review(state, wanted);
     if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(spent);
   }
 
-  const Vector fallback = held_action(state);
-  if (std::ranges::equal(action, fallback)) {
-    take(state, action, true);
-    return false;
-  }
+  if (std::ranges::equal(action, held_action(state))) return true;
   Appraisal bearable = eased(demands(spent), held_.appraisal);
   // A planned way is near the best that the model allows. A plant that cannot match it does no
   // better for being held to it, so an agent that has a plan of its own gets the cap's share on
@@ -199,13 +201,7 @@ bool Shield::filter(In state, double spent, Out action, const Routed* route, boo
     bearable.cost = std::max(bearable.cost, cost_cap_ * held_.appraisal.cost);
   }
   const bool was_tried = !is_sound && !agrees && bearable.meets(wanted);
-  if ((!was_tried && admits(proposal, route, bearable)) || admits_with_plan(proposal, bearable)) {
-    take(state, action, false);
-    return false;
-  }
-  std::ranges::copy(fallback, action.begin());
-  take(state, action, true);
-  return true;
+  return (was_tried || !admits(proposal, route, bearable)) && !admits_with_plan(proposal, bearable);
 }
 
 /// On a plant that strays, mending the last of the error takes manoeuvres that leave the tolerance.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/control/promise.hpp"
+#include "core/control/shield/brake.hpp"
 #include "core/control/shield/pathfinder.hpp"
 #include "core/control/shield/reserve.hpp"
 
@@ -71,6 +72,7 @@ class Shield {
   bool is_well_parked(In state) const;
   bool is_better_fallback(In state, const Appraisal& wanted);
   void consider_waiting(In state);
+  bool choose(In state, double spent, In action, const Routed* route, bool is_fallback);
   void take(In state, In action, bool is_held);
   Pathfinder& pathfinder();
 
@@ -81,6 +83,7 @@ class Shield {
   double cost_cap_;
   Walker walker_;
   Reserve reserve_;
+  Brake brake_;
   std::unique_ptr<Pathfinder> pathfinder_;  ///< Made when it is first needed.
   Way held_;
   Way candidate_;

@@ -13,6 +13,15 @@ struct Outline {
   double radius = 0;
 };
 
+/// How slowly a plant takes up the velocity that its model has at once.
+struct Braking {
+  double delay = 0;
+  double acceleration = kInfinity;
+  double turn_acceleration = kInfinity;
+
+  bool operator==(const Braking&) const = default;
+};
+
 /// Optional, for a Model whose states have the roles `x` and `y`. The shield and the planners keep
 /// its body clear of these obstacles, and a touch counts as a breach.
 class Obstructed {
@@ -25,6 +34,9 @@ class Obstructed {
 
   /// The gap to keep, for what the plant does that the model does not foresee.
   virtual double clearance() const { return 0; }
+
+  /// The shield slows the body while it can still stop short of the obstacles.
+  virtual Braking braking() const { return {}; }
 };
 
 /// Optional, for a Model whose actions share limits, as the speed and the turn rate share two

@@ -81,7 +81,10 @@ class LearningAgent : public Agent,
 
   Mode act_nominally(In state, Out action) const {
     const bool is_inside = in_core(state);
-    system_.act(is_inside ? system_.keeper().policy() : Policy::nominal, state, action);
+    // A body that lags would mend the last of its error by manoeuvres that it may have no room for.
+    const Policy keeper =
+        system_.coasts_among_obstacles() ? Policy::hold : system_.keeper().policy();
+    system_.act(is_inside ? keeper : Policy::nominal, state, action);
     return is_inside ? Mode::core : Mode::nominal;
   }
 

@@ -18,7 +18,7 @@ class RobotModel : public Model,
                    public CoupledActions {
  public:
   /// Throws Refusal.
-  explicit RobotModel(const Settings& settings);
+  explicit RobotModel(const Settings& settings, const Braking& braking = {});
 
   void dynamics(In state, In action, Out rate) const override;
   void linearize(In state, In action, Out rate, Out by_state, Out by_action) const override;
@@ -30,6 +30,7 @@ class RobotModel : public Model,
   std::span<const Outline> obstacles() const override { return obstacles_; }
   Outline body() const override { return shape_.outline(); }
   double clearance() const override { return clearance_; }
+  Braking braking() const override { return braking_; }
   In action_couplings() const override { return wheel_limits_; }
 
   Point position(In state) const override { return {state[0], state[1]}; }
@@ -40,6 +41,7 @@ class RobotModel : public Model,
   RobotShape shape_;
   std::vector<Outline> obstacles_;
   double clearance_;
+  Braking braking_;
   Numbers wheel_limits_;
   double gain_;
   double position_tolerance_;

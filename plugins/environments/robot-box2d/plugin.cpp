@@ -99,6 +99,20 @@ ElectronicsDesign read_electronics(const Settings& settings) {
           .sensor_error = {error.front(), error[error.size() / 2], error.back()}};
 }
 
+/// The ramps, unless the tyres or the motors give less. The wheels' own inertia equals the body's.
+Braking braking_of(const BodyDesign& body, const ElectronicsDesign& electronics) {
+  constexpr double kUsableGrip = 0.7 * 9.81;
+  constexpr double kLeast = 1e-3;
+  const double grip = std::max(kLeast, std::min(kUsableGrip * body.floor_friction,
+                                                body.max_torque / body.wheel_radius / body.mass));
+  const double gyration = (std::pow(body.shape.length, 2) + std::pow(body.shape.width, 2)) / 12;
+  const double arm = body.wheel_separation / 2;
+  return {.delay = electronics.actuator_delay + body.speed_loop_time,
+          .acceleration = std::min(electronics.max_acceleration, grip),
+          .turn_acceleration = std::min(electronics.max_turn_acceleration,
+                                        grip * arm / std::max(gyration, arm * arm))};
+}
+
 class Box2dPlugin : public EnvironmentPlugin {
  public:
   PluginInfo info() const override {
@@ -114,8 +128,8 @@ class Box2dPlugin : public EnvironmentPlugin {
   }
 
   std::unique_ptr<Model> make_model(const Settings& settings) const override {
-    read_body(settings);  // So that a body that cannot be built is refused before any run.
-    return std::make_unique<RobotModel>(settings);
+    return std::make_unique<RobotModel>(
+        settings, braking_of(read_body(settings), read_electronics(settings)));
   }
 
   std::unique_ptr<Plant> make_plant(const Settings& settings) const override {

@@ -7,6 +7,9 @@
 namespace calf::environments {
 namespace {
 
+/// Its accelerations, and an assumed delay for the link and the motors.
+constexpr Braking kBurgerBraking{.delay = 0.1, .acceleration = 2.5, .turn_acceleration = 3.2};
+
 Text read_topic(const RosVersion& version, const Settings& settings, const std::string& parameter) {
   const std::string& name = settings.text(parameter);
   if (!version.is_name(name)) {
@@ -77,7 +80,7 @@ PluginInfo RosPlugin::info() const {
 
 std::unique_ptr<Model> RosPlugin::make_model(const Settings& settings) const {
   read_setup(version_, settings);  // So that a bad topic is refused before any run.
-  return std::make_unique<RobotModel>(settings);
+  return std::make_unique<RobotModel>(settings, kBurgerBraking);
 }
 
 std::unique_ptr<Plant> RosPlugin::make_plant(const Settings& settings) const {

@@ -187,6 +187,43 @@ class ObstaclesTest : public QObject {
     }
   }
 
+  void a_fast_body_brakes_in_time_and_a_docking_one_stops_short() {
+    for (const char* yaml :
+         {"environment: {type: robot-box2d, max_speed: 1, walls: [[1, -1, 1, 1], [0, -1, 0, -0.2],"
+          " [0, 0.2, 0, 1]]}\nstart: [-0.6, 0.5, 0]\ntarget: [0.6, 0.5, 0]\nduration: 15",
+          "environment: {type: robot-box2d, actuator_delay: 0.05, sensor_error: 0.005,"
+          " walls: [[1.058, -1, 1.058, 1]]}\nstart: [0, 0.3, 0]\ntarget: [1, 0, 0]\nduration: "
+          "25"}) {
+      const RoomVerdict verdict = run_among_obstacles(read(yaml));
+      QVERIFY(verdict.summary.reached);
+      QCOMPARE(verdict.summary.breaches, 0);
+    }
+  }
+
+  void dear_actions_and_a_tight_corridor_still_get_a_promise() {
+    for (const std::string& yaml :
+         {kCup + "cost: {weights: [1, 1, 1, 100, 100]}",
+          std::string("environment: {type: robot, walls: [[0, 0.115, 1.5, 0.115], [0, -0.115, 1.5, "
+                      "-0.115]]}\n"
+                      "start: [-0.5, 0.4, 0]\ntarget: [1.3, 0, pi]\nduration: 30")}) {
+      const RoomVerdict verdict = run_among_obstacles(read(yaml));
+      QVERIFY(verdict.summary.kept == true && verdict.least_gap > 0);
+    }
+  }
+
+  void a_few_saved_steps_of_a_lagging_body_do_not_spoil_its_model() {
+    Scenario scenario = read("environment: robot-box2d\nduration: 30");
+    const double fresh = run(scenario).last().total_cost;
+    for (const int steps : {40, 70, 150}) {
+      Simulation teacher(scenario, plugins());
+      for (int step = 0; step < steps; ++step) teacher.step();
+      Simulation pupil(scenario, plugins(), {.knowledge = teacher.knowledge()});
+      const EpisodeSummary summary = run(pupil).last();
+      QVERIFY(summary.kept == true);
+      QCOMPARE_LT(summary.total_cost, 1.05 * fresh);
+    }
+  }
+
   void a_walled_off_target_has_no_way_home_and_the_robot_stays_clear() {
     for (const char* agent : {"calf-sarsa", "nominal"}) {
       Scenario scenario = read(kCup + "shield: true\nagent: " + agent);

@@ -82,7 +82,9 @@ std::string fault_in(const Outcome& outcome, const Scenario& scenario) {
   Numbers error(scenario.start.size());
   for (const Sample& sample : outcome.samples) {
     task.error(sample.state, error);
-    if (sample.t >= scenario.deadline && !task.model().arrived(error)) return "late";
+    // A deadline between two samples is made only by being home at the earlier one.
+    const bool is_due = sample.t + scenario.sampling_time * (1 - 1e-9) > scenario.deadline;
+    if (is_due && !task.model().arrived(error)) return "late";
     if (passes_a_limit(task, sample.state)) return "past a limit";
     Numbers between = sample.state;
     for (int part = 1; part < parts && !sample.ends_episode(); ++part) {
