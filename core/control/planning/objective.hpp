@@ -65,9 +65,7 @@ class Objective {
   /// Sets the fences this much further in than usual, and at least `gap` from the obstacles.
   void keep_margins(In margins, double gap);
 
-  void make_room_for(In start) {
-    if (!obstacles_.empty()) obstacles_.make_room_for(start);
-  }
+  ObstacleFence& obstacles() { return obstacles_; }
 
   /// Makes the fences stiff enough for plans of about this cost. Zero, as at first, removes them.
   void stiffen_for(double cost) { expected_cost_ = cost; }

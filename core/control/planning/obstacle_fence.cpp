@@ -40,6 +40,11 @@ void ObstacleFence::make_room_for(In state) {
   surroundings_.make_room_for(state, kShareAtEnds);
 }
 
+void ObstacleFence::widen(In start) {
+  surroundings_.narrow_berths(-kInset * task_.body_size());
+  for (const In end : {start, task_.task().target()}) make_room_for(end);
+}
+
 double ObstacleFence::room() const {
   return kRoom * task_.body_size();
 }

@@ -31,6 +31,9 @@ class ObstacleFence {
   /// Until the next margin, it gives way to an obstacle that is already nearer at `state`.
   void make_room_for(In state);
 
+  /// Likewise sets the fence a little further out, but for the target and `start`.
+  void widen(In start);
+
   /// The length by which it measures a trespass.
   double room() const;
 

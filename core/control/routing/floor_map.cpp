@@ -191,10 +191,9 @@ bool FloorMap::is_enclosed(Point middle) const {
 std::pair<double, std::size_t> FloorMap::best_cell_near(Point middle) const {
   std::pair<double, std::size_t> best{kInfinity, 0};
   const Point at = 1 / cell_ * (middle - origin_);
-  if (!(at.x >= 0 && at.y >= 0 && at.x + 1 < static_cast<double>(columns_) &&
-        at.y + 1 < static_cast<double>(rows_))) {
-    return best;
-  }
+  const bool is_on_map = at.x >= 0 && at.y >= 0 && at.x + 1 < static_cast<double>(columns_) &&
+                         at.y + 1 < static_cast<double>(rows_);
+  if (!is_on_map) return best;
   const std::size_t first =
       static_cast<std::size_t>(at.y) * columns_ + static_cast<std::size_t>(at.x);
   const std::array cells{first, first + 1, first + columns_, first + columns_ + 1};

@@ -107,6 +107,8 @@ bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline,
       return true;
     }
     if (tightening == kTightenings) return false;
+    // A plan looks at the obstacles less often than a walk does, so it can graze their clearance.
+    if (trial_.appraisal.excess > 0) objective_.obstacles().widen(outset.state);
     firmness *= 10;
     weigh_homing(outset.state, firmness);
     objective_.roll_out(trial_.plan);
@@ -117,7 +119,7 @@ bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline,
 /// A route that is late is cut shorter and shorter, and its end pulled home again.
 void Pathfinder::search_among_obstacles(Way& best, const Outset& outset, std::int64_t deadline) {
   trial_.become(task_.keeper().policy());
-  objective_.make_room_for(outset.state);
+  objective_.obstacles().make_room_for(outset.state);
   // An end that a weak pull lets slip behind a wall cannot be pulled home again.
   weigh_homing(outset.state, kUsualFirmness);
   if (!search_.by_route(trial_.plan, outset.state, kWholeRoute, kIterations)) return;

@@ -79,6 +79,7 @@ void RigidBody::add_chassis() {
   const RobotShape& shape = design_.shape;
   const Outline outline = shape.outline();
   std::vector<b2Vec2> corners;
+  corners.reserve(outline.corners.size());
   for (const Point corner : outline.corners) corners.push_back(to_units(corner));
   b2PolygonShape hull;
   hull.Set(corners.data(), static_cast<int>(corners.size()));

@@ -13,13 +13,15 @@ namespace calf::test {
 namespace {
 
 /// A cup that opens away from the target, with the robot inside it.
-const std::string kCup = R"(environment:
+std::string cup() {
+  return R"(environment:
   type: robot
   walls: [[0.4, -0.5, 0.4, 0.5], [0.4, 0.5, -0.4, 0.5], [0.4, -0.5, -0.4, -0.5]]
 start: [0.1, 0, 0]
 target: [1, 0, 0]
 duration: 40
 )";
+}
 
 Scenario read(const std::string& yaml) {
   return study_of(yaml).scenario(0);
@@ -49,19 +51,19 @@ struct Puck : ModelWithDerivedPolicy, Obstructed {
                                 .default_target = {0, 0, size, 0},
                                 .default_weights = {0.1, 0.1, 1, 1, 0.1, 0.1}}),
         metre(size),
-        cup{rectangle({0.4 * size, 0}, 0.02 * size, size),
-            rectangle({0, 0.5 * size}, 0.8 * size, 0.02 * size),
-            rectangle({0, -0.5 * size}, 0.8 * size, 0.02 * size)} {}
+        walls{rectangle({0.4 * size, 0}, 0.02 * size, size),
+              rectangle({0, 0.5 * size}, 0.8 * size, 0.02 * size),
+              rectangle({0, -0.5 * size}, 0.8 * size, 0.02 * size)} {}
 
   void dynamics(In state, In action, Out rate) const override {
     std::ranges::copy(std::array{action[0], action[1], state[0], state[1]}, rate.begin());
   }
   bool arrived(In error) const override { return norm(error) < 0.05 * metre; }
-  std::span<const Outline> obstacles() const override { return cup; }
+  std::span<const Outline> obstacles() const override { return walls; }
   Outline body() const override { return {{Point{}}, 0.1 * metre}; }
 
   double metre;
-  std::vector<Outline> cup;
+  std::vector<Outline> walls;
 };
 
 struct PuckPlugin : EnvironmentPlugin {
@@ -103,7 +105,7 @@ class ObstaclesTest : public QObject {
   }
 
   void a_wall_is_seen_across_the_body_and_between_two_steps() {
-    const ScenarioTask task(read(kCup), plugins());
+    const ScenarioTask task(read(cup()), plugins());
     const Surroundings surroundings(task.model());
     QVERIFY(surroundings.touches(Numbers{0.43, 0, 0}));
     QVERIFY(Lookout(surroundings, Numbers{0, 0, 0}).trespass_to(Numbers{0.9, 0, 0}) > 0);
@@ -152,7 +154,7 @@ class ObstaclesTest : public QObject {
   }
   void every_planning_agent_leaves_a_trap() {
     QFETCH(QString, keys);
-    const RoomVerdict verdict = run_among_obstacles(read(kCup + keys.toStdString()));
+    const RoomVerdict verdict = run_among_obstacles(read(cup() + keys.toStdString()));
     QVERIFY(verdict.summary.reached);
     QVERIFY(verdict.summary.kept != false);
     QCOMPARE(verdict.summary.breaches, 0);
@@ -160,14 +162,14 @@ class ObstaclesTest : public QObject {
   }
 
   void the_nominal_policy_stays_blind_and_its_breaches_count() {
-    const RoomVerdict verdict = run_among_obstacles(read(kCup + "agent: nominal"));
+    const RoomVerdict verdict = run_among_obstacles(read(cup() + "agent: nominal"));
     QVERIFY(verdict.summary.reached);
     // It takes (0.14 + 0.02) / 0.22 s to cross the wall at full speed.
     QVERIFY(verdict.summary.breaches >= 14 && verdict.summary.breaches < 30);
   }
 
   void the_clearance_is_kept_and_gives_way_at_a_tight_start() {
-    Scenario scenario = read(kCup);
+    Scenario scenario = read(cup());
     scenario.environment.settings.set("clearance", 0.1);
     QVERIFY(run_among_obstacles(scenario).least_gap > 0.099);
     scenario.start[0] = 0.39 - 0.038 - 0.002;
@@ -202,7 +204,7 @@ class ObstaclesTest : public QObject {
 
   void dear_actions_and_a_tight_corridor_still_get_a_promise() {
     for (const std::string& yaml :
-         {kCup + "cost: {weights: [1, 1, 1, 100, 100]}",
+         {cup() + "cost: {weights: [1, 1, 1, 100, 100]}",
           std::string("environment: {type: robot, walls: [[0, 0.115, 1.5, 0.115], [0, -0.115, 1.5, "
                       "-0.115]]}\n"
                       "start: [-0.5, 0.4, 0]\ntarget: [1.3, 0, pi]\nduration: 30")}) {
@@ -226,7 +228,7 @@ class ObstaclesTest : public QObject {
 
   void a_walled_off_target_has_no_way_home_and_the_robot_stays_clear() {
     for (const char* agent : {"calf-sarsa", "nominal"}) {
-      Scenario scenario = read(kCup + "shield: true\nagent: " + agent);
+      Scenario scenario = read(cup() + "shield: true\nagent: " + agent);
       Rows walls = scenario.environment.settings.rows("walls");
       walls.push_back({-0.4, -0.5, -0.4, 0.5});
       scenario.environment.settings.set("walls", walls);
@@ -261,10 +263,10 @@ class ObstaclesTest : public QObject {
   }
 
   void random_starts_and_pushes_avoid_obstacles() {
-    Scenario scenario = read(kCup + "agent: manual\nepisodes: 100\nstart_spread: [0.5, 0.5, 3]");
+    Scenario scenario = read(cup() + "agent: manual\nepisodes: 100\nstart_spread: [0.5, 0.5, 3]");
     scenario.duration = 0.1;
     for (const EpisodeSummary& episode : run(scenario).episodes) QCOMPARE(episode.breaches, 0);
-    Simulation simulation(read(kCup), plugins());
+    Simulation simulation(read(cup()), plugins());
     simulation.step();
     QVERIFY(!simulation.push(Numbers{0.4, 0, 0}));
     QVERIFY(simulation.push(Numbers{0, 0.8, 1}));

@@ -78,7 +78,8 @@ case_stops_on_ctrl_c_and_when_killed() {
 case_window_waits_for_the_user_and_stops_on_pause_and_close() {
   start_robot
   # Its one socket is an abstract one, which the private network keeps from other displays.
-  Xvfb -displayfd 3 -nolisten tcp -nolisten unix -screen 0 1400x900x24 3>display 2>xvfb.log &
+  # It would reset whenever xdotool left it, and turn the lab away meanwhile.
+  Xvfb -noreset -displayfd 3 -nolisten tcp -nolisten unix -screen 0 1400x900x24 3>display 2>xvfb.log &
   await "the display" test -s display
   DISPLAY=:$(<display)
   export DISPLAY QT_QPA_PLATFORM=xcb
