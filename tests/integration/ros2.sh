@@ -35,7 +35,7 @@ start_robot() {
   launch_robot "$venv/bin/python" "$here/ros2_robot.py" "${arguments[@]}"
 }
 
-# They have the names of `ros2 topic echo` and `ros2 bag record`, which PyPI lacks.
+# They have the names of `ros2 topic echo` and `ros2 bag record`, which do not come with rclpy.
 start_spectators() {
   "$venv/bin/python" "$here/ros2_spectators.py" _ros2cli_4242 rosbag2_recorder >heard 2>spectators.log &
   await "the spectators" grep -qsx ready spectators.log
