@@ -20,14 +20,6 @@ int last_power_of(double step) {
 
 }  // namespace
 
-double round_step(double least) {
-  const double power = std::pow(10.0, std::floor(std::log10(least)));
-  for (const double factor : {1.0, 2.0, 5.0}) {
-    if (factor * power >= least) return factor * power;
-  }
-  return 10 * power;
-}
-
 QString tick_text(double value, double step, double largest) {
   if (std::abs(value) < step / 2) return "0";
   const int last = last_power_of(step);

@@ -11,9 +11,6 @@ struct Tick {
   QString label;
 };
 
-/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
-double round_step(double least);
-
 /// In one notation for the whole axis, whose farthest end is `largest` from zero.
 QString tick_text(double value, double step, double largest);
 

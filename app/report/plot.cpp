@@ -1,6 +1,7 @@
 #include "app/report/plot.hpp"
 
 #include "app/report/palette.hpp"
+#include "app/report/round_numbers.hpp"
 #include "app/report/ticks.hpp"
 #include "app/report/wording.hpp"
 
@@ -12,15 +13,6 @@ constexpr double kMostDecades = 12;
 constexpr double kLargest = 1e300;
 constexpr Colour kGrid = 0xe6e6e6;
 constexpr Colour kFrame = 0x777777;
-
-/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
-double round_step(double least) {
-  const double power = std::pow(10, std::floor(std::log10(least)));
-  for (const double factor : {1, 2, 5}) {
-    if (factor * power >= least) return factor * power;
-  }
-  return 10 * power;
-}
 
 Numbers multiples(double step, double low, double high) {
   Numbers values;

@@ -1,5 +1,6 @@
 #include "app/report/ticks.hpp"
 
+#include "app/report/round_numbers.hpp"
 #include "app/report/wording.hpp"
 
 namespace calf::report {
@@ -10,14 +11,6 @@ constexpr int kMostDigits = 5;
 /// The place of the first digit. Ticks are round numbers, but only to within their rounding.
 int decade_of(double number) {
   return static_cast<int>(std::floor(std::log10(std::abs(number)) + 1e-4));
-}
-
-std::string power_text(int exponent) {
-  constexpr std::array kRaised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-  std::string text = "10";
-  for (const char digit : std::to_string(exponent))
-    text += digit == '-' ? "⁻" : kRaised[digit - '0'];
-  return text;
 }
 
 std::string with_unit(const std::string& name, const std::string& unit) {

@@ -87,11 +87,11 @@ std::string why_no_parameter(const PluginRegistry& registry, const std::string& 
     return cause + "remove it, or take a type that has it, such as " + other.info.name;
   }
   // The other bound's name is the likeliest spelling, and the worst advice.
-  const std::string opposite = (name.starts_with("min_") ? "max" : "min") +
-                               name.substr(std::min<std::size_t>(3, name.size()));
-  if (const Parameter* other = find_parameter(*plugins.at(0), opposite);
-      other && (name.starts_with("min_") || name.starts_with("max_"))) {
-    return cause + "remove it. There is only " + opposite + ": " + other->help;
+  if (const bool is_least = name.starts_with("min_"); is_least || name.starts_with("max_")) {
+    const std::string opposite = (is_least ? "max" : "min") + name.substr(3);
+    if (const Parameter* other = find_parameter(*plugins.at(0), opposite)) {
+      return cause + "remove it. There is only " + opposite + ": " + other->help;
+    }
   }
   return cause + key_suggestion(name, {known.begin(), known.end()});
 }

@@ -9,6 +9,7 @@
 #include <QTabWidget>
 
 #include "app/gui/edit/inputs.hpp"
+#include "app/report/wording.hpp"
 #include "core/text/typed_number.hpp"
 #include "core/yaml/yaml.hpp"
 
@@ -26,10 +27,6 @@ QString list_help(const Sweepable& key) {
   if (columns.empty()) return "One value a line" + unit + ".";
   if (key.parameter.type != Type::rows) return "One case a line: " + columns.join(", ") + ".";
   return "One case a line: rows like [" + columns.join(", ") + "], or [] for none.";
-}
-
-QString counted(std::size_t count, const QString& noun) {
-  return QString::number(count) + " " + noun + (count == 1 ? "" : "s");
 }
 
 }  // namespace
@@ -221,7 +218,8 @@ void SweepDialog::count() {
   typing_.stop();
   try {
     const ScenarioEditor::SweepSize size = editor_.size_of_sweep(key_->key, yaml());
-    say(counted(size.values, "value") + ", so the study has " + counted(size.runs, "run") + ".",
+    say(qt(report::counted(size.values, "value") + ", so the study has " +
+           report::counted(size.runs, "run") + "."),
         false);
   } catch (const std::exception& error) {
     say(qt(error.what()), true);

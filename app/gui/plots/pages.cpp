@@ -1,6 +1,7 @@
 #include "app/gui/plots/pages.hpp"
 
 #include "app/gui/plots/buckets.hpp"
+#include "app/gui/plots/value_axis.hpp"
 #include "app/gui/text.hpp"
 #include "app/gui/ticks.hpp"
 
@@ -13,14 +14,7 @@ constexpr std::array<Qt::PenStyle, Overlays::kMost> kOverlayLines{Qt::DashLine, 
 
 /// With enough digits to tell apart what the panel shows, wherever its zero is.
 void write_readings(Panel& panel) {
-  double low = kInfinity;
-  double high = -kInfinity;
-  const auto include = [&](double value) {
-    low = std::fmin(low, value);
-    high = std::fmax(high, value);
-  };
-  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
-  std::ranges::for_each(panel.levels, include);
+  const auto [low, high] = extent_of(panel);
   const bool has_offset = panel.scale == Scale::linear && (low > 0 || high < 0);
   for (Curve& curve : panel.curves) {
     if (!curve.read) continue;

@@ -1,6 +1,7 @@
 #include "app/gui/plots/value_axis.hpp"
 
 #include "app/gui/text.hpp"
+#include "app/report/round_numbers.hpp"
 
 namespace calf::gui {
 namespace {
@@ -10,11 +11,7 @@ constexpr int kLeastPower = -11;
 constexpr int kLeastDecades = 3;
 
 QString power_text(double power) {
-  QString label = "10";
-  for (const QChar sign : QString::number(std::lround(power))) {
-    label += sign == '-' ? u'⁻' : u"⁰¹²³⁴⁵⁶⁷⁸⁹"[sign.digitValue()];
-  }
-  return label;
+  return qt(report::power_text(static_cast<int>(std::lround(power))));
 }
 
 /// Every so many whole decades, as few as leave two ticks where there are two.
@@ -61,25 +58,23 @@ std::vector<Tick> signed_ticks(Interval range, int count) {
 
 std::vector<Tick> linear_ticks(Interval range, int count) {
   std::vector<Tick> ticks =
-      ticks_between(range.low, range.high, round_step(range.length() / (count + 1)));
+      ticks_between(range.low, range.high, report::round_step(range.length() / (count + 1)));
   if (ticks.size() >= 2) return ticks;
-  return ticks_between(range.low, range.high, round_step(range.length() / 5));
+  return ticks_between(range.low, range.high, report::round_step(range.length() / 5));
 }
 
 Interval value_range(const Panel& panel) {
   constexpr double kLargest = 1e200;  // QCustomPlot ignores ranges far beyond this.
-  double low = kLargest;
-  double high = -kLargest;
-  const auto include = [&](double value) {
-    low = std::fmin(low, value);
-    high = std::fmax(high, value);
-  };
-  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
-  std::ranges::for_each(panel.levels, include);
+  const Interval extent = extent_of(panel);
+  double low = std::min(extent.low, kLargest);
+  double high = std::max(extent.high, -kLargest);
   // A far limit would flatten the curves.
   const Interval near{low - 3 * (high - low), high + 3 * (high - low)};
   for (const double limit : panel.limits) {
-    if (low <= high && limit >= near.low && limit <= near.high) include(limit);
+    if (low <= high && limit >= near.low && limit <= near.high) {
+      low = std::min(low, limit);
+      high = std::max(high, limit);
+    }
   }
   if (low > high) return panel.scale == Scale::logarithmic ? Interval{0.07, 14} : Interval{0, 1.1};
   low = height_of(std::max(low, -kLargest), panel.scale);
@@ -98,6 +93,16 @@ Interval value_range(const Panel& panel) {
 }
 
 }  // namespace
+
+Interval extent_of(const Panel& panel) {
+  Interval extent{kInfinity, -kInfinity};
+  const auto include = [&](double value) {
+    extent = {std::fmin(extent.low, value), std::fmax(extent.high, value)};
+  };
+  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
+  std::ranges::for_each(panel.levels, include);
+  return extent;
+}
 
 double height_of(double value, Scale scale) {
   if (scale != Scale::signed_logarithmic) return value;

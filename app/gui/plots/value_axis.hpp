@@ -5,6 +5,9 @@
 
 namespace calf::gui {
 
+/// From the least to the greatest of its curves and levels. With no number, low lies above high.
+Interval extent_of(const Panel& panel);
+
 /// A value's coordinate on the axis of a panel with this scale.
 double height_of(double value, Scale scale);
 

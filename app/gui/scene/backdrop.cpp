@@ -5,6 +5,7 @@
 #include "app/gui/scene/limits.hpp"
 #include "app/gui/text.hpp"
 #include "app/gui/ticks.hpp"
+#include "app/report/round_numbers.hpp"
 
 namespace calf::gui {
 namespace {
@@ -14,11 +15,11 @@ constexpr double kGridSpacing = 56;  // The least, in pixels.
 /// So far apart that their numbers, if they stand side by side, do not touch.
 std::vector<Tick> spaced_ticks(double low, double high, double scale, double spacing,
                                const QFontMetrics* side_by_side) {
-  std::vector<Tick> ticks = ticks_between(low, high, round_step(spacing / scale));
+  std::vector<Tick> ticks = ticks_between(low, high, report::round_step(spacing / scale));
   if (!side_by_side || ticks.empty()) return ticks;
   const double width = std::max(side_by_side->horizontalAdvance(ticks.front().label),
                                 side_by_side->horizontalAdvance(ticks.back().label));
-  return ticks_between(low, high, round_step(std::max(spacing, width + 12) / scale));
+  return ticks_between(low, high, report::round_step(std::max(spacing, width + 12) / scale));
 }
 
 QString axis_title(const Scene& scene, std::size_t axis) {

@@ -4,7 +4,7 @@
 
 #include "app/gui/scene/obstacle_shapes.hpp"
 #include "app/gui/scene/scene_view.hpp"
-#include "app/gui/ticks.hpp"
+#include "app/report/round_numbers.hpp"
 #include "core/scenario/keys.hpp"
 
 namespace calf::gui {
@@ -82,7 +82,7 @@ QPointF CourseMenu::free_place(double size) const {
 
 void CourseMenu::add(std::optional<Obstacle> kind) {
   const Scene scene = view_.scene();
-  const double size = round_step(std::min(scene.room.side(0), scene.room.side(1)) / 12);
+  const double size = report::round_step(std::min(scene.room.side(0), scene.room.side(1)) / 12);
   const QPointF place = clicked_ ? *clicked_ : free_place(size);
   const double resolution = 1 / scene.camera.scale;
   Course course = view_.stored_course();
