@@ -11,7 +11,6 @@ set(CALF_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,und
 
 include(GNUInstallDirs)
 include(cmake/CompilerSettings.cmake)
-find_package(Qt6 6.4 REQUIRED COMPONENTS Core)
 
 # The build tree has the installed tree's layout, so one relative path finds the plugins in both.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
@@ -25,10 +24,10 @@ add_subdirectory(plugins)
 if(CALF_BUILD_PYTHON)
   add_subdirectory(app/python)
 endif()
-if(SKBUILD) # A wheel has no window.
+if(SKBUILD) # A wheel has no window, and needs no Qt.
   return()
 endif()
-find_package(Qt6 6.4 REQUIRED COMPONENTS Gui Widgets Svg PrintSupport)
+find_package(Qt6 6.4 REQUIRED COMPONENTS Core Gui Widgets Svg PrintSupport)
 add_subdirectory(app)
 
 # The program and its plugins, without the tests.

@@ -5,9 +5,9 @@
 function(calf_add_plugin name)
   if(NOT TARGET calf_plugin_entry)
     add_library(calf_plugin_entry OBJECT ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin_entry.cpp)
-    target_link_libraries(calf_plugin_entry PUBLIC CalfLab::Plugin PRIVATE Qt6::Core)
+    target_link_libraries(calf_plugin_entry PUBLIC CalfLab::Plugin)
     set_target_properties(calf_plugin_entry PROPERTIES
-      AUTOMOC ON POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+      POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   endif()
 
   add_library(${name} MODULE ${ARGN})

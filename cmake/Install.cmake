@@ -54,6 +54,8 @@ install(FILES resources/calflab.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/app
 install(FILES resources/icons/calflab.svg
         DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
 
-# Debian's Ceres is linked statically, and its licence asks that its notice go with the binaries.
+# These two are compiled in, and their licences ask that their notices go with the binaries.
+install(FILES /usr/share/doc/nlohmann-json3-dev/copyright RENAME copyright-json
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/calflab OPTIONAL)
 install(FILES /usr/share/doc/libceres-dev/copyright RENAME copyright-ceres
         DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/calflab OPTIONAL)

@@ -27,7 +27,7 @@ headers for plugins of your own.")
 # dpkg-shlibdeps cannot see what Qt loads at run time.
 set(CPACK_DEBIAN_LAB_PACKAGE_DEPENDS "fonts-dejavu-core, libqt6svg6, qt6-qpa-plugins, qt6-wayland")
 set(CPACK_DEBIAN_LAB_PACKAGE_SUGGESTS
-    "calflab-ros, calflab-ros2, cmake, g++, make, qt6-base-dev, slurm-client")
+    "calflab-ros, calflab-ros2, cmake, g++, make, slurm-client")
 
 set(CPACK_DEBIAN_ROS_PACKAGE_NAME calflab-ros)
 set(CPACK_DEBIAN_ROS_DESCRIPTION "This package holds robot-ros, which drives a robot over ROS 1.")

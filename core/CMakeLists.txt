@@ -8,7 +8,7 @@ target_include_directories(calf_plugin_api INTERFACE
 find_package(Threads REQUIRED)
 add_library(calf_core STATIC)
 target_include_directories(calf_core PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(calf_core PUBLIC CalfLab::Plugin Threads::Threads PRIVATE Qt6::Core)
+target_link_libraries(calf_core PUBLIC CalfLab::Plugin Threads::Threads)
 
 add_subdirectory(checks)
 add_subdirectory(control)

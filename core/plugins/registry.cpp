@@ -1,9 +1,7 @@
 #include "core/plugins/registry.hpp"
 
-#include <QFile>
-#include <QJsonObject>
-#include <QPluginLoader>
 #include <algorithm>
+#include <cstdlib>
 #include <fstream>
 #include <optional>
 
@@ -11,6 +9,7 @@
 
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
+#include "core/plugins/library.hpp"
 #include "core/plugins/system_files.hpp"
 #include "core/systems/file_names.hpp"
 #include "core/text/words.hpp"
@@ -59,8 +58,8 @@ PluginRegistry PluginRegistry::standard(const fs::path& prefix) {
     registry.load_folder(prefix / CALF_PLUGIN_SUBDIR);
     registry.load_bundled_systems(prefix / CALF_PLUGIN_SUBDIR / "systems");
   }
-  for (const QByteArray& entry : qgetenv("CALFLAB_PLUGIN_PATH").split(':')) {
-    const fs::path folder = entry.toStdString();
+  const char* search_path = std::getenv("CALFLAB_PLUGIN_PATH");
+  for (const fs::path folder : split(search_path ? search_path : "", ':')) {
     // A relative entry would run code from whichever folder the user happens to be in.
     if (folder.is_absolute()) {
       registry.load_folder(folder);
@@ -115,23 +114,14 @@ const LoadedPlugin& PluginRegistry::open_system(const fs::path& file) const {
 }
 
 const LoadedPlugin* PluginRegistry::load_file(const fs::path& file) {
-  // Given a name that is no file, Qt would try others like it.
   if (!is_file(file)) return fail(file, "it is not a file");
   if (is_system_file(file)) return load_system(file, false);
-  QPluginLoader loader(QFile::decodeName(fs::absolute(file).c_str()));
-  loader.setLoadHints(QLibrary::ResolveAllSymbolsHint | QLibrary::PreventUnloadHint);
-
-  // The metadata is read without running any of the library's code.
-  const std::string id = loader.metaData().value("IID").toString().toStdString();
-  if (id.empty()) return fail(file, "it is not a plugin: " + loader.errorString().toStdString());
-  if (id != CALF_PLUGIN_INTERFACE_ID) {
-    return fail(file, "it has the interface " + id +
-                          ", and this lab needs " CALF_PLUGIN_INTERFACE_ID
-                          "; rebuild it against this lab");
+  const PluginEntry* entry = nullptr;
+  try {
+    entry = &load_library(file);
+  } catch (const std::runtime_error& error) {
+    return fail(file, error.what());
   }
-  if (!loader.load()) return fail(file, loader.errorString().toStdString());
-  const auto* entry = dynamic_cast<const PluginEntry*>(loader.instance());
-  if (!entry) return fail(file, "it has no entry point; build it with calf_add_plugin");
   try {
     return add(entry->plugin(), file);
   } catch (...) {

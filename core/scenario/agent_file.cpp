@@ -1,8 +1,6 @@
 #include "core/scenario/agent_file.hpp"
 
-#include <QJsonArray>
-#include <QJsonDocument>
-#include <QJsonObject>
+#include <nlohmann/json.hpp>
 
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/keys.hpp"
@@ -15,6 +13,8 @@
 namespace calf {
 namespace {
 
+using Json = nlohmann::json;
+
 constexpr const char* kFormat = "calflab-agent";
 constexpr int kVersion = 1;
 
@@ -23,8 +23,7 @@ struct JsonOf {
   std::string operator()(double number) const { return number_text(number); }
 
   std::string operator()(const std::string& text) const {
-    const QJsonDocument list(QJsonArray{QString::fromStdString(text)});
-    return list.toJson(QJsonDocument::Compact).sliced(1).chopped(1).toStdString();
+    return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
   }
 
   template <class Entry>
@@ -37,7 +36,7 @@ struct JsonOf {
 };
 constexpr JsonOf kJson;
 
-/// Qt would sort the keys, and give each number a line.
+/// The library would sort the keys, and give each number a line.
 using Members = std::vector<std::pair<std::string, std::string>>;
 
 std::string json_object(const Members& members, std::size_t depth) {
@@ -123,23 +122,30 @@ std::string json_scenario(const Scenario& scenario) {
   refuse("the saved agent is damaged: " + what + "; save it again");
 }
 
-QJsonValue member(const QJsonObject& object, const QString& key, QJsonValue::Type type) {
-  QJsonValue value = object[key];
-  if (value.type() != type) refuse_damage(in_quotes(key.toStdString()) + " is missing or garbled");
-  return value;
+const Json& member(const Json& object, const std::string& key, bool (Json::*is_fit)() const) {
+  const auto found = object.find(key);
+  if (found == object.end() || !((*found).*is_fit)()) {
+    refuse_damage(in_quotes(key) + " is missing or garbled");
+  }
+  return *found;
 }
 
-QJsonObject read_header(std::string_view bytes) {
-  const QByteArray text = QByteArray::fromStdString(decoded_text(bytes));
-  QJsonParseError error;
-  QJsonObject file = QJsonDocument::fromJson(text, &error).object();
-  if (error.error != QJsonParseError::NoError && text.contains(kFormat)) {
-    refuse_damage(error.errorString().toStdString() + " at line " +
-                  std::to_string(text.left(error.offset).count('\n') + 1));
+/// Null if the text is no JSON, and was never a saved agent.
+Json parsed(const std::string& text) {
+  try {
+    return Json::parse(text);
+  } catch (const Json::exception& error) {
+    if (text.find(kFormat) == std::string::npos) return {};
+    const std::string_view message = error.what();  // It begins with the library's code for it.
+    refuse_damage(excerpt(message.substr(message.find(' ') + 1), 200));
   }
-  if (file.value("format") != kFormat)
+}
+
+Json read_header(std::string_view bytes) {
+  Json file = parsed(decoded_text(bytes));
+  if (!file.contains("format") || file["format"] != kFormat)
     refuse("this is no saved agent; name a file that the lab saved as one");
-  const double version = member(file, "version", QJsonValue::Double).toDouble();
+  const double version = member(file, "version", &Json::is_number);
   if (version > kVersion) {
     refuse("the saved agent has version " + number_text(version) +
            ", which is newer than this CALF Lab; install a newer release");
@@ -148,10 +154,10 @@ QJsonObject read_header(std::string_view bytes) {
   return file;
 }
 
-void check_names(const QJsonObject& file, const char* key, const std::vector<std::string>& wanted) {
+void check_names(const Json& file, const char* key, const std::vector<std::string>& wanted) {
   std::vector<std::string> saved;
-  for (const auto& name : member(file, key, QJsonValue::Array).toArray()) {
-    saved.push_back(name.toString().toStdString());
+  for (const Json& name : member(file, key, &Json::is_array)) {
+    saved.push_back(name.is_string() ? name.get<std::string>() : "");
   }
   if (saved == wanted) return;
   refuse("the saved agent is for the " + std::string(key) + " [" + excerpt(joined(saved)) +
@@ -159,14 +165,13 @@ void check_names(const QJsonObject& file, const char* key, const std::vector<std
          "]; take the one that it was trained in");
 }
 
-Knowledge read_knowledge(const QJsonObject& arrays) {
+Knowledge read_knowledge(const Json& arrays) {
   Knowledge knowledge;
-  for (const QString& name : arrays.keys()) {
-    Numbers& numbers = knowledge[name.toStdString()];
-    for (const auto& number : member(arrays, name, QJsonValue::Array).toArray()) {
-      if (!number.isDouble())
-        refuse_damage(in_quotes(name.toStdString()) + " holds more than numbers");
-      numbers.push_back(number.toDouble());
+  for (const auto& entry : arrays.items()) {
+    Numbers& numbers = knowledge[entry.key()];
+    for (const Json& number : member(arrays, entry.key(), &Json::is_array)) {
+      if (!number.is_number()) refuse_damage(in_quotes(entry.key()) + " holds more than numbers");
+      numbers.push_back(number);
     }
   }
   return knowledge;
@@ -204,15 +209,15 @@ std::string agent_file_text(const Scenario& scenario, const ModelInfo& model,
 
 Knowledge read_agent_text(std::string_view bytes, const Scenario& scenario,
                           const ModelInfo& model) {
-  const QJsonObject file = read_header(bytes);
-  const std::string type = member(file, "agent", QJsonValue::String).toString().toStdString();
+  const Json file = read_header(bytes);
+  const std::string type = member(file, "agent", &Json::is_string);
   if (type != scenario.agent.type) {
     refuse("the saved agent is of type " + in_quotes(type) + ", not " +
            in_quotes(scenario.agent.type) + "; take that type, or another file");
   }
   check_names(file, "states", names_of(model.states));
   check_names(file, "actions", names_of(model.actions));
-  return read_knowledge(member(file, "knowledge", QJsonValue::Object).toObject());
+  return read_knowledge(member(file, "knowledge", &Json::is_object));
 }
 
 Knowledge read_agent_file(const std::filesystem::path& file, const Scenario& scenario,

@@ -1,7 +1,7 @@
 #include "core/text/decoding.hpp"
 
-#include <QString>
-#include <QStringDecoder>
+#include <utf8.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -17,30 +17,54 @@ namespace {
 
 using namespace std::string_view_literals;
 
+/// UTF-16 or UTF-32.
+struct WideEncoding {
+  std::size_t unit_size;
+  std::endian order;
+};
+
 /// A file that starts in ASCII shows its wide encoding by its zeros, even without a mark.
-std::optional<QStringConverter::Encoding> wide_encoding(std::string_view bytes) {
+std::optional<WideEncoding> wide_encoding(std::string_view bytes) {
+  using enum std::endian;
   if (bytes.size() < 2) return std::nullopt;
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return QStringConverter::Utf32BE;
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return QStringConverter::Utf32LE;
-  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return QStringConverter::Utf16BE;
-  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return QStringConverter::Utf16LE;
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return WideEncoding{4, big};
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return WideEncoding{4, little};
+  if (bytes.starts_with("\xFE\xFF") || bytes[0] == 0) return WideEncoding{2, big};
+  if (bytes.starts_with("\xFF\xFE") || bytes[1] == 0) return WideEncoding{2, little};
   return std::nullopt;
 }
 
-QByteArrayView view_of(std::string_view bytes) {
-  return {bytes.data(), static_cast<qsizetype>(bytes.size())};
+/// What is no character, such as half of a surrogate pair, becomes U+FFFD.
+std::string from_wide(std::string_view bytes, WideEncoding encoding) {
+  const auto [size, order] = encoding;
+  std::u32string units(bytes.size() / size, 0);
+  for (std::size_t i = 0; i < units.size() * size; ++i) {
+    const std::size_t place = order == std::endian::little ? i % size : size - 1 - i % size;
+    units[i / size] |= char32_t{static_cast<unsigned char>(bytes[i])} << (8 * place);
+  }
+  const auto is_surrogate = [](char32_t unit, char32_t first) { return unit - first < 0x400; };
+  std::string text;
+  for (std::size_t i = 0; i < units.size(); ++i) {
+    char32_t code = units[i];
+    if (is_surrogate(code, 0xD800) && is_surrogate(units[i + 1], 0xDC00)) {
+      code = 0x10000 + (code - 0xD800) * 0x400 + (units[++i] - 0xDC00);
+    }
+    const bool is_character = code < 0xD800 || (code >= 0xE000 && code <= 0x10FFFF);
+    utf8::append(is_character ? code : U'\uFFFD', text);
+  }
+  return text;
 }
 
 /// It is Latin-1, apart from 32 codes.
 std::string from_windows_1252(std::string_view bytes) {
-  constexpr std::u16string_view kFrom128 =
-      u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-  QString text = QString::fromLatin1(view_of(bytes));
-  for (QChar& letter : text) {
-    const char16_t code = letter.unicode();
-    if (code >= 128 && code < 160) letter = kFrom128[code - 128U];
+  constexpr std::u32string_view kFrom128 =
+      U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  std::string text;
+  for (const char byte : bytes) {
+    const char32_t code = static_cast<unsigned char>(byte);
+    utf8::append(code >= 128 && code < 160 ? kFrom128[code - 128] : code, text);
   }
-  return text.toStdString();
+  return text;
 }
 
 }  // namespace
@@ -72,7 +96,7 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t limit) {
 }
 
 std::string as_utf8(std::string_view bytes) {
-  if (view_of(bytes).isValidUtf8()) return std::string(bytes);
+  if (utf8::is_valid(bytes)) return std::string(bytes);
 
   // Windows-1252 can pass for UTF-8 here and there, as É” does, so the majority decides.
   std::string mixed;
@@ -80,7 +104,7 @@ std::string as_utf8(std::string_view bytes) {
   for (std::string_view rest = bytes; !rest.empty();) {
     const int marked_length = std::countl_one(static_cast<unsigned char>(rest[0]));
     std::string_view letter = rest.substr(0, std::max(marked_length, 1));
-    const bool is_utf8 = view_of(letter).isValidUtf8();
+    const bool is_utf8 = utf8::is_valid(letter);
     if (!is_utf8) letter = rest.substr(0, 1);
     if (marked_length > 0) lead_of_utf8 += is_utf8 ? 1 : -1;
     mixed += is_utf8 ? std::string(letter) : from_windows_1252(letter);
@@ -92,7 +116,7 @@ std::string as_utf8(std::string_view bytes) {
 std::string decoded_text(std::string_view bytes) {
   std::string narrowed;
   if (const auto encoding = wide_encoding(bytes)) {
-    narrowed = QString(QStringDecoder(*encoding).decode(view_of(bytes))).toStdString();
+    narrowed = from_wide(bytes, *encoding);
     bytes = narrowed;
   }
   while (consume_prefix(bytes, "\uFEFF")) continue;

@@ -1,6 +1,12 @@
 calf_add_test(examples_test)
 calf_add_test(registry_test)
 
+add_library(qt_pendulum MODULE qt_entry.cpp ${PROJECT_SOURCE_DIR}/plugins/examples/pendulum.cpp)
+target_link_libraries(qt_pendulum PRIVATE CalfLab::Plugin Qt6::Core)
+set_target_properties(qt_pendulum PROPERTIES
+  AUTOMOC ON PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${CALF_PLUGIN_OUTPUT_DIR}/../qt)
+add_dependencies(registry_test qt_pendulum)
+
 # Real libraries that the registry must refuse, each for its own reason.
 set(CALF_PLUGIN_OUTPUT_DIR ${CALF_PLUGIN_OUTPUT_DIR}/../broken)
 foreach(name missing_symbol no_kind throwing)

@@ -1,6 +1,7 @@
 #include <QTemporaryDir>
 #include <QTest>
 #include <fstream>
+#include <sstream>
 
 #include "tests/support/lab.hpp"
 
@@ -83,6 +84,35 @@ class RegistryTest : public QObject {
     QCOMPARE(registry.failures().size(), expected.size());
     QCOMPARE(registry.plugins().size(), 1U);
     QVERIFY(registry.find(PluginKind::noise, "telegraph"));
+  }
+
+  void a_qt_plugin_of_an_earlier_release_loads() {
+    PluginRegistry registry;
+    registry.load_folder(built("qt"));
+    const LoadedPlugin* pendulum = registry.find(PluginKind::environment, "pendulum");
+    QVERIFY(pendulum);
+    const auto& factory = dynamic_cast<const EnvironmentPlugin&>(*pendulum->factory);
+    QCOMPARE(factory.make_model(Settings(pendulum->info.parameters))->state_size(), 2U);
+  }
+
+  void a_library_that_is_cut_anywhere_is_refused() {
+    const std::uintmax_t size = fs::file_size(built("examples/telegraph.so"));
+    fs::copy(built("examples/telegraph.so"), folder_ / "cut.so");
+    for (std::uintmax_t left = size - 1; left > 0; left = left * 7 / 8) {
+      fs::resize_file(folder_ / "cut.so", left);
+      QVERIFY(!PluginRegistry().load_file(folder_ / "cut.so"));
+    }
+  }
+
+  void another_interface_is_refused() {
+    std::stringstream whole;
+    whole << std::ifstream(built("examples/telegraph.so"), std::ios::binary).rdbuf();
+    std::string bytes = whole.str();
+    bytes.replace(bytes.find("Plugin/1"), 8, "Plugin/2");
+    std::ofstream(folder_ / "next.so", std::ios::binary) << bytes;
+    PluginRegistry registry;
+    registry.load_folder(folder_);
+    QVERIFY(reason_for(registry, "next.so").contains("Plugin/2, and this lab needs"));
   }
 
   void a_plugin_that_was_not_built_says_why() {
