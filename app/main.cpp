@@ -44,7 +44,11 @@ Study read_study(const CommandLine& line, const PluginRegistry& plugins) {
   require_plugins(plugins);
   ScenarioDocument document = ScenarioDocument::read_file(*line.file);
   for (const auto& [key, value] : line.overrides) document.set(key, value);
-  return {document, plugins};
+  Study study(document, plugins);
+  for (const Problem& warning : study.warnings()) {
+    std::cerr << printable("calflab: warning: " + warning.text()) << '\n';
+  }
+  return study;
 }
 
 void warn_of_shortfalls(const Study& study, const PluginRegistry& plugins) {

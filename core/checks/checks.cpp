@@ -3,7 +3,9 @@
 #include "core/control/motion.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
+#include "core/systems/stiffness.hpp"
 #include "core/text/number_text.hpp"
+#include "core/yaml/input_caps.hpp"
 
 namespace calf::checks {
 namespace {
@@ -100,6 +102,10 @@ Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
   scenario_.target = model->info().default_target;
   scenario_.cost.weights = model->info().default_weights;
   scenario_.sampling_time = sampling_time_for(*model);
+  const double sample = scenario_.sampling_time;
+  if (is_stiff(*model, sample) && steps_in_sample(*model, sample) > caps::kPlantStepsPerSample) {
+    throw std::runtime_error(stiffness_words(*model, sample, caps::kPlantStepsPerSample));
+  }
   task_.emplace(scenario_, plugins_);
 }
 

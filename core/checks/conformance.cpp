@@ -2,6 +2,7 @@
 
 #include "core/checks/checks.hpp"
 #include "core/systems/file_names.hpp"
+#include "core/systems/system_plugin.hpp"
 #include "core/yaml/problem.hpp"
 
 namespace calf {
@@ -25,6 +26,7 @@ void check_help(const PluginInfo& plugin) {
 
 std::string_view label_of(Finding::Result result) {
   if (result == Finding::Result::passed) return "  ok       ";
+  if (result == Finding::Result::warned) return "  warning  ";
   return result == Finding::Result::failed ? "  FAILED   " : "  skipped  ";
 }
 
@@ -47,6 +49,10 @@ ConformanceReport check_plugin(const LoadedPlugin& plugin, const PluginRegistry&
   ConformanceReport report{std::string(kind_name(plugin.kind)) + " " + plugin.info.name};
   checks::run(report, "name", [&] { check_name_is_free(plugin, lab); });
   checks::run(report, "help", [&] { check_help(plugin.info); });
+  for (const Problem& warning :
+       plugin.system ? plugin.system->warnings() : std::vector<Problem>()) {
+    report.findings.push_back({"reading", Finding::Result::warned, warning.text()});
+  }
   if (plugin.kind == PluginKind::environment) checks::check_environment(plugin, report);
   if (plugin.kind == PluginKind::agent) checks::check_agent(plugin, lab, report);
   if (plugin.kind == PluginKind::noise) checks::check_noise(plugin, report);

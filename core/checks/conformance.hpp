@@ -10,7 +10,7 @@
 namespace calf {
 
 struct Finding {
-  enum class Result { passed, failed, skipped };
+  enum class Result { passed, failed, skipped, warned };
 
   std::string check;  ///< Such as `derivatives`.
   Result result = Result::passed;

@@ -3,7 +3,9 @@
 #include "core/checks/checks.hpp"
 #include "core/control/scales.hpp"
 #include "core/simulation/model_plant.hpp"
+#include "core/systems/stiffness.hpp"
 #include "core/text/number_text.hpp"
+#include "core/yaml/input_caps.hpp"
 
 namespace calf::checks {
 namespace {
@@ -164,7 +166,15 @@ class EnvironmentChecks {
   }
 
   /// Gives how far that holds, lest a policy that works near the target be taken for a global one.
+  /// For the checks that move the plant through many samples.
+  void skip_if_stiff() const {
+    const double sample = trial_.task().sampling_time();
+    if (!is_stiff(model_, sample)) return;
+    throw NotApplicable(stiffness_words(model_, sample, caps::kPlantStepsPerSample));
+  }
+
   std::string arrival() const {
+    skip_if_stiff();
     // A policy that claims no L of its own need only work near the target. Plans take it there.
     const bool is_local = is_derived_ || (typed_ && !trial_.task().lyapunov_function());
     // LQR's region can be much smaller than the tolerance.
@@ -194,6 +204,7 @@ class EnvironmentChecks {
     const LyapunovFunction* known = trial_.task().lyapunov_function();
     if (!known) throw NotApplicable("the model has none");
     if (is_derived_) throw NotApplicable("the lab derives it");
+    skip_if_stiff();
     require(std::abs(known->lyapunov(Numbers(size_))) < 1e-12, "L is not 0 at the target");
     for (const Probe& probe : probes_) {
       ModelPlant plant(model_);

@@ -9,8 +9,8 @@
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/simulation/simulation.hpp"
+#include "core/systems/stiffness.hpp"
 #include "core/systems/system_plugin.hpp"
-#include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/typed_number.hpp"
 #include "core/text/words.hpp"
@@ -46,7 +46,8 @@ class Combination {
       require_consistent(model());
     });
     if (made) fit_times();
-    check_work(made ? model().integration_step : ModelInfo().integration_step);
+    if (!made || check_system())
+      check_work(made ? model().integration_step : ModelInfo().integration_step);
     if (!made) return false;
     check_real_time();
     const ModelInfo& info = model();
@@ -120,6 +121,25 @@ class Combination {
     if (!system || !model_ || (!key.empty() && written(key))) return false;
     problems_.add(key.empty() ? system->place_of_motion() : system->place_of(key), key, message);
     return true;
+  }
+
+  /// Passes on a system file's warnings, and judges its stiffness. False if that settles how
+  /// much work a run may be.
+  bool check_system() {
+    const auto* system = dynamic_cast<const SystemPlugin*>(&environment());
+    if (!system) return true;
+    for (const Problem& warning : system->warnings()) problems_.warn(warning);
+    if (!is_stiff(*model_, scenario_.sampling_time)) return true;
+    if (sweep_.is_record) return false;
+    const std::string key = "rates." + stiff_state(*model_);
+    const double most =
+        std::min(caps::kPlantStepsPerSample, caps::kPlantSteps * scenario_.sampling_time /
+                                                 (scenario_.duration * scenario_.episodes));
+    const bool is_refused = steps_in_sample(*model_, scenario_.sampling_time) > most;
+    const std::string message = stiffness_words(*model_, scenario_.sampling_time, most);
+    is_refused ? problems_.add(system->place_of(key), key, message)
+               : problems_.warn(system->place_of(key), key, message);
+    return !is_refused;
   }
 
   void fit_times() {

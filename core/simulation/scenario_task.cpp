@@ -108,6 +108,7 @@ void ScenarioTask::resolve_equilibrium() {
   const Scales scales(*this);
   const Equilibrium equilibrium = find_equilibrium(*this, scales, Vector(size_));
   if (!equilibrium.is_found && (derived || asked == Kind::equilibrium)) {
+    require_finite_rates(scales, equilibrium.hold);
     throw Refusal("target", "no action within its limits holds the system at " +
                                 vector_text(target_) + ": " + drift_text(equilibrium.hold) +
                                 "; choose a target where it can rest, widen the action's limits, "
@@ -123,12 +124,39 @@ void ScenarioTask::resolve_equilibrium() {
   if (!derived) return;
   std::optional<LinearPolicy> policy = derive_lqr(*this, scales, equilibrium);
   if (!policy) {
+    require_finite_rates(scales, equilibrium.action);
     throw Refusal("",
                   "LQR cannot stabilize this system at the target: to first order, the actions "
                   "cannot correct every state that does not settle by itself; give it a `nominal` "
                   "policy of its own, or check that each state depends on an action");
   }
   derived->adopt(std::move(*policy));
+}
+
+/// At the target, and just beside it, where LQR takes its slopes. Otherwise the fault would be laid
+/// on the actions.
+void ScenarioTask::require_finite_rates(const Scales& scales, In action) const {
+  constexpr double kBeside = 1e-3;  // Of the tolerance.
+  const auto require_at = [&](In state, const std::string& where) {
+    Vector rate(size_);
+    model_->dynamics(state, action, rate);
+    if (all_finite(rate)) return;
+    std::string cause = "the rates at " + vector_text(state) + " are " + vector_text(rate) +
+                        "; mend them, or choose another target";
+    try {
+      const auto* typed = dynamic_cast<const TypedModel*>(model_.get());
+      if (typed) typed->blame_motion(state, action, 0, Vector(size_));
+    } catch (const std::runtime_error& error) {
+      cause = error.what();
+    }
+    throw Refusal("target", "the equations have no value " + where + " the target: " + cause);
+  };
+  require_at(target_, "at");
+  for (std::size_t i = 0; i < 2 * size_; ++i) {
+    Vector beside(target_);
+    beside[i / 2] += (i % 2 == 0 ? kBeside : -kBeside) * scales.state_tolerance[i / 2];
+    require_at(beside, "just beside");
+  }
 }
 
 std::string ScenarioTask::drift_text(In action) const {
@@ -138,7 +166,7 @@ std::string ScenarioTask::drift_text(In action) const {
   std::size_t worst = 0;
   const auto speed = [&](std::size_t i) { return std::abs(rate[i]) / scales.state_tolerance[i]; };
   for (std::size_t i = 1; i < size_; ++i) {
-    if (speed(i) > speed(worst) || std::isnan(rate[i])) worst = i;
+    if (speed(i) > speed(worst)) worst = i;
   }
   return "at best, " + model_->info().states[worst].name + " changes by " +
          number_text(rate[worst], 3) + " a second";

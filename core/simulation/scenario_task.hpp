@@ -11,6 +11,8 @@
 
 namespace calf {
 
+struct Scales;
+
 /// The factory that `choice` names, which a validated scenario always has.
 template <class Factory>
 const Factory& factory_of(const PluginRegistry& plugins, PluginKind kind,
@@ -52,6 +54,7 @@ class ScenarioTask final : public Task {
 
  private:
   void resolve_equilibrium();
+  void require_finite_rates(const Scales& scales, In action) const;
   std::string drift_text(In action) const;
   void offset_from_target(In state, Out offset) const;
   double zone_cost(const CostZone& zone, In state) const;

@@ -6,6 +6,7 @@
 
 #include "core/checks/promise_words.hpp"
 #include "core/simulation/simulation.hpp"
+#include "core/systems/stiffness.hpp"
 
 namespace calf {
 namespace {
@@ -41,6 +42,7 @@ PromiseSurvey survey_promises(const Study& study, const PluginRegistry& plugins)
     ++survey.tried;
     try {
       Simulation simulation(study.scenario(run), plugins);
+      if (is_stiff(simulation.task().model(), simulation.task().sampling_time())) continue;
       const std::optional<Promise> promise = simulation.foresee_promise();
       if (promise && promise->awaits_model) continue;
       const Task& task = simulation.believed_task();

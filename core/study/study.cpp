@@ -109,6 +109,7 @@ struct Study::Content {
   std::shared_ptr<const Sweep> sweep;
   std::vector<SweepAxis> axes{};
   std::size_t run_count = 1;
+  std::vector<Problem> warnings{};
   std::string resolved_text{};
   StoredStudy stored{};
 };
@@ -127,7 +128,8 @@ Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
   problems.raise_if_any();
 
   const Node resolved = resolved_node(*sweep, defaults);
-  Content content{.sweep = sweep, .resolved_text = yaml_file(resolved)};
+  Content content{
+      .sweep = sweep, .warnings = problems.warnings(), .resolved_text = yaml_file(resolved)};
   if (resolved.count() > caps::kValues || content.resolved_text.size() > caps::kFileBytes) {
     problems.add(written.root.place, "",
                  "with its defaults written out, the scenario is past the limit on a file's size, "
@@ -146,6 +148,10 @@ Study::Study(const ScenarioDocument& document, const PluginRegistry& plugins,
 
 std::size_t Study::run_count() const {
   return content_->run_count;
+}
+
+const std::vector<Problem>& Study::warnings() const {
+  return content_->warnings;
 }
 
 Scenario Study::scenario(std::size_t run) const {

@@ -10,6 +10,7 @@
 #include "core/plugins/registry.hpp"
 #include "core/scenario/document.hpp"
 #include "core/scenario/scenario.hpp"
+#include "core/yaml/problem.hpp"
 
 namespace calf {
 
@@ -69,6 +70,9 @@ class Study {
         Validation validation = Validation::full);
 
   std::size_t run_count() const;
+
+  /// What is valid, but may not be what its user meant.
+  const std::vector<Problem>& warnings() const;
 
   /// Of a huge sweep only a sample of the combinations is validated in advance. A run outside it
   /// that does not fit its model throws InputError here.

@@ -37,6 +37,9 @@ std::string cause_and_remedy(const Definition& definition, In values) {
     case Operation::acos:
       return argument;
     case Operation::divide:
+      if (a == 0 && b == 0) {
+        return "it is 0/0; cancel the common factor, or write if(divisor == 0, 0, quotient)";
+      }
       return b == 0 ? "its divisor is 0" + guard : overflow;
     case Operation::power:
       return a <= 0 ? "its base is " + number_text(a, 4) + guard : overflow;
@@ -49,26 +52,37 @@ std::string cause_and_remedy(const Definition& definition, In values) {
 
 void require_finite_terms(const System& system, const Terms& results, In inputs) {
   const Numbers values = system.graph.values(inputs);
+  Terms sources;
   for (const Term result : results) {
     if (std::isfinite(values[result])) continue;
     const Term source = source_of(result, system.graph, values);
     // An input that is not finite is no expression's fault.
     if (system.graph[source].used_operands().empty()) continue;
-    const auto [expression, span] = system.origins[source];
-    const Written& written = system.written[expression];
-    std::vector<std::string> state;
-    state.reserve(system.states.size());
-    for (const StateVariable& variable : system.states) {
-      state.push_back(variable.name + " = " + number_text(inputs[state.size()], 4));
-    }
-    const std::string file = std::filesystem::path(written.place.source->name).filename();
-    throw std::runtime_error(Problem{file, written.place.line, written.key,
-                                     expressions::place_in(written.text, span) + ": " +
-                                         in_quotes(span.in(written.text)) + " is not finite at " +
-                                         joined(state) + ": " +
-                                         cause_and_remedy(system.graph[source], values)}
-                                 .text());
+    if (std::ranges::count(sources, source) == 0) sources.push_back(source);
   }
+  if (sources.empty()) return;
+
+  const auto written_of = [&](Term term) -> const Written& {
+    return system.written[system.origins[term].expression];
+  };
+  const auto quoted = [&](Term term) {
+    return in_quotes(system.origins[term].span.in(written_of(term).text));
+  };
+  std::vector<std::string> state;
+  state.reserve(system.states.size());
+  for (const StateVariable& variable : system.states) {
+    state.push_back(variable.name + " = " + number_text(inputs[state.size()], 4));
+  }
+  const Term first = sources[0];
+  const Written& written = written_of(first);
+  std::string message = expressions::place_in(written.text, system.origins[first].span) + ": " +
+                        quoted(first) + " is not finite at " + joined(state) + ": " +
+                        cause_and_remedy(system.graph[first], values);
+  for (const Term other : std::span(sources).subspan(1)) {
+    message += ". Nor is " + quoted(other) + " in " + written_of(other).key;
+  }
+  const std::string file = std::filesystem::path(written.place.source->name).filename();
+  throw std::runtime_error(Problem{file, written.place.line, written.key, message}.text());
 }
 
 }  // namespace calf::systems

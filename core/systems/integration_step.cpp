@@ -24,6 +24,17 @@ struct Probe {
   Vector action;
 };
 
+/// The longest step that will do at a probe.
+struct Need {
+  double step;
+  Probe probe;
+};
+
+Need strictest_of(std::vector<Need> needs) {
+  std::ranges::stable_sort(needs, {}, &Need::step);
+  return needs[kOutliers];
+}
+
 /// A state that arrival ignores is measured by how far it has to go.
 Vector yardsticks(const SystemNumbers& numbers) {
   Vector sizes(numbers.tolerance);
@@ -60,20 +71,37 @@ Probe make_probe(const SystemNumbers& numbers, In sizes, std::size_t index, Rand
   return probe;
 }
 
-/// How far one step ends from two of half its length.
-double error_of(const Stepper& stepper, const Probe& probe, In sizes, double step) {
+/// For each state, how far `count` steps end from twice as many of half the length.
+Vector errors_of(const Stepper& stepper, const Probe& probe, In sizes, double step, int count) {
   const Vector calm(sizes.size());
   Vector whole = probe.state;
   Vector halves = probe.state;
-  stepper.advance(whole, probe.action, step, calm);
-  stepper.advance(halves, probe.action, step / 2, calm);
-  stepper.advance(halves, probe.action, step / 2, calm);
-  if (!all_finite(whole) || !all_finite(halves)) return kInfinity;
-  double worst = 0;
-  for (std::size_t i = 0; i < sizes.size(); ++i) {
-    worst = std::max(worst, std::abs(whole[i] - halves[i]) / sizes[i]);
+  for (int i = 0; i < count; ++i) {
+    stepper.advance(whole, probe.action, step, calm);
+    stepper.advance(halves, probe.action, step / 2, calm);
+    stepper.advance(halves, probe.action, step / 2, calm);
   }
-  return worst;
+  Vector errors(sizes.size());
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    const double error = std::abs(whole[i] - halves[i]) / sizes[i];
+    errors[i] = std::isfinite(error) ? error : kInfinity;
+  }
+  return errors;
+}
+
+double error_of(const Stepper& stepper, const Probe& probe, In sizes, double step, int count = 1) {
+  return std::ranges::max(errors_of(stepper, probe, sizes, step, count));
+}
+
+/// Past the shortest step that accuracy may ask for, the method must still be stable: many steps
+/// must not run away. A stiff system needs that much. Any step will do if the probe lies outside
+/// the equations' domain.
+double stable_step(const Stepper& stepper, const Probe& probe, In sizes, double step) {
+  constexpr int kSteps = 32;
+  constexpr double kLeastStep = 1e-60;
+  if (error_of(stepper, probe, sizes, kLeastStep) == kInfinity) return kInfinity;
+  while (step > kLeastStep && error_of(stepper, probe, sizes, step, kSteps) > 1) step /= 2;
+  return step;
 }
 
 /// Halving a step divides a smooth system's error by about 32, but at a jump, like that of dry
@@ -94,7 +122,7 @@ std::optional<double> step_at(const Stepper& stepper, const Probe& probe, In siz
 
 }  // namespace
 
-double integration_step(const Program& rates, const SystemNumbers& numbers) {
+IntegrationStep integration_step(const Program& rates, const SystemNumbers& numbers) {
   const bool is_timed = numbers.sampling_time > 0;
   const double usual = is_timed ? numbers.sampling_time / 2 : ModelInfo().integration_step;
   const double longest = is_timed ? usual : std::ldexp(usual, kMostDoublings);
@@ -103,24 +131,33 @@ double integration_step(const Program& rates, const SystemNumbers& numbers) {
   const Stepper stepper(model);
   const Vector sizes = yardsticks(numbers);
   Random random(1);
-  Numbers steps;
+  std::vector<Need> for_accuracy;
+  std::vector<Need> for_stability;
   for (std::size_t index = 0; index < kProbes; ++index) {
     const Probe probe = make_probe(numbers, sizes, index, random);
-    steps.push_back(step_at(stepper, probe, sizes, longest, shortest).value_or(usual));
+    const std::optional<double> step = step_at(stepper, probe, sizes, longest, shortest);
+    const bool is_met = step && *step >= shortest;
+    for_accuracy.push_back({step.value_or(usual), probe});
+    for_stability.push_back(
+        {is_met ? kInfinity : stable_step(stepper, probe, sizes, shortest / 2), probe});
   }
-  std::ranges::sort(steps);
-  double step = steps[kOutliers];
+  const Need accurate = strictest_of(std::move(for_accuracy));
+  const Need stable = strictest_of(std::move(for_stability));
+  double step = accurate.step;
   // Limits are checked at each step, so the steps must be short enough there too.
   for (std::size_t i = 0; i < numbers.limits.size(); ++i) {
     for (const double bound : {numbers.limits[i].low, numbers.limits[i].high}) {
       if (!std::isfinite(bound)) continue;
       Probe probe = make_probe(numbers, sizes, 0, random);
       probe.state[i] = bound;
-      step = step_at(stepper, probe, sizes, step, steps[kOutliers] / kMostRefinementAtLimit)
+      step = step_at(stepper, probe, sizes, step, accurate.step / kMostRefinementAtLimit)
                  .value_or(step);
     }
   }
-  return step;
+  const Need& strictest = stable.step < accurate.step ? stable : accurate;
+  const Vector errors = errors_of(stepper, strictest.probe, sizes, 2 * strictest.step, 1);
+  return {std::min(step, stable.step),
+          static_cast<std::size_t>(std::ranges::max_element(errors) - errors.begin())};
 }
 
 }  // namespace calf::systems

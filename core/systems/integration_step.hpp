@@ -5,8 +5,13 @@
 
 namespace calf::systems {
 
+struct IntegrationStep {
+  double seconds = 0;
+  std::size_t fastest_state = 0;  ///< The one that a longer step would get most wrong.
+};
+
 /// The longest step, up to half a sample, at which the Runge–Kutta method errs by a negligible
 /// share of the tolerance, in the region that the start, the target and the limits mark out.
-double integration_step(const Program& rates, const SystemNumbers& numbers);
+IntegrationStep integration_step(const Program& rates, const SystemNumbers& numbers);
 
 }  // namespace calf::systems

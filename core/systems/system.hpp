@@ -48,6 +48,7 @@ struct System {
   std::vector<Written> written;
   std::vector<Origin> origins;          ///< For each term.
   std::map<std::string, Place> places;  ///< Of the keys, dotted. That of "" is the file.
+  std::vector<Problem> warnings;
 
   bool is_discrete = false;
   bool has_equations = true;  ///< Without them, its rates are zero.

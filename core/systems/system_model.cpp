@@ -15,6 +15,7 @@ struct Parts {
   Numbers parameters;
   SystemNumbers numbers;
   Equations equations;
+  std::size_t fastest_state;
 };
 
 Vector sum_of(In error, In target) {
@@ -49,6 +50,7 @@ class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, publi
   double default_duration() const override { return parts_.numbers.duration; }
   bool charges_actions_from_equilibrium() const override { return has_equations(); }
   bool has_equations() const override { return system().has_equations; }
+  std::size_t fastest_state() const override { return parts_.fastest_state; }
 
   In state_tolerances() const override { return parts_.numbers.tolerance; }
 
@@ -176,9 +178,11 @@ std::unique_ptr<Model> discrete_or_not(Parts parts) {
 std::unique_ptr<Model> make_system_model(const System& system, Numbers parameters) {
   SystemNumbers numbers = numbers_of(system, parameters);
   Equations equations(system, parameters, numbers.sampling_time);
-  numbers.info.integration_step =
-      system.is_discrete ? numbers.sampling_time : integration_step(equations.rates, numbers);
-  Parts parts{system, std::move(parameters), std::move(numbers), std::move(equations)};
+  const IntegrationStep step = system.is_discrete ? IntegrationStep{numbers.sampling_time}
+                                                  : integration_step(equations.rates, numbers);
+  numbers.info.integration_step = step.seconds;
+  Parts parts{system, std::move(parameters), std::move(numbers), std::move(equations),
+              step.fastest_state};
   if (!system.lyapunov.empty()) return discrete_or_not<WithLyapunov>(std::move(parts));
   if (!system.nominal.empty()) return discrete_or_not<WithPolicy>(std::move(parts));
   return discrete_or_not<Dynamics<ModelWithDerivedPolicy>>(std::move(parts));

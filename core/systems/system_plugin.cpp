@@ -44,6 +44,10 @@ std::unique_ptr<Model> SystemPlugin::make_model(const Settings& settings) const 
   }
 }
 
+const std::vector<Problem>& SystemPlugin::warnings() const {
+  return system_->warnings;
+}
+
 const Place& SystemPlugin::place_of(const std::string& key) const {
   return system_->place_of(key);
 }

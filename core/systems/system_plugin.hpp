@@ -25,6 +25,9 @@ class SystemPlugin final : public EnvironmentPlugin {
   const std::string& name() const { return name_; }
   const std::string& bytes() const { return bytes_; }
 
+  /// What is valid in the file, but may not be what was meant.
+  const std::vector<Problem>& warnings() const;
+
   /// Where a dotted key is written, or else the file as a whole.
   const Place& place_of(const std::string& key) const;
 

@@ -15,6 +15,9 @@ class TypedModel {
   /// A file may leave them out, for a plant outside the lab.
   virtual bool has_equations() const = 0;
 
+  /// The state that makes the integration step as short as it is.
+  virtual std::size_t fastest_state() const = 0;
+
   // A model's own functions never throw, since planners try wild states. These are for the true
   // state, and throw std::runtime_error naming an expression that is not finite there.
   virtual void blame_motion(In state, In action, double seconds, In disturbance) const = 0;

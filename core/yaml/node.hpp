@@ -84,6 +84,11 @@ class Problems {
  public:
   void add(const Place& place, std::string_view key, std::string message);
 
+  /// For what is valid, but may not be what was meant. It is no problem, and is never raised.
+  void warn(const Place& place, std::string_view key, std::string message);
+  void warn(Problem warning);
+  const std::vector<Problem>& warnings() const { return warnings_; }
+
   /// Grows with every `add`, repeats included, so it tells whether a step met a problem.
   std::size_t count() const { return count_; }
 
@@ -98,6 +103,7 @@ class Problems {
 
  private:
   std::vector<Problem> problems_;
+  std::vector<Problem> warnings_;
   std::size_t count_ = 0;
 };
 

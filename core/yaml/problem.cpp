@@ -16,6 +16,17 @@ std::string lines_of(const std::vector<Problem>& problems) {
   return lines;
 }
 
+Problem problem_at(const Place& place, std::string_view key, std::string message) {
+  return {place.source ? place.source->name : "", place.line, excerpt(key, 100),
+          std::move(message)};
+}
+
+void add_once(std::vector<Problem>& all, Problem problem) {
+  if (all.size() < caps::kProblems && std::ranges::find(all, problem) == all.end()) {
+    all.push_back(std::move(problem));
+  }
+}
+
 }  // namespace
 
 std::string Problem::text() const {
@@ -28,12 +39,15 @@ InputError::InputError(std::vector<Problem> problems)
 
 void Problems::add(const Place& place, std::string_view key, std::string message) {
   ++count_;
-  if (full()) return;
-  Problem problem{place.source ? place.source->name : "", place.line, excerpt(key, 100),
-                  std::move(message)};
-  if (std::ranges::find(problems_, problem) == problems_.end()) {
-    problems_.push_back(std::move(problem));
-  }
+  add_once(problems_, problem_at(place, key, std::move(message)));
+}
+
+void Problems::warn(const Place& place, std::string_view key, std::string message) {
+  warn(problem_at(place, key, std::move(message)));
+}
+
+void Problems::warn(Problem warning) {
+  add_once(warnings_, std::move(warning));
 }
 
 bool Problems::full() const {

@@ -98,9 +98,15 @@ void select_plugin(QComboBox& list, const LoadedPlugin& plugin) {
   list.setCurrentIndex(list.findData(type));
 }
 
+/// Or else the warnings on the system that is in use.
 void show_system_problem(Note& note, const ScenarioEditor& editor) {
   const QString& problem = editor.system_problem();
-  note.say(problem.isEmpty() ? problem : problem + "\nThe last good version is still in use.");
+  QStringList warnings;
+  for (const Problem& warning : editor.lineup().study.warnings()) {
+    warnings << "Warning: " + qt(warning.text());
+  }
+  note.say(problem.isEmpty() ? warnings.join('\n')
+                             : problem + "\nThe last good version is still in use.");
 }
 
 }  // namespace
@@ -195,6 +201,7 @@ void ScenarioForm::add_plugin_section(PluginKind kind, const QString& title) {
     const QString type = part.type->itemData(part.type->findText(text)).toString();
     const QString problem = choose_plugin(part.kind, type.toStdString());
     show_plugin(part);
+    if (problem.isEmpty()) return;
     part.problem->say(problem.contains(".type: ") ? problem.section(": ", 1) : problem);
   });
 }

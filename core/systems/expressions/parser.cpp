@@ -1,5 +1,6 @@
 #include "core/systems/expressions/parser.hpp"
 
+#include "core/systems/expressions/functions.hpp"
 #include "core/text/words.hpp"
 
 namespace calf::expressions {
@@ -7,89 +8,66 @@ namespace {
 
 using enum Operation;
 
-struct Function {
-  std::string_view name;
-  Operation operation;
-  std::size_t arity = 1;
-  std::string_view arguments = "x";
-
-  bool takes(std::size_t count) const {
-    return count == arity || (count > arity && (name == "min" || name == "max"));
-  }
-  std::string usage() const { return std::string(name) + "(" + std::string(arguments) + ")"; }
-};
-
-constexpr auto kFunctions = std::to_array<Function>({
-    {"sin", sin},
-    {"cos", cos},
-    {"tan", tan},
-    {"asin", asin},
-    {"acos", acos},
-    {"atan", atan},
-    {"atan2", atan2, 2, "y, x"},
-    {"sinh", sinh},
-    {"cosh", cosh},
-    {"tanh", tanh},
-    {"exp", exp},
-    {"log", log},
-    {"sqrt", sqrt},
-    {"abs", abs},
-    {"sign", sign},
-    {"min", minimum, 2, "a, b"},
-    {"max", maximum, 2, "a, b"},
-    {"clip", maximum, 3, "x, low, high"},
-    {"wrap", wrap},
-    {"if", select, 3, "condition, a, b"},
-});
-
-const Function* function_named(std::string_view name) {
-  const auto* found = std::ranges::find(kFunctions, lower_case(name), &Function::name);
-  return found == kFunctions.end() ? nullptr : found;
-}
-
-std::string function_suggestion(std::string_view name) {
-  if (name == "ln") return "did you mean 'log'?";
-  if (name == "pow") return "write a^b";
-  std::vector<std::string> names;
-  names.reserve(kFunctions.size());
-  for (const Function& function : kFunctions) names.emplace_back(function.name);
-  return suggestion(name, names);
-}
-
-bool is_keyword(std::string_view name) {
-  const std::string lower = lower_case(name);
-  return lower == "and" || lower == "or" || lower == "not";
-}
+constexpr auto kKeywords = std::to_array<std::string_view>({"and", "or", "not"});
 
 bool is_pi(std::string_view name) {
-  return spelled_out(name) == "pi" || name == "PI" || name == "Pi";
+  return lower_case(spelled_out(name)) == "pi";
+}
+
+bool ends_value(const Token& token) {
+  return token.kind != Token::Kind::symbol || token.text == ")";
 }
 
 /// Recursive descent, from the loosest operator to the tightest. The precedences are Python's.
 class Parser {
  public:
-  Parser(std::string_view text, Graph& graph, const Lookup& lookup, std::vector<Span>& spans)
-      : text_(text), tokens_(tokens_of(text)), graph_(graph), lookup_(lookup), spans_(spans) {}
+  Parser(std::string_view text, Graph& graph, const Context& context)
+      : text_(text), tokens_(tokens_of(text)), graph_(graph), context_(context) {
+    mark_operator_words();
+  }
 
-  Term whole() {
-    const Term term = disjunction();
+  Parsed whole() && {
+    parsed_.term = disjunction();
     if (peek().kind != Token::Kind::end) refuse_stray();
-    return term;
+    return std::move(parsed_);
   }
 
  private:
-  const Token& peek() const { return tokens_[next_]; }
+  const Token& peek(std::size_t ahead = 0) const {
+    return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
+  }
   const Token& last() const { return tokens_[next_ - 1]; }
 
-  bool accept(std::string_view word) {
-    const bool found = lower_case(peek().text) == word;
+  bool is_files_own(const Token& name) const {
+    return !name.is_qualified && !is_reserved(name.text) && context_.declares(name.text);
+  }
+
+  /// Makes symbols of the keywords, and of each `deg` that follows a value.
+  void mark_operator_words() {
+    for (std::size_t i = 0; i < tokens_.size(); ++i) {
+      Token& token = tokens_[i];
+      if (token.kind != Token::Kind::name) continue;
+      const std::string lower = lower_case(token.text);
+      const auto* keyword = std::ranges::find(kKeywords, lower);
+      if (keyword != kKeywords.end() && !is_files_own(token)) {
+        token = {Token::Kind::symbol, token.span, *keyword};
+      } else if ((lower == "deg" || lower == "degrees") && i > 0 && ends_value(tokens_[i - 1])) {
+        token = {Token::Kind::symbol, token.span, "°"};
+      }
+    }
+  }
+
+  bool accept(std::string_view symbol) {
+    const bool found = peek().kind == Token::Kind::symbol && peek().text == symbol;
     if (found) ++next_;
     return found;
   }
 
+  Span span_from(std::size_t first) const { return {tokens_[first].span.begin, last().span.end}; }
+
   /// Notes that the text from the token `first` up to here made the term.
   Term noted(std::size_t first, Term term) {
-    spans_.resize(graph_.size() - old_terms_, {tokens_[first].span.begin, last().span.end});
+    parsed_.spans.resize(graph_.size() - old_terms_, span_from(first));
     return term;
   }
 
@@ -157,76 +135,165 @@ class Parser {
     return term;
   }
 
+  /// A `deg` covers the power before it, and after a divisor perhaps the whole quotient. In
+  /// `90 deg/2 deg` it never does, as that is a ratio of two angles.
   Term product() {
     const std::size_t first = next_;
-    Term term = signed_power();
+    const std::size_t angles_before = angles_;
+    Term term = with_any_degrees(first, signed_power());
     while (accept("*") || accept("/")) {
       const Operation operation = last().text == "*" ? multiply : divide;
-      term = make(first, operation, term, signed_power());
+      const bool is_angle = angles_ > angles_before;
+      const std::size_t second = next_;
+      const Term numerator = term;
+      const Term factor = signed_power();
+      const bool is_ambiguous = operation == divide && !is_angle && peek().text == "°";
+      if (is_ambiguous && context_.degrees == Degrees::of_quotient) {
+        term = with_any_degrees(first, make(first, divide, term, factor));
+        continue;
+      }
+      term = make(first, operation, term, with_any_degrees(second, factor));
+      if (is_ambiguous) parsed_.quotients.push_back({numerator, span_from(first)});
     }
     return term;
+  }
+
+  Term with_any_degrees(std::size_t first, Term term) {
+    if (!accept("°")) return term;
+    ++angles_;
+    const Term half_turns = make(first, divide, term, graph_.constant(180));
+    return make(first, multiply, half_turns, graph_.constant(std::numbers::pi));
+  }
+
+  static bool begins_power(const Token& token) {
+    return token.kind == Token::Kind::superscript || token.text == "^";
   }
 
   Term signed_power() {
     const std::size_t first = next_;
     if (accept("+")) return nested(&Parser::signed_power);
     if (accept("-")) return make(first, negate, nested(&Parser::signed_power));
-    const Term base = primary();
-    if (accept("²") || accept("³")) {
-      return make(first, power, base, graph_.constant(last().text == "²" ? 2 : 3));
+    if (is_power_of_e()) {
+      ++next_;
+      return make(first, exp, exponent());
     }
-    return accept("^") ? make(first, power, base, nested(&Parser::signed_power)) : base;
+    Term base = primary();
+    if (begins_power(peek(1))) base = with_any_degrees(first, base);
+    return begins_power(peek()) ? make(first, power, base, exponent()) : base;
+  }
+
+  /// In `e^2`, as in a bare `e`, it is as likely an error that was never defined.
+  bool is_power_of_e() const {
+    return peek().text == "e" && !is_files_own(peek()) && peek(1).text == "^" &&
+           peek(2).kind != Token::Kind::number;
+  }
+
+  Term exponent() {
+    const Token& sign = tokens_[next_++];
+    if (sign.kind == Token::Kind::superscript) return graph_.constant(sign.value);
+    if (in_exponent_ && (is_matlabs(sign) || is_matlabs(*in_exponent_))) {
+      throw Mistake(sign.span,
+                    "MATLAB takes a chain of powers from the left, and the lab from the "
+                    "right; write (a^b)^c or a^(b^c)");
+    }
+    const Token* outer = std::exchange(in_exponent_, &sign);
+    const Term term = nested(&Parser::signed_power);
+    in_exponent_ = outer;
+    return term;
+  }
+
+  /// The dot of `2.^x` has gone to the number.
+  bool is_matlabs(const Token& sign) const {
+    return text_[sign.span.begin] == '.' || text_[sign.span.begin - 1] == '.';
+  }
+
+  /// What stands in brackets, or is an argument.
+  Term enclosed() {
+    const Token* outer = std::exchange(in_exponent_, nullptr);
+    const Term term = nested(&Parser::disjunction);
+    in_exponent_ = outer;
+    return term;
   }
 
   Term primary() {
     const std::size_t first = next_;
     const Token& token = peek();
     if (accept("(")) {
-      const Term inner = nested(&Parser::disjunction);
+      const Term inner = enclosed();
       close(token);
       return inner;
     }
-    const bool is_value = token.kind == Token::Kind::number ||
-                          (token.kind == Token::Kind::name && !is_keyword(token.text));
-    if (!is_value) refuse_missing_value();
+    if (accept("√")) {
+      if (peek().text == "(") return call(*own_function("sqrt"));
+      throw Mistake(token.span, "it is not clear how far this root reaches; write sqrt(x)");
+    }
+    if (token.kind != Token::Kind::number && token.kind != Token::Kind::name) {
+      refuse_missing_value();
+    }
     ++next_;
-    if (token.kind == Token::Kind::number) return noted(first, graph_.constant(token.value));
-    if (is_pi(token.text)) return noted(first, graph_.constant(std::numbers::pi));
-    if (const Function* function = function_named(token.text)) return call(*function);
-    if (peek().text == "(") refuse_call(token);
-    return lookup_(token);
+    return token.kind == Token::Kind::number ? noted(first, graph_.constant(token.value))
+                                             : meaning_of(token);
+  }
+
+  Term meaning_of(const Token& name) {
+    const bool is_called = peek().text == "(";
+    if (is_files_own(name)) {
+      if (is_called) refuse_call_of_value(name);
+      return context_.look_up(name);
+    }
+    if (is_pi(name.text)) return noted(next_ - 1, graph_.constant(std::numbers::pi));
+    if (name.is_qualified && name.text == "e") {
+      return noted(next_ - 1, graph_.constant(std::numbers::e));
+    }
+    const Function* function = find_function(name.text, name.is_qualified);
+    if (function && is_called) return call(*function);
+    if (function && own_function(function->name)) refuse_bare(*function);
+    if (is_called || name.is_qualified) {
+      throw Mistake(name.span, "unknown function " + in_quotes(name.span.in(text_)) + "; " +
+                                   function_remedy(name.text));
+    }
+    return context_.look_up(name);
   }
 
   Term call(const Function& function) {
     const std::size_t first = next_ - 1;
-    const Token& opening = peek();
-    if (!accept("(")) {
-      throw Mistake(last().span,
-                    in_quotes(last().text) + " is a function; write " + function.usage());
-    }
-    Terms given{nested(&Parser::disjunction)};
+    const std::size_t arity = function.argument_names().size();
+    const std::size_t angles_before = angles_;
+    const Token& opening = tokens_[next_++];
+    Terms given{enclosed()};
     std::optional<std::size_t> suspect;
     while (accept(",")) {
       if (!suspect && splits_number(next_ - 1)) suspect = next_ - 1;
-      given.push_back(nested(&Parser::disjunction));
+      given.push_back(enclosed());
     }
     close(opening);
-    if (suspect && given.size() > function.arity) refuse_decimal_comma(*suspect);
+    if (suspect && given.size() > arity) refuse_decimal_comma(*suspect);
     if (!function.takes(given.size())) {
       throw Mistake(tokens_[first].span,
                     std::string(function.name) + " has " + std::to_string(given.size()) +
                         (given.size() == 1 ? " argument" : " arguments") + " here, and needs " +
-                        std::to_string(function.arity) + "; write " + function.usage());
+                        std::to_string(arity) + "; write " + function.usage());
     }
-    if (function.arity == 1) return make(first, function.operation, given[0]);
-    if (function.name == "if") {
-      return noted(first, graph_.apply(select, given[0], given[1], given[2]));
+    // The sine of an angle is no angle, but the larger of two is.
+    const Operation operation = function.operation;
+    if (operation == sin || operation == cos || operation == tan) angles_ = angles_before;
+    return noted(first, applied(function, given));
+  }
+
+  Term applied(const Function& function, Terms given) {
+    if (!function.formula.empty()) {
+      const std::vector<std::string_view> names = function.argument_names();
+      const auto place_of = [&](std::string_view name) { return std::ranges::find(names, name); };
+      const Context arguments{
+          [&](std::string_view name) { return place_of(name) != names.end(); },
+          [&](const Token& name) { return given[place_of(name.text) - names.begin()]; }};
+      return parse(function.formula, graph_, arguments).term;
     }
-    Term term = make(first, function.operation, given[0], given[1]);
-    if (function.name == "clip") return make(first, minimum, term, given[2]);
-    for (const Term more : std::span(given).subspan(2)) {
-      term = make(first, function.operation, term, more);
-    }
+    const std::size_t count = given.size();
+    given.resize(std::max<std::size_t>(count, 2), Graph::kZero);
+    if (function.operation == select) return graph_.apply(select, given[0], given[1], given[2]);
+    Term term = graph_.apply(function.operation, given[0], given[1]);
+    for (std::size_t i = 2; i < count; ++i) term = graph_.apply(function.operation, term, given[i]);
     return term;
   }
 
@@ -264,8 +331,10 @@ class Parser {
     if (token.text == "if") {
       throw Mistake(token.span, "`if` is a function here; write if(condition, a, b)");
     }
-    throw Mistake(token.span, "an operator is missing before " + in_quotes(token.span.in(text_)) +
-                                  "; write * for a product, and leave out any unit");
+    throw Mistake(
+        token.span,
+        "an operator is missing before " + in_quotes(token.span.in(text_)) +
+            "; write * for a product, and a number in the system's own units, without their name");
   }
 
   [[noreturn]] void refuse_missing_value() const {
@@ -274,22 +343,37 @@ class Parser {
     throw Mistake(peek().span, "a value is missing" + where + "; write a number or a name");
   }
 
-  [[noreturn]] void refuse_call(const Token& name) const {
-    try {
-      lookup_(name);
-    } catch (const Mistake&) {
-      throw Mistake(name.span, "unknown function " + in_quotes(name.text) + "; " +
-                                   function_suggestion(name.text));
+  /// For `x(1)`, `x(t)` and `m(a + b)`.
+  [[noreturn]] void refuse_call_of_value(const Token& name) const {
+    const std::string shown = excerpt(name.text);
+    std::string remedy = "write " + shown + "*(…) for a product";
+    if (peek(2).text == ")" && (all_digits(peek(1).text) || !is_files_own(peek(1)))) {
+      remedy = "a name takes no index and no time, so write the state's own name alone";
+    } else if (find_function(name.text, false)) {
+      remedy += ", or rename it to call the function";
     }
-    throw Mistake(name.span, in_quotes(name.text) + " is no function; write " + excerpt(name.text) +
-                                 "*(…) for a product");
+    throw Mistake(name.span, in_quotes(name.text) + " is no function; " + remedy);
+  }
+
+  /// For `sin x`, `sin²(x)` and `sin^-1(x)`.
+  [[noreturn]] void refuse_bare(const Function& function) const {
+    std::string remedy = function.usage();
+    if (begins_power(peek())) {
+      remedy += "^2 for its square";
+      if (const Function* inverse = find_function("a" + std::string(function.name), false)) {
+        remedy += ", or " + inverse->usage() + " for its inverse";
+      }
+    }
+    throw Mistake(last().span, in_quotes(last().text) + " is a function; write " + remedy);
   }
 
   std::string_view text_;
   std::vector<Token> tokens_;
   Graph& graph_;
-  const Lookup& lookup_;
-  std::vector<Span>& spans_;
+  const Context& context_;
+  Parsed parsed_;
+  const Token* in_exponent_ = nullptr;  ///< The sign of the power whose exponent is being read.
+  std::size_t angles_ = 0;              ///< How many values were in degrees so far.
   std::size_t old_terms_ = graph_.size();
   std::size_t next_ = 0;
   std::size_t depth_ = 0;
@@ -297,18 +381,17 @@ class Parser {
 
 }  // namespace
 
-Term parse(std::string_view text, Graph& graph, const Lookup& lookup, std::vector<Span>& spans) {
+Parsed parse(std::string_view text, Graph& graph, const Context& context) {
   if (text.size() > kLongestExpression) {
     throw Mistake({}, "the expression is too long: the limit is " +
                           std::to_string(kLongestExpression) +
                           " characters; name some parts under `let`");
   }
-  spans.clear();
-  return Parser(text, graph, lookup, spans).whole();
+  return Parser(text, graph, context).whole();
 }
 
 bool is_reserved(std::string_view name) {
-  return function_named(name) || is_keyword(name) || is_pi(name);
+  return own_function(name) || std::ranges::count(kKeywords, name) > 0 || spelled_out(name) == "pi";
 }
 
 }  // namespace calf::expressions

@@ -2,7 +2,7 @@
 
 #include <array>
 #include <charconv>
-#include <numbers>
+#include <optional>
 
 #include "core/text/words.hpp"
 
@@ -13,29 +13,41 @@ using Spelling = std::pair<std::string_view, std::string_view>;
 
 /// Longer ones come first.
 constexpr auto kSymbols = std::to_array<Spelling>(
-    {{"**", "^"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"+", "+"}, {"-", "-"},
-     {"*", "*"},  {"/", "/"},   {"^", "^"},   {"(", "("},   {")", ")"},   {",", ","}, {"<", "<"},
-     {">", ">"},  {"−", "-"},   {"–", "-"},   {"‐", "-"},   {"‑", "-"},   {"×", "*"}, {"·", "*"},
-     {"⋅", "*"},  {"∙", "*"},   {"∗", "*"},   {"÷", "/"},   {"∕", "/"},   {"⁄", "/"}, {"≤", "<="},
-     {"≥", ">="}, {"≠", "!="},  {"²", "²"},   {"³", "³"}});
+    {{"**", "^"},  {".^", "^"},  {".*", "*"},  {"./", "/"},  {"~=", "!="}, {"&&", "and"},
+     {"||", "or"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"+", "+"},
+     {"-", "-"},   {"*", "*"},   {"/", "/"},   {"^", "^"},   {"(", "("},   {")", ")"},
+     {",", ","},   {"<", "<"},   {">", ">"},   {"−", "-"},   {"–", "-"},   {"‐", "-"},
+     {"‑", "-"},   {"×", "*"},   {"·", "*"},   {"⋅", "*"},   {"∙", "*"},   {"∗", "*"},
+     {"÷", "/"},   {"∕", "/"},   {"⁄", "/"},   {"≤", "<="},  {"≥", ">="},  {"≠", "!="},
+     {"⩽", "<="},  {"⩾", ">="},  {"°", "°"},   {"√", "√"}});
 
+constexpr auto kSuperscripts =
+    std::to_array<std::string_view>({"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"});
+
+constexpr double kLargestSuperscript = 1e6;
+
+constexpr auto kLibraries =
+    std::to_array<std::string_view>({"np.", "numpy.", "math.", "Math.", "jnp.", "torch.", "ca.",
+                                     "cs.", "casadi.", "sp.", "sympy.", "std::"});
+
+/// MATLAB goes on to the next line with three dots.
 constexpr auto kSpaces = std::to_array<std::string_view>(
-    {" ", "\t", "\n", "\u00A0", "\u2002", "\u2003", "\u2009", "\u200A", "\u200B", "\u202F"});
+    {" ", "\t", "\n", "\u00A0", "\u2002", "\u2003", "\u2009", "\u200A", "\u200B", "\u202F", "..."});
 
 /// What other languages write, and what to write here.
 constexpr auto kForeignSymbols = std::to_array<Spelling>({
     {"&", "write `and`"},
     {"|", "write `or`, or abs(x) for |x|"},
-    {"!", "write `not`, or != to compare"},
+    {"!~", "write (not x), or != to compare"},
     {"=", "write == to compare, and give only the right side of an equation"},
     {"?", "write if(condition, a, b)"},
-    {"[]{}", "use round brackets"},
+    {"[]{}", "group with round brackets, and write a state by its name and not by an index"},
     {";", "separate arguments by commas, and write a decimal point"},
     {"%", "write a share as a number like 0.05, and use wrap(x) for an angle"},
-    {"√", "write sqrt(x)"},
     {"'′", "give the derivative a state of its own"},
-    {".", "write a number like 0.5, and a function with no prefix, like sin(x)"},
-    {"\\", "write plain text, like a/b and sin(theta), in the place of LaTeX"},
+    {".", "write a number like 0.5, and a name with no prefix"},
+    {"\\",
+     "write plain text in the place of LaTeX, like a/b and sin(theta), and b/a for MATLAB's a\\b"},
 });
 
 constexpr auto kLetterNames = std::to_array<Spelling>(
@@ -112,12 +124,21 @@ Token number_at(std::string_view text, std::size_t begin) {
         token.span,
         in_quotes(token.text) + " is not a finite number; keep its size between 1e-308 and 1e308");
   }
-  const std::size_t unit_begin = token.span.end + space_length(text.substr(token.span.end));
-  const std::string_view rest = text.substr(unit_begin);
-  const std::string_view unit = rest.starts_with("°") ? "°" : rest.substr(0, name_length(rest));
-  if (unit == "°" || unit == "deg" || unit == "degrees") {
-    token.value = token.value / 180 * std::numbers::pi;
-    token.span.end = unit_begin + unit.size();
+  return token;
+}
+
+/// A whole power, like `²` or `⁻¹²`.
+std::optional<Token> superscript_at(std::string_view text, std::size_t begin) {
+  std::string_view rest = text.substr(begin);
+  const bool is_negative = consume_prefix(rest, "⁻");
+  std::optional<Token> token;
+  for (double size = 0; size < kLargestSuperscript;) {
+    const auto* digit = std::ranges::find(kSuperscripts, first_character(rest));
+    if (digit == kSuperscripts.end()) break;
+    rest.remove_prefix(digit->size());
+    size = 10 * size + static_cast<double>(digit - kSuperscripts.begin());
+    const Span span{begin, text.size() - rest.size()};
+    token = {Token::Kind::superscript, span, span.in(text), is_negative ? -size : size};
   }
   return token;
 }
@@ -127,9 +148,13 @@ Token token_at(std::string_view text, std::size_t begin) {
   if (is_digit(rest[0]) || (rest.size() > 1 && rest[0] == '.' && is_digit(rest[1]))) {
     return number_at(text, begin);
   }
-  if (const std::size_t length = name_length(rest)) {
-    return {Token::Kind::name, {begin, begin + length}, rest.substr(0, length)};
+  const std::string_view bare = without_library(rest);
+  if (const std::size_t length = name_length(bare)) {
+    const std::size_t prefix = rest.size() - bare.size();
+    return {
+        Token::Kind::name, {begin, begin + prefix + length}, bare.substr(0, length), 0, prefix > 0};
   }
+  if (const std::optional<Token> power = superscript_at(text, begin)) return *power;
   for (const auto& [written, plain] : kSymbols) {
     if (rest.starts_with(written)) {
       return {Token::Kind::symbol, {begin, begin + written.size()}, plain};
@@ -149,6 +174,7 @@ Token token_at(std::string_view text, std::size_t begin) {
 std::vector<Token> tokens_of(std::string_view text) {
   std::vector<Token> tokens;
   for (std::size_t at = space_length(text); at < text.size();) {
+    if (trimmed(text.substr(at)) == ";") break;  // The end of a line of MATLAB or C.
     at = tokens.emplace_back(token_at(text, at)).span.end;
     at += space_length(text.substr(at));
   }
@@ -158,6 +184,14 @@ std::vector<Token> tokens_of(std::string_view text) {
 
 bool is_name(std::string_view text) {
   return !text.empty() && name_length(text) == text.size();
+}
+
+std::string_view without_library(std::string_view text) {
+  for (const std::string_view library : kLibraries) {
+    const bool has_it = text.starts_with(library) && name_length(text.substr(library.size())) > 0;
+    if (has_it) return text.substr(library.size());
+  }
+  return text;
 }
 
 std::string spelled_out(std::string_view name) {

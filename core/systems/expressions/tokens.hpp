@@ -23,12 +23,13 @@ struct Mistake : std::runtime_error {
 };
 
 struct Token {
-  enum class Kind { number, name, symbol, end };
+  enum class Kind { number, name, symbol, superscript, end };
 
   Kind kind = Kind::end;
   Span span{};
-  std::string_view text{};  ///< A symbol's is plain: `-` for `−`, and `^` for `**`.
-  double value = 0;
+  std::string_view text{};    ///< A symbol's is plain: `-` for `−`, and `^` for `**`.
+  double value = 0;           ///< Of a number, or of a superscript like `⁻³`.
+  bool is_qualified = false;  ///< A name that had a library's prefix, which `text` leaves out.
 };
 
 /// The last one is `end`. Throws Mistake.
@@ -36,6 +37,9 @@ std::vector<Token> tokens_of(std::string_view text);
 
 /// Whether the text is one name: letters of any alphabet, digits and `_`, with no digit first.
 bool is_name(std::string_view text);
+
+/// `sin` for `np.sin`, and so for the other libraries that people paste from.
+std::string_view without_library(std::string_view text);
 
 /// `theta` for `θ` and `omega1` for `ω₁`, so that either spelling finds the other.
 std::string spelled_out(std::string_view name);

@@ -2,7 +2,6 @@
 
 #include <set>
 
-#include "core/systems/expressions/parser.hpp"
 #include "core/text/typed_number.hpp"
 #include "core/text/words.hpp"
 
@@ -22,6 +21,15 @@ std::string why_not_allowed(Inputs extra, Inputs allowed) {
   }
   return "depends on the target, which does not move the system; use it in `nominal`, `lyapunov` "
          "or `drawing`";
+}
+
+std::string unknown_name_remedy(std::string_view name, const std::vector<std::string>& names) {
+  if (name == "t" || name == "time") {
+    return "the equations cannot depend on the time, so write them in the states and the actions";
+  }
+  if (name == "e") return "write exp(1) for Euler's number, or define it under `let`";
+  const std::string nearest = name_suggestion(name, names);
+  return nearest.ends_with('?') ? nearest : "define it under `parameters` or `let`, or " + nearest;
 }
 
 bool has_open_bracket(const Node& node) {
@@ -63,11 +71,8 @@ Meaning Scope::look_up(const expressions::Token& token, Inputs allowed,
   if (allowed == 0) throw mistake(why_not_allowed(0, 0));
   const std::optional<std::size_t> index = find_name(token.text, spellings_);
   if (!index) {
-    const bool is_time = token.text == "t" || token.text == "time";
     throw Mistake(token.span, "unknown name " + in_quotes(token.text) + "; " +
-                                  (is_time ? "the equations cannot depend on the time, so write "
-                                             "them in the states and the actions"
-                                           : name_suggestion(token.text, spellings_)));
+                                  unknown_name_remedy(token.text, spellings_));
   }
   const Name& name = names_[*index];
   if (name.spelling == defines) {
@@ -83,7 +88,7 @@ Meaning Scope::look_up(const expressions::Token& token, Inputs allowed,
 }
 
 Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
-                    const std::string& defines) {
+                    const std::string& defines, Degrees degrees) {
   system_.places.emplace(key, node.place);
   if (node.kind == Node::Kind::nothing) {
     reader(key).refuse(node, "there is no value; write a number or an expression");
@@ -102,12 +107,18 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
     meaning.inputs |= found.inputs;
     return found.term;
   };
+  // `sgn: sgn(v)` calls the function.
+  const auto declares = [&](std::string_view name) {
+    return name != defines && find_name(name, spellings_).has_value();
+  };
   try {
     const std::size_t first_new = graph().size();
-    std::vector<expressions::Span> spans;
-    meaning.term = expressions::parse(node.text, graph(), lookup, spans);
+    const expressions::Parsed parsed =
+        expressions::parse(node.text, graph(), {declares, lookup, degrees});
+    meaning.term = parsed.term;
+    for (const auto& quotient : parsed.quotients) warn_of_degrees(node, key, quotient);
     system_.origins.resize(first_new);
-    for (const expressions::Span span : spans) {
+    for (const expressions::Span span : parsed.spans) {
       system_.origins.push_back({system_.written.size(), span});
     }
     system_.written.push_back({key, node.text, node.place});
@@ -118,15 +129,31 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
   return meaning;
 }
 
-Term Scope::read_bound(const Node& node, const std::string& key) {
+/// A state over `30 deg` is a ratio of angles. A constant over it more likely meant an angle.
+void Scope::warn_of_degrees(const Node& node, const std::string& key,
+                            const expressions::QuotientInDegrees& quotient) {
+  const auto varies = [&](Term term) {
+    return graph()[term].operation == expressions::Operation::input &&
+           graph()[term].input < system_.first_parameter();
+  };
+  if (std::ranges::any_of(graph().needed_for({quotient.numerator}), varies)) return;
+  problems_.warn(node.place, key,
+                 expressions::place_in(node.text, quotient.span) + ": " +
+                     in_quotes(quotient.span.in(node.text)) +
+                     " divides by an angle; write (a/b) deg for an angle in degrees, or a/(b deg) "
+                     "if this is meant");
+}
+
+Term Scope::read_bound(const Node& node, const std::string& key, Degrees degrees) {
   const std::string lower = lower_case(trimmed(node.text));
   std::string_view word = lower;
   const bool negative = consume_prefix(word, "-") || consume_prefix(word, "−");
   if (!negative) consume_prefix(word, "+");
+  word = expressions::without_library(word);
   if (word == ".inf" || word == "inf" || word == "infinity" || word == "∞") {
     return graph().constant(negative ? -kInfinity : kInfinity);
   }
-  return read(node, key, kParameters).term;
+  return read(node, key, kParameters, "", degrees).term;
 }
 
 std::optional<std::size_t> find_name(std::string_view name, const std::vector<std::string>& names) {
@@ -149,7 +176,14 @@ std::string name_suggestion(std::string_view name, const std::vector<std::string
   const std::string typed = lower_case(spelled_out(name));
   const auto other_case = std::ranges::find(names, typed, lower_case);
   if (other_case != names.end()) return "did you mean '" + *other_case + "'?";
-  return excerpt(suggestion(typed, names), kLongestList);
+  // `g` is no slip for `x`, nor `theta2` for `theta1`: each is another quantity.
+  const auto letters = [](std::string word) {
+    std::erase_if(word, is_digit);
+    return lower_case(word);
+  };
+  const bool is_other = typed.size() <= 2 || std::ranges::count(names, letters(typed), letters) > 0;
+  return excerpt(is_other ? "use one of: " + joined(names) : suggestion(typed, names),
+                 kLongestList);
 }
 
 Node with_known_keys(const Node& map, const std::vector<std::string>& known,

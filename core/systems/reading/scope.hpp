@@ -1,10 +1,13 @@
 // The names of a system file, and the reading of expressions that use them.
 #pragma once
 
+#include "core/systems/expressions/parser.hpp"
 #include "core/systems/system.hpp"
 #include "core/yaml/value_reader.hpp"
 
 namespace calf::systems {
+
+using expressions::Degrees;
 
 /// What a value varies with, as a set of bits.
 using Inputs = unsigned;
@@ -29,10 +32,10 @@ class Scope {
 
   /// An expression that may vary with `allowed` alone. `defines` is the name of its `let`, if any.
   Meaning read(const Node& node, const std::string& key, Inputs allowed,
-               const std::string& defines = "");
+               const std::string& defines = "", Degrees degrees = Degrees::of_divisor);
 
   /// Likewise for a number, which may also be infinite.
-  Term read_bound(const Node& node, const std::string& key);
+  Term read_bound(const Node& node, const std::string& key, Degrees degrees = Degrees::of_quotient);
 
   Graph& graph() { return system_.graph; }
   Problems& problems() { return problems_; }
@@ -47,6 +50,8 @@ class Scope {
 
   Meaning look_up(const expressions::Token& token, Inputs allowed,
                   const std::string& defines) const;
+  void warn_of_degrees(const Node& node, const std::string& key,
+                       const expressions::QuotientInDegrees& quotient);
 
   System& system_;
   Problems& problems_;

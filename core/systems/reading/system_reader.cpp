@@ -168,7 +168,7 @@ class SystemReader {
 
   double number_in(const Node& node, const std::string& key) {
     const std::optional<double> number =
-        system_.graph.constant_value(scope_.read(node, key, 0).term);
+        system_.graph.constant_value(scope_.read(node, key, 0, "", Degrees::of_quotient).term);
     if (!number) refuse(node, key, in_quotes(node.text) + " is not finite; write a number");
     return number.value_or(1);
   }
@@ -295,22 +295,24 @@ class SystemReader {
   }
 
   /// A list, a map from the names that are not `absent`, or one number for all.
-  Terms vector(const std::string& key, const Names& names, double absent) {
+  Terms vector(const std::string& key, const Names& names, double absent,
+               Degrees degrees = Degrees::of_quotient) {
+    const auto number = [&](const Node& entry) { return scope_.read_bound(entry, key, degrees); };
     const Node* node = require(key, "[" + joined(names) + "]");
     if (!node) return {};
     if (node->is_scalar()) {
-      Terms same(names.size(), scope_.read_bound(*node, key));
+      Terms same(names.size(), number(*node));
       return same;
     }
     Terms terms;
     if (node->is_map()) {
       for (const Node* entry : by_name(*node, names)) {
-        terms.push_back(entry ? scope_.read_bound(*entry, key) : system_.graph.constant(absent));
+        terms.push_back(entry ? number(*entry) : system_.graph.constant(absent));
       }
     } else if (is_nested(*node)) {
       refuse(*node, key, wrong_nesting(key, names));
     } else if (node->children.size() == names.size()) {
-      for (const Node& entry : node->children) terms.push_back(scope_.read_bound(entry, key));
+      for (const Node& entry : node->children) terms.push_back(number(entry));
     } else if (!scope_.reader(key).refuse_decimal_commas(*node)) {
       refuse(*node, key, wrong_length(node->children.size(), names));
     }
@@ -341,7 +343,7 @@ class SystemReader {
     system_.start = vector("start", state_names_, 0);
     system_.target = vector("target", state_names_, 0);
     system_.tolerance = vector("tolerance", state_names_, kInfinity);
-    system_.weights = vector("weights", weighed, 0);
+    system_.weights = vector("weights", weighed, 0, Degrees::of_divisor);
     if (const Node* limits = root_.find("limits")) read_limits(*limits);
     if (const Node* time = root_.find("sampling_time")) {
       system_.sampling_time = {scope_.read(*time, time->key, kParameters).term};
@@ -373,6 +375,7 @@ System read_system(std::string_view bytes, const std::string& source) {
   rejoin_arguments(root);
   System system = SystemReader(root, problems).read();
   problems.raise_if_any();
+  system.warnings = problems.warnings();
   return system;
 }
 

@@ -36,6 +36,15 @@ class SystemsTest : public QObject {
     QCOMPARE(desk.scenario().duration, 12);
   }
 
+  void shows_a_systems_warning() {
+    Desk desk;
+    desk.write("cart.system.yaml", bytes(replaced(kCart, "drag*v", "drag/30 deg*v")));
+    desk.open("{environment: cart.system.yaml, agent: nominal}");
+    QVERIFY(desk.label("environment.problem").contains("divides by an angle"));
+    desk.select("environment.type", "two-tank");
+    QCOMPARE(desk.label("environment.problem"), "");
+  }
+
   void unlike_states_each_fill_their_axis() {
     Desk desk;
     desk.write("cart.system.yaml", bytes(replaced(replaced(kCart, "[0.01, 0.01]", "[10, 0.001]"),

@@ -42,6 +42,15 @@ class BadSystemTest : public QObject {
     row("duration: 12", "drawing: {trail: [x], shapes: []}", "13: drawing.trail", "write [x, y]");
     row("target: [0, 0]", "target: [0, 1]", "10: target", "no action within its limits holds");
     row("pull/mass", "pull/mass - 9.8", "10: target", "widen the action's limits");
+    row("drag*v", "g*v", "5: let.pull", "define it under `parameters` or `let`, or use one of");
+    row("drag*v", "v2", "5: let.pull", "use one of");
+    row("drag*v", "e*v", "5: let.pull", "write exp(1)");
+    row("mass: 2", "sin: 2", "1: parameters.sin", "already has a meaning");
+    row("drag*v", "v^3/abs(v)", "5: let.pull: at character 9",
+        "is not finite at x = 0, v = 0: it is 0/0");
+    row("drag*v", "sqrt(x)*v", "5: let.pull: at character 9", "no value just beside the target");
+    row("pull/mass", "1e12*(force - v)", "8: rates.v", "v changes so fast");
+    row("pull/mass", "1e40*(force - v)", "8: rates.v", "steps, and the limit is 1000000");
     row("x: v\n", "x: x\n", "6: ", "give it a `nominal` policy");
   }
   void a_fault_has_its_line_cause_and_remedy() {
@@ -86,6 +95,33 @@ class BadSystemTest : public QObject {
     Numbers rate(2);
     task.model().dynamics(Numbers{-2, 1}, Numbers{0}, rate);
     QVERIFY(std::isnan(rate[1]));
+  }
+
+  void every_expression_without_a_value_is_named() {
+    const std::string twice = replaced(replaced(kCart, "x: v\n", "x: v^2/v\n"), "drag*v", "x/x");
+    const std::string refusal = refusal_of([&] { Workshop().scenario(twice); });
+    QVERIFY2(contains(refusal, "'v^2/v' is not finite") && contains(refusal, "'x/x' in let.pull"),
+             refusal.c_str());
+  }
+
+  void a_stiff_state_is_named_with_the_steps_that_it_needs() {
+    const Workshop shop;
+    for (const double rate : {1e5, 1e7}) {
+      shop.write("my.system.yaml",
+                 "states: [x, i, v]\nactions: {u: {low: -1, high: 1}}\nnominal: -x - v\n"
+                 "start: [1, 0, 0]\ntarget: 0\ntolerance: 1e-3\nweights: 1\nsampling_time: 0.1\n"
+                 "duration: 0.2\nrates: {x: v, v: i, i: " +
+                     std::to_string(rate) + "*(u - i)}");
+      const Study study = shop.study("{environment: my.system.yaml, agent: nominal}");
+      QCOMPARE(study.warnings().size(), 1U);
+      const Problem& warning = study.warnings()[0];
+      QCOMPARE(warning.key, "rates.i");
+      // Runge–Kutta is stable up to a step of 2.785 over the rate.
+      const double steps = std::stod(warning.message.substr(warning.message.find("takes") + 5));
+      QVERIFY(steps > 0.1 * rate / 2.785 && steps < 10 * rate);
+      // The current follows at once, so this is a double integrator under u = −1 and then −0.895.
+      QVERIFY(std::abs(run(study.scenario(0)).samples.back().state[2] + 0.1895) < 1e-4);
+    }
   }
 
   void a_huge_system_is_refused() {

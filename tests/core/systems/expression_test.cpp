@@ -9,16 +9,17 @@ namespace calf::expressions {
 namespace {
 
 /// An expression in x and θ, as a program for its value and its two slopes.
-Program compiled(const std::string& text) {
+Program compiled(const std::string& text, Degrees degrees = Degrees::of_divisor) {
   Graph graph;
   const Terms inputs{graph.input(0), graph.input(1)};
-  const auto lookup = [&](const Token& name) {
-    const std::string plain = spelled_out(name.text);
-    if (plain != "x" && plain != "theta") throw Mistake(name.span, "unknown name");
-    return inputs[plain == "x" ? 0 : 1];
+  const auto declares = [](std::string_view name) {
+    return name == "x" || spelled_out(name) == "theta";
   };
-  std::vector<Span> spans;
-  Terms results{parse(text, graph, lookup, spans)};
+  const auto look_up = [&](const Token& name) {
+    if (!declares(name.text)) throw Mistake(name.span, "unknown name");
+    return inputs[name.text == "x" ? 0 : 1];
+  };
+  Terms results{parse(text, graph, {declares, look_up, degrees}).term};
   for (const Term slope : jacobian(graph, results, inputs)) results.push_back(slope);
   return {graph, results, inputs.size()};
 }
@@ -43,6 +44,44 @@ std::string repeated(const std::string& text, std::size_t times) {
   while (times-- > 0) all += text;
   return all;
 }
+
+constexpr double kDegree = std::numbers::pi / 180;
+
+using Borrowed = std::pair<const char*, double (*)(double)>;
+constexpr auto kBorrowed = std::to_array<Borrowed>({
+    {"np.arcsin(x)", [](double x) { return std::asin(x); }},
+    {"arccos(x)", [](double x) { return std::acos(x); }},
+    {"arctan(x)", [](double x) { return std::atan(x); }},
+    {"arctan2(x, theta)", [](double x) { return std::atan2(x, 0.7); }},
+    {"cot(x)", [](double x) { return std::cos(x) / std::sin(x); }},
+    {"sec(x) - csc(x)", [](double x) { return 1 / std::cos(x) - 1 / std::sin(x); }},
+    {"sind(x) - 2*cosd(x)",
+     [](double x) { return std::sin(x * kDegree) - 2 * std::cos(x * kDegree); }},
+    {"tand(x)", [](double x) { return std::tan(x * kDegree); }},
+    {"asind(x) - acosd(x)", [](double x) { return (std::asin(x) - std::acos(x)) / kDegree; }},
+    {"atand(x) + atan2d(x, theta)",
+     [](double x) { return (std::atan(x) + std::atan2(x, 0.7)) / kDegree; }},
+    {"deg2rad(x) + radians(x) + degrees(x)",
+     [](double x) { return x * (2 * kDegree + 1 / kDegree); }},
+    {"wrapToPi(x)", [](double x) { return std::atan2(std::sin(x), std::cos(x)); }},
+    {"coth(x) + 2*csch(x)", [](double x) { return (std::cosh(x) + 2) / std::sinh(x); }},
+    {"sech(x)", [](double x) { return 1 / std::cosh(x); }},
+    {"arcsinh(x)", [](double x) { return std::asinh(x); }},
+    {"arccosh(x)", [](double x) { return std::acosh(x); }},
+    {"arctanh(x)", [](double x) { return std::atanh(x); }},
+    {"ln(x) + 2*log2(x) + 4*log10(x)",
+     [](double x) { return std::log(x) + 2 * std::log2(x) + 4 * std::log10(x); }},
+    {"log1p(x)", [](double x) { return std::log1p(x); }},
+    {"expm1(x)", [](double x) { return std::expm1(x); }},
+    {"exp2(x) + pow(theta, x) + power(x, 3)",
+     [](double x) { return std::exp2(x) + std::pow(0.7, x) + x * x * x; }},
+    {"cbrt(x)", [](double x) { return std::cbrt(x); }},
+    {"hypot(x, theta)", [](double x) { return std::hypot(x, 0.7); }},
+    {"fabs(x) + absolute(x)*signum(x - 1)", [](double x) { return x > 1 ? 2 * x : 0.0; }},
+    {"minimum(x, 1) + fmax(x, 1)", [](double x) { return x + 1; }},
+    {"ifelse(x > 1, x, 0) + if_else(x > 1, 0, x)", [](double x) { return x; }},
+    {"sigmoid(x)", [](double x) { return 1 / (1 + std::exp(-x)); }},
+});
 
 class ExpressionTest : public QObject {
   Q_OBJECT
@@ -74,10 +113,70 @@ class ExpressionTest : public QObject {
     row("x² · π ÷ 9", std::numbers::pi);
     row("2e−1\u00A0+ x", 3.2);
     row("sin(30°) + cos(60 deg)", 1);
+    row("SIN(Pi/2) AND x", 1);
+    row("1.5×10⁻³", 1.5e-3);
+    row("x⁴ + x¹⁰", 81 + 59049);
+    row("x.^2 .* theta./2;", 2.25);
+    row("2.^x + ... 1./x", 8 + 1.0 / 3);
+    row("(x.^2).^(2^theta)", std::pow(9, std::sqrt(2)));
+    row("x ~= 3 || x > 0 && theta > 0", 1);
+    row("np.where(x > 1, np.pi, math.e) + numpy.e", std::numbers::pi + std::numbers::e);
+    row("np.square(x) + torch.clamp(x, 0, 1)", 10);
+    row("-e^-x*2", -2 * std::exp(-3));
+    row("√(x + 1)^3", 8);
+    row("sgn(-x) + relu(-x) + np.maximum(x, 4) + fmin(x, 1)", 4);
   }
   void has_the_value_of_its_mathematics() {
     QFETCH(double, value);
     QCOMPARE(1 + evaluated(compiled(QTest::currentDataTag()), 3, 0.5)[0], 1 + value);
+  }
+
+  void borrowed_functions_agree_with_the_c_library_data() {
+    QTest::addColumn<int>("index");
+    for (int i = 0; i < std::ssize(kBorrowed); ++i) QTest::newRow(kBorrowed[i].first) << i;
+  }
+  void borrowed_functions_agree_with_the_c_library() {
+    QFETCH(int, index);
+    const auto [text, truth] = kBorrowed[index];
+    const Program program = compiled(text);
+    const auto near = [](double a, double b, double share) {
+      return std::abs(a - b) <= share * (1 + std::abs(b));
+    };
+    for (const double x : {-40.0, -2.5, -0.6, 0.0, 1e-3, 0.3, 1.7, 25.0}) {
+      const std::array<double, 3> found = evaluated(program, x, 0.7);
+      QCOMPARE(std::isfinite(found[0]), std::isfinite(truth(x)));
+      if (!std::isfinite(truth(x))) continue;
+      QVERIFY2(near(found[0], truth(x), 1e-12), qPrintable(QString::number(x)));
+      const double slope = (truth(x + 1e-7) - truth(x - 1e-7)) / 2e-7;
+      QVERIFY2(slope > 1e4 || near(found[1], slope, 1e-5), qPrintable(QString::number(x)));
+    }
+  }
+
+  void a_closing_deg_covers_what_it_should_data() {
+    QTest::addColumn<double>("in_equation");
+    QTest::addColumn<double>("as_quantity");
+    const auto row = [](const char* text, double a, double b) { QTest::newRow(text) << a << b; };
+    const auto both = [&](const char* text, double value) { row(text, value, value); };
+    row("x/2 deg", 1.5 / kDegree, 1.5 * kDegree);
+    row("1/2 deg + 0", 0.5 / kDegree, 0.5 * kDegree);
+    row("-(1/2°)", -0.5 / kDegree, -0.5 * kDegree);
+    row("2*x/theta/4 deg", 3 / kDegree, 3 * kDegree);
+    row("1 deg + x/2 deg", kDegree + 1.5 / kDegree, 2.5 * kDegree);
+    row("sin(30 deg)/2 deg", 0.25 / kDegree, 0.25 * kDegree);
+    both("x/(2 deg)", 1.5 / kDegree);
+    both("(x/2) deg", 1.5 * kDegree);
+    both("90 deg/2 deg", 45);
+    both("x deg/2", 1.5 * kDegree);
+    both("10^-3 deg", 1e-3 * kDegree);
+    both("2×10⁻³ deg", 2e-3 * kDegree);
+    both("1/2 deg^2", 0.25 / kDegree / kDegree);
+  }
+  void a_closing_deg_covers_what_it_should() {
+    QFETCH(double, in_equation);
+    QFETCH(double, as_quantity);
+    const char* text = QTest::currentDataTag();
+    QCOMPARE(evaluated(compiled(text), 3, 0.5)[0], in_equation);
+    QCOMPARE(evaluated(compiled(text, Degrees::of_quotient), 3, 0.5)[0], as_quantity);
   }
 
   void has_the_slopes_of_its_values() {
@@ -114,10 +213,25 @@ class ExpressionTest : public QObject {
     row("sin(0,5*x)", 5, "write 0.5 with a point");
     row("2 x", 3, "write * for a product");
     row("x(1 + x)", 1, "write x*(…)");
-    row("ln(x)", 1, "did you mean 'log'?");
+    row("x(1)", 1, "no index and no time");
+    row("x(t)", 1, "no index and no time");
+    row("x[0]", 2, "not by an index");
+    row("sqtr(x)", 1, "did you mean 'sqrt'?");
+    row("sat(x)", 1, "write clip(x, -1, 1)");
+    row("sinc(x)", 1, "sin(x)/x");
+    row("square(x)", 1, "square wave");
+    row("sqr(x)", 1, "write x^2");
+    row("np.mod(x, 2)", 1, "no remainder");
+    row("erf(x)", 1, "write it out in terms of sin, cos");
+    row("cosc2(x)", 1, "write it out");
+    row("sin^-1(x)", 1, "or asin(x) for its inverse");
+    row("sin²(x)", 1, "write sin(x)^2");
+    row("√x + 1", 1, "write sqrt(x)");
+    row("x.^2.^3", 6, "write (a^b)^c");
+    row("e^2", 1, "unknown name");
     row("atan2(x)", 1, "write atan2(y, x)");
     row("x +", 4, "a value is missing");
-    row("x > 0 && x < 1", 7, "write `and`");
+    row("x > 0 & x < 1", 7, "write `and`");
     row("1e999", 1, "not a finite number");
   }
   void a_mistake_has_its_place_and_remedy() {

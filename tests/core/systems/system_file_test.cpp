@@ -57,6 +57,58 @@ class SystemFileTest : public QObject {
   Q_OBJECT
 
  private slots:
+  void a_closing_deg_covers_the_quotient_in_the_task() {
+    const Workshop shop;
+    shop.write("my.system.yaml", R"(parameters: {band: 1, half: (1/2 deg)}
+states: [a, b]
+actions: {u: {low: -band/2 deg, high: band/4 deg}}
+rates: {a: u, b: -b/30 deg}
+start: [band/4 deg, half]
+target: {a: band/8 deg}
+tolerance: band/2 deg
+limits: {a: [-np.inf, 3*band/2 deg]}
+weights: 1
+)");
+    const Study study = shop.study("environment: my.system.yaml");
+    QVERIFY(study.warnings().empty());
+    const ScenarioTask task(study.scenario(0), plugins());
+    const double degree = std::numbers::pi / 180;
+    QCOMPARE(task.start()[0], degree / 4);
+    QCOMPARE(task.start()[1], degree / 2);
+    QCOMPARE(task.target()[0], degree / 8);
+    QCOMPARE(task.limits()[0].high, 1.5 * degree);
+    QCOMPARE(task.model().info().actions[0].low, -degree / 2);
+    QVERIFY(task.model().arrived(Numbers{0.00872, 0}) &&
+            !task.model().arrived(Numbers{0.00873, 0}));
+    Numbers rate(2);
+    task.model().dynamics(Numbers{0, 60 * degree}, Numbers{0}, rate);
+    QCOMPARE(rate[1], -2);
+  }
+
+  void a_constant_over_an_angle_in_an_equation_is_warned_of() {
+    const Workshop shop;
+    const auto warnings = [&](const std::string& factor) {
+      shop.write("my.system.yaml", replaced(kCart, "drag*v", "v*(" + factor + ")"));
+      return shop.study("{environment: my.system.yaml, sweep: {seed: [1, 2]}}").warnings();
+    };
+    QCOMPARE(warnings("drag/30 deg").size(), 1U);
+    QVERIFY(contains(warnings("1 + 1/30°")[0].text(), ":5: let.pull: at character 16"));
+    for (const char* plain : {"x/30 deg", "drag/(30 deg)", "(drag/30) deg", "5 deg/30 deg"}) {
+      QVERIFY2(warnings(plain).empty(), plain);
+    }
+  }
+
+  void a_files_own_names_win() {
+    const std::string own = "mass: 2, Sin: 3, PI: 5, Or: 7, e: 2, sec: 11, deg: 13";
+    const std::string sum = "Sin + sin(pi/2) + PI + Or + e^x + sec + deg + sgn - 41";
+    const std::string system = replaced(replaced(kCart, "mass: 2", own), "pull: force - drag*v",
+                                        "sgn: sgn(x)\n  pull: force + " + sum);
+    const ScenarioTask task(Workshop().scenario(system), plugins());
+    Numbers rate(2);
+    task.model().dynamics(Numbers{3, 0}, Numbers{0}, rate);
+    QCOMPARE(rate[1], 4);
+  }
+
   void the_step_follows_the_dynamics() {
     const Workshop shop;
     shop.write("spring.system.yaml", kSpring);
