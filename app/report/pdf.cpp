@@ -1,6 +1,7 @@
 #include <QBuffer>
 #include <QFontMetricsF>
 #include <QGuiApplication>
+#include <QHashFunctions>
 #include <QLoggingCategory>
 #include <QPainter>
 #include <QPdfWriter>
@@ -117,6 +118,9 @@ class OffscreenApplication {
 std::vector<std::string> pdfs_of(const std::vector<Figure>& figures) {
   std::optional<OffscreenApplication> application;
   if (!QCoreApplication::instance()) application.emplace();
+  // Qt writes a PDF's fonts in the order of a hash table, whose seed is otherwise random. Each
+  // table keeps the seed that it was made with, so those of other threads are not disturbed.
+  QHashSeed::setDeterministicGlobalSeed();
   std::vector<std::string> pdfs;
   pdfs.reserve(figures.size());
   for (const Figure& figure : figures) pdfs.push_back(pdf_of(figure));

@@ -168,6 +168,34 @@ class ProgramTest : public QObject {
     QCOMPARE(lab.errors, "");
   }
 
+  void a_stiff_system_is_checked_without_a_search() {
+    write_file_atomically(
+        home_ / "stiff.system.yaml",
+        "states: [x, i]\nactions: {u: {low: -1, high: 1}}\nstart: [1, 0]\n"
+        "rates: {x: i, i: 1e6*(u - i)}\ntarget: 0\ntolerance: 0.02\nweights: 1\n");
+    Lab lab(home_);
+    QCOMPARE(lab.run("--check stiff.system.yaml"), 0);
+    QVERIFY2(contains(lab.errors, "warning: stiff.system.yaml:4: rates.i: the system is stiff"),
+             lab.errors.c_str());
+    QCOMPARE(lab.run("--check-plugin stiff.system.yaml"), 0);
+    QVERIFY2(contains(lab.out, "skipped  arrival: the system is stiff"), lab.out.c_str());
+  }
+
+  void figures_in_several_fonts_are_the_same_each_time() {
+    // Helvetica's stand-in lacks the snowman, which DejaVu has.
+    write_file_atomically(home_ / "fonts.yaml", "duration: 1\nagent: {type: nominal, label: a☃}\n");
+    const auto figures = [&] {
+      Lab(home_).run("--headless fonts.yaml --out fonts --overwrite");
+      return snapshot(home_ / "fonts/figures");
+    };
+    const auto first = figures();
+    const auto has_two_fonts = [](const auto& file) {
+      return file.second.find("/FontFile") != file.second.rfind("/FontFile");
+    };
+    QVERIFY2(std::ranges::any_of(first, has_two_fonts), "install fonts-urw-base35");
+    for (int again = 0; again < 8; ++again) QVERIFY(figures() == first);
+  }
+
   void the_guarantee_is_estimated_for_each_agent() {
     Lab lab(home_);
     QCOMPARE(lab.run("--guarantee study.yaml --set sweep.agent=[nominal,calf-sarsa]"), 0);
