@@ -81,7 +81,10 @@ void Loop::act(In state, const std::optional<Numbers>& proposal) {
     simulation_.follow_through();
   }
   const bool has_moved_since_reset = !awaits_state_ && !std::ranges::equal(state, start_);
-  if (has_moved_since_reset || simulation_.is_episode_over()) simulation_.restart(state, 0);
+  if (has_moved_since_reset || simulation_.is_episode_over()) {
+    simulation_.restart(state, 0);
+    start_.assign(state.begin(), state.end());
+  }
   decide(proposal ? In(*proposal) : In());
   is_ready_ = awaits_state_ = true;
 }

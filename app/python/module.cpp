@@ -7,6 +7,7 @@
 #include <limits>
 #include <mutex>
 
+#include "app/python/fork.hpp"
 #include "app/python/gil.hpp"
 #include "app/python/loop.hpp"
 #include "app/python/shapes.hpp"
@@ -36,7 +37,7 @@ struct LabStudy {
 LabStudy read_study(const Lab& lab, const std::string& source,
                     const std::optional<std::string>& text, const Overrides& overrides,
                     bool plant_is_outside) {
-  const ReleasedGil released;
+  const UnforkedWork unforked;
   ScenarioDocument document =
       text ? ScenarioDocument::read_text(*text, source) : ScenarioDocument::read_file(source);
   for (const auto& [key, value] : overrides) document.set(key, value);
@@ -86,7 +87,7 @@ class SharedLoop {
 
   template <class Work>
   auto with(const Work& work) {
-    const ReleasedGil released;
+    const UnforkedWork unforked;
     const std::lock_guard lock(mutex_);
     return work(loop_);
   }
@@ -235,6 +236,13 @@ void bind_studies(py::module_& module) {
   py::class_<LabStudy>(module, "Study")
       .def(py::init(&read_study), py::keep_alive<1, 2>())
       .def("files", files_of)
+      .def("warnings",
+           [](const LabStudy& source) {
+             std::vector<py::bytes> texts;
+             for (const Problem& warning : source.study.warnings())
+               texts.emplace_back(warning.text());
+             return texts;
+           })
       .def("run", [](const LabStudy& study, const std::string& folder, bool resume, bool overwrite,
                      bool traces, bool save_agents, std::optional<std::size_t> jobs,
                      const py::function& show, const py::function& warn) {
@@ -266,6 +274,7 @@ PYBIND11_MODULE(_core, module) {
       calf::python::set_error(PyExc_OSError, error.what());
     }
   });
+  calf::python::UnforkedWork::hold_up_forks();
   calf::python::bind_studies(module);
   calf::python::bind_loop(module);
 }

@@ -81,6 +81,9 @@ std::string remedy(const Promise& promise, const Task& task) {
 }
 
 std::string shortfall_reason(const Promise& promise, const Task& task, In state) {
+  if (promise.kind == Promise::Kind::none && !within(task.limits(), state)) {
+    return "It begins outside the limits. Start within them, or widen them.";
+  }
   if (promise.is_walled_off) {
     return std::string("The target is walled off") +
            (has_limits(task) ? " within the limits" : "") + ". Open a passage, or move the target.";
@@ -92,10 +95,19 @@ std::string shortfall_reason(const Promise& promise, const Task& task, In state)
   return "The nominal policy " + nominal_fault(promise, task) + ". " + remedy(promise, task);
 }
 
+std::string once_inside(const Promise& promise) {
+  return promise.was_outside ? " once it is back inside them" : "";
+}
+
+std::string limits_words(const Promise& promise) {
+  return (promise.was_outside ? "within the limits" : "always within the limits") +
+         once_inside(promise);
+}
+
 PromiseWords full_words(const Promise& promise, const Task& task) {
   const std::string way = "at " + seconds(promise.arrival) + ", for " + figure(promise.way_cost);
   return {"Promised: at the target from " + seconds(promise.deadline) + " on" +
-              (has_limits(task) ? ", always within the limits" : "") +
+              (has_limits(task) ? ", " + limits_words(promise) : "") +
               (has_obstacles(task.model()) ? ", clear of the obstacles" : "") +
               ", for a cost of at most " + figure(promise.cost) + ".",
           promise.nominal == Promise::Nominal::fine
@@ -106,7 +118,8 @@ PromiseWords full_words(const Promise& promise, const Task& task) {
 
 std::string late_text(const Promise& promise, const Task& task) {
   return "No way home was found that makes the deadline of " + seconds(promise.deadline) +
-         ". The shield " + (has_limits(task) ? "keeps the limits, and " : "") +
+         ". The shield " +
+         (has_limits(task) ? "keeps the limits" + once_inside(promise) + ", and " : "") +
          (has_obstacles(task.model()) ? "stays clear of the obstacles, and " : "") +
          "would be home by " + seconds(promise.arrival) + ".";
 }

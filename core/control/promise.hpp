@@ -19,6 +19,7 @@ struct Promise {
   Nominal nominal = Nominal::fine;
   std::size_t limit = 0;       ///< The state whose limit it breaks.
   bool keeps_limits = true;    ///< False if, with no way home, even the best way breaks one.
+  bool was_outside = false;    ///< The episode began outside a limit, or had to pass one.
   double deadline = 0;         ///< As asked for.
   double arrival = kInfinity;  ///< From when the first way home stays within tolerance.
   double way_cost = 0;         ///< Of the episode, along the first way home.

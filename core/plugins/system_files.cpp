@@ -1,5 +1,9 @@
 #include "core/plugins/system_files.hpp"
 
+#include <pthread.h>
+
+#include <mutex>
+
 #include "core/plugins/declaration.hpp"
 #include "core/systems/system_plugin.hpp"
 #include "core/text/decoding.hpp"
@@ -9,6 +13,15 @@ namespace calf {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// One lock for all registries. A fork holds it, since a child must not inherit it from the thread
+/// of a study that goes on in the parent.
+std::mutex versions_mutex;
+void unlock_versions() {
+  versions_mutex.unlock();
+}
+[[maybe_unused]] const int kForkHandlers =
+    pthread_atfork([] { versions_mutex.lock(); }, unlock_versions, unlock_versions);
 
 /// From the working folder if it lies there, as its user would write it.
 fs::path shown(const fs::path& file) {
@@ -50,7 +63,7 @@ const LoadedPlugin& SystemFiles::open(const fs::path& file) {
   if (known && known->system->bytes() == bytes) return *known;
   LoadedPlugin fresh = environment_from(std::move(bytes), file);
   fresh.info.name = file;
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(versions_mutex);
   return *(latest_[file] = &versions_.emplace_back(std::move(fresh)));
 }
 
@@ -64,7 +77,7 @@ const LoadedPlugin* SystemFiles::find(std::string_view file) {
 }
 
 const LoadedPlugin* SystemFiles::latest(std::string_view file) const {
-  const std::lock_guard lock(mutex_);
+  const std::lock_guard lock(versions_mutex);
   const auto found = latest_.find(file);
   return found == latest_.end() ? nullptr : found->second;
 }

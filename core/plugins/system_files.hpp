@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <mutex>
 
 #include "core/plugins/registry.hpp"
 
@@ -23,7 +22,6 @@ class SystemFiles {
  private:
   const LoadedPlugin* latest(std::string_view file) const;
 
-  mutable std::mutex mutex_;
   std::deque<LoadedPlugin> versions_;
   std::map<std::string, const LoadedPlugin*, std::less<>> latest_;
 };

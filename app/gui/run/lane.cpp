@@ -22,7 +22,7 @@ Numbers thinned_plan(In plan, std::size_t state_size) {
 /// Whether they would be put in the same words.
 bool same_terms(const Promise& a, const Promise& b) {
   return a.kind == b.kind && a.cost == b.cost && a.keeps_limits == b.keeps_limits &&
-         a.awaits_model == b.awaits_model &&
+         a.was_outside == b.was_outside && a.awaits_model == b.awaits_model &&
          (a.kind == Promise::Kind::none || a.arrival == b.arrival);
 }
 

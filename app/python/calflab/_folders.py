@@ -7,6 +7,13 @@ import weakref
 from collections.abc import Mapping
 from pathlib import Path
 
+from calflab._forks import unforked
+
+
+def new_folder(prefix: str = "calflab-") -> str:
+    with unforked:
+        return tempfile.mkdtemp(prefix=prefix)
+
 
 def _remove(folder: str, process: int) -> None:
     if os.getpid() == process:  # A forked child has the object too, but the folder is its parent's.
@@ -19,7 +26,7 @@ def remove_with(owner: object, folder: str) -> None:
 
 def unpacked(files: Mapping[str, bytes], owner: object) -> Path:
     """A new folder with those files, by their relative paths."""
-    folder = tempfile.mkdtemp(prefix="calflab-")
+    folder = new_folder()
     remove_with(owner, folder)
     for name, content in files.items():
         file = Path(folder, name)

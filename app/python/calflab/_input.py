@@ -4,7 +4,7 @@ import functools
 import math
 import os
 import re
-import tempfile
+import shutil
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -12,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.ma import is_masked
 from numpy.typing import ArrayLike
 
 from calflab import _core
+from calflab._folders import new_folder
 
 File = str | os.PathLike[str]
 Scenario = File | Mapping[str, Any]
@@ -46,7 +48,7 @@ def numbers(key: str, given: ArrayLike) -> list[float]:
             array = array.astype(float)
     except (ValueError, OverflowError):
         array = np.asarray(None)
-    if array.dtype.kind not in "fiu" or (array is not given and np.ma.is_masked(given)):
+    if array.dtype.kind not in "fiu" or (array is not given and is_masked(given)):
         raise ValueError(f"{key}: {given!r:.80} is not a list of real numbers")
     if array.ndim > 1:
         raise ValueError(f"{key}: its shape is {array.shape}; give a flat list of numbers")
@@ -94,7 +96,7 @@ class _Writer:
     """Writes plain values as YAML. A system becomes a file, which lasts until `close`."""
 
     def __init__(self) -> None:
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._folder: str | None = None
         self._systems = 0
 
     def document(self, keys: dict[str, Any]) -> str:
@@ -115,10 +117,10 @@ class _Writer:
         return "null" if value is None else repr(value).lower()
 
     def _system_file(self, system: dict[str, Any]) -> str:
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="calflab-")
+        self._folder = self._folder or new_folder()
         self._systems += 1
         name = "system" if self._systems == 1 else f"system-{self._systems}"
-        file = Path(self._folder.name, f"{name}.system.yaml")
+        file = Path(self._folder, f"{name}.system.yaml")
         file.write_text(self.document(system), encoding="utf-8")
         return str(file)
 
@@ -126,32 +128,39 @@ class _Writer:
         """The user never saw the files that were written here, nor their lines."""
         if not self._folder:
             return message
-        folder = re.escape(Path(self._folder.name).name)
+        folder = re.escape(Path(self._folder).name)
         return re.sub(rf"[^\s']*{folder}/([\w-]+)\.system\.yaml(:\d+)?", r"\1", message)
 
     def close(self) -> None:
         if self._folder:
-            self._folder.cleanup()
+            shutil.rmtree(self._folder, ignore_errors=True)
 
 
 def read_study(scenario: Scenario, overrides: Mapping[str, Any] | None,
-               plant_is_outside: bool = False) -> _core.Study:
+               plant_is_outside: bool = False, warns: bool = True) -> _core.Study:
     if not isinstance(scenario, str | os.PathLike | Mapping):
         raise TypeError(f"scenario: {scenario!r:.80} is neither a file's name nor a dict")
     if not isinstance(overrides, Mapping | None):
         raise TypeError(f"set: {overrides!r:.80} is no dict; write one like {{'duration': 20}}")
     writer = _Writer()
+
+    def shown(message: str) -> str:
+        message = writer.without_files(message)
+        is_file = not isinstance(scenario, Mapping)
+        return message if is_file else re.sub(r"(?m)^scenario:\d+", "scenario", message)
+
     try:
         changes = [(key, writer.line(value)) for key, value in plain(overrides or {}).items()]
-        if not isinstance(scenario, Mapping):
-            return _core.Study(lab(), path_bytes(scenario), None, changes, plant_is_outside)
-        keys = plain(scenario)
-        text = writer.document({"environment": keys} if _is_system(keys) else keys)
-        return _core.Study(lab(), b"scenario", text, changes, plant_is_outside)
-    except _core.InputError as error:
-        message = writer.without_files(str(error))
         if isinstance(scenario, Mapping):
-            message = re.sub(r"(?m)^scenario:\d+", "scenario", message)
-        raise _core.InputError(message) from None
+            keys = plain(scenario)
+            text = writer.document({"environment": keys} if _is_system(keys) else keys)
+            study = _core.Study(lab(), b"scenario", text, changes, plant_is_outside)
+        else:
+            study = _core.Study(lab(), path_bytes(scenario), None, changes, plant_is_outside)
+        for warning in study.warnings() if warns else []:
+            warnings.warn(shown(warning.decode(errors="backslashreplace")), stacklevel=3)
+        return study
+    except _core.InputError as error:
+        raise _core.InputError(shown(str(error))) from None
     finally:
         writer.close()

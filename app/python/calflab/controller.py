@@ -36,7 +36,7 @@ class Controller:
         if not (self._folder and self._folder.exists()):
             self._folder = unpacked(self._files, self)
         try:
-            return read_study(self._folder / "scenario.yaml", {"target": target}, True)
+            return read_study(self._folder / "scenario.yaml", {"target": target}, True, warns=False)
         except _core.InputError as error:
             places = r"(?m)^(--set target=.*?|\S*/scenario\.yaml(:\d+)?): "
             raise _core.InputError(re.sub(places, "", str(error))) from None

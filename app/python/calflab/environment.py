@@ -40,7 +40,9 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
         self._about = self._loop.describe()
         self._state = self._about["start"]
         self._picture: Picture | None = None
-        self.metadata = {**self.metadata, "render_fps": 1 / self._about["sampling_time"]}
+        # Gymnasium's `play` takes only a whole number.
+        frames = max(1, round(1 / self._about["sampling_time"]))
+        self.metadata = {**self.metadata, "render_fps": frames}
 
         low, high = np.array([action[1:] for action in self._about["actions"]], np.float32).T
         self.action_space = gymnasium.spaces.Box(low, high)

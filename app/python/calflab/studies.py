@@ -4,14 +4,14 @@ import operator
 import os
 import shutil
 import sys
-import tempfile
 import time
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calflab._folders import packed, remove_with, unpacked
+from calflab._folders import new_folder, packed, remove_with, unpacked
+from calflab._forks import unforked
 from calflab._input import File, Scenario, lab, path_bytes, read_study
 
 if TYPE_CHECKING:
@@ -21,7 +21,8 @@ _LABELS = ("environment", "agent", "noise")
 
 
 def _read_table(file: Path, text_columns: tuple[str, ...]) -> "pandas.DataFrame":
-    import pandas  # It takes a while, and an environment has no need of it.
+    with unforked:
+        import pandas  # It takes a while, and an environment has no need of it.
 
     # From 3.1 on, pandas reads every digit unasked.
     is_exact = tuple(map(int, pandas.__version__.split(".")[:2])) >= (3, 1)
@@ -106,7 +107,7 @@ def run(scenario: Scenario, set: Mapping[str, Any] | None = None, out: File | No
     if jobs is not None and not 0 < operator.index(jobs) <= sys.maxsize:
         raise ValueError(f"jobs: {jobs} is out of range; write 1 or more, or None for every core")
     study = read_study(scenario, set)
-    folder = tempfile.mkdtemp(prefix="calflab-results-") if out is None else out
+    folder = new_folder("calflab-results-") if out is None else out
     display = _Progress(progress)
     try:
         study.run(path_bytes(folder), resume, overwrite, traces, save_agents, jobs, display.show,

@@ -57,7 +57,7 @@ void Shield::begin(In state, std::int64_t step, double spent) {
     held_.copy(first_way_);
     promise_ = first_promise_;
   } else {
-    promise_ = {.deadline = deadline};
+    promise_ = {.was_outside = !within(task_.task().limits(), state), .deadline = deadline};
     find_first_way(state);
     make_promise(spent);
   }
@@ -128,6 +128,7 @@ void Shield::consider_waiting(In state) {
 void Shield::make_promise(double spent) {
   using enum Promise::Kind;
   const Appraisal& way = held_.appraisal;
+  promise_.was_outside = promise_.was_outside || !promise_.keeps_limits;
   promise_.keeps_limits = !finite_positive(way.excess);
   promise_.way_cost = spent + way.cost;
   if (!way.meets({0, kNever - 1, kInfinity})) return;

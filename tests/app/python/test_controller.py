@@ -155,3 +155,23 @@ def test_a_failed_save_names_the_file_and_leaves_nothing(tmp_path):
     with pytest.raises(IsADirectoryError, match="folder'$"):
         calflab.Controller(CART).save(tmp_path / "folder")
     assert os.listdir(tmp_path) == ["folder"]
+
+
+@pytest.mark.parametrize("x", [-0.501, -0.7])
+def test_it_does_not_promise_limits_that_it_starts_outside(x):
+    controller = calflab.Controller({"environment": CART, "model": "given"})
+    state = np.array([x, 0.5])
+    controller.reset(state)
+    assert "outside the limits" in controller.promise or "back inside" in controller.promise
+    for _ in range(50):
+        assert "always within" not in controller.promise
+        state = cart_step(state, controller.act(state))
+    controller.reset([1, 0])
+    assert "always within the limits" in controller.promise
+
+
+def test_a_systems_warning_is_given_once():
+    doubtful = {**CART, "rates": {"x": "v", "v": "force*(1/30 deg)"}}
+    with pytest.warns(UserWarning, match="^system: rates.v: .* divides by an angle") as given:
+        calflab.Controller(doubtful).reset([1, 0], target=[2, 0])
+    assert [warning.filename for warning in given] == [__file__]

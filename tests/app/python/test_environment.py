@@ -157,3 +157,9 @@ def test_python_exits_cleanly_while_a_daemon_thread_works(tmp_path, work):
         threading.Thread(target=work, daemon=True).start()
         assert begun.wait(60)
         """], check=True)
+
+
+@pytest.mark.parametrize("sampling_time, frames", [(0.1, 10), (0.03, 33), (5, 1)])
+def test_its_frame_rate_is_a_whole_number(sampling_time, frames):
+    env = calflab.ScenarioEnv({**CART, "sampling_time": sampling_time})
+    assert env.metadata["render_fps"] == frames and type(env.metadata["render_fps"]) is int
