@@ -34,7 +34,11 @@ class Recorder {
       save_agent();
     } catch (const WriteError&) {
       throw;
+    } catch (const ChangedInput&) {
+      throw;
     } catch (...) {
+      // A file that was caught half written must not fail the run for good.
+      if (!simulation_) context_.folder.inputs().require_unchanged(record_.run);
       fail(current_exception_text());
     }
     if (trace_) record_.trace_size = trace_->commit(AtomicFile::Sync::no);
@@ -48,6 +52,8 @@ class Recorder {
     Scenario scenario = context_.study.scenario(record_.run);
     planned_episodes_ = scenario.episodes;
     simulation_.emplace(std::move(scenario), context_.plugins);
+    // Now that the plugins have read their files. Training may save over a network meanwhile.
+    context_.folder.inputs().require_unchanged(record_.run);
     simulation_->measure_latency();
     const ModelInfo& model = simulation_->task().model().info();
     if (is_sketched(context_.design, record_.run))

@@ -23,12 +23,12 @@ struct RunContext {
   const ResultsFolder& folder;
   ShortfallLog& shortfalls;
   const std::atomic<bool>& cancelled;  ///< By the user.
-  std::atomic<bool>& abandoned;        ///< As another run could not be written.
+  std::atomic<bool>& abandoned;        ///< As another run has ended the study.
 };
 
 /// Simulates a run and streams its files, keeping `fraction` at the share that is done. A run that
 /// fails is finished too, with its trace up to the failure. One that is stopped leaves nothing.
-/// Throws WriteError. Calls that overlap need different slots.
+/// Throws WriteError or ChangedInput. Calls that overlap need different slots.
 std::optional<RunRecord> record_run(const RunContext& context, std::size_t run, std::size_t slot,
                                     std::atomic<double>& fraction);
 

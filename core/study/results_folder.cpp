@@ -23,6 +23,8 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kStateFolder = ".calflab";
 constexpr std::string_view kManifestFormat = "calflab-results-1";
+constexpr std::string_view kInputsFile =
+    "inputs";  ///< Apart, so that any release reads the manifest.
 constexpr std::array kFixedFiles{kSummaryFile, kReportFile, kTimingFile, kScenarioFile};
 
 // Locks on single bytes of one file. They end with the process, and hold over NFS too.
@@ -182,6 +184,7 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
     : path_(options.folder),
       state_(path_ / kStateFolder),
       writer_(writer_name(options.shard.value_or(Shard{}))),
+      inputs_(study, path_),
       manifest_{.study = fingerprint_of(study.stored().scenario, study),
                 .runs = study.run_count(),
                 .traces = options.traces,
@@ -196,7 +199,7 @@ ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)
     resume(study, *older, options);
   } else {
     if (options.occupied != Occupied::overwrite && !(older && joins)) require_empty(older);
-    start(study, older);
+    start(older);
   }
   traces_ = manifest_.traces && options.traces;
   if (manifest_.study == as_written_now && (!options.shard || !is_there(path_ / kScenarioFile))) {
@@ -254,6 +257,8 @@ void ResultsFolder::require_empty(const std::optional<Manifest>& older) const {
 }
 
 void ResultsFolder::resume(const Study& study, const Manifest& older, const StudyOptions& options) {
+  const std::optional<std::string> recorded = recorded_inputs();
+  if (recorded) inputs_.require_as_in(*recorded);
   if (older.study != manifest_.study &&
       !is_earlier_form(path_ / kScenarioFile, older.study, study)) {
     refuse(difference_from(path_, study) +
@@ -264,14 +269,16 @@ void ResultsFolder::resume(const Study& study, const Manifest& older, const Stud
     refuse("this study began without --save-agents; leave that out, or start again by --overwrite");
   }
   manifest_ = older;
+  if (!recorded) record_inputs();
 }
 
-void ResultsFolder::start(const Study& study, const std::optional<Manifest>& older) {
+void ResultsFolder::start(const std::optional<Manifest>& older) {
   require_no_foreign_files(older);
   if (older) {
-    require_no_inputs(study, *older);
+    require_no_inputs(*older);
     remove_results(*older);
   }
+  record_inputs();
   write_manifest(manifest_);
 }
 
@@ -292,13 +299,29 @@ void ResultsFolder::require_no_foreign_files(const std::optional<Manifest>& olde
 }
 
 /// A study may well start from an agent that an earlier one saved.
-void ResultsFolder::require_no_inputs(const Study& study, const Manifest& older) const {
-  for (const fs::path& file : saved_agents_in(study)) {
+void ResultsFolder::require_no_inputs(const Manifest& older) const {
+  for (const fs::path& file : inputs_.files()) {
     std::error_code ignored;
     if (!older.covers(fs::relative(file, path_, ignored))) continue;
     refuse("--overwrite would remove " + file.string() +
-           ", which an agent starts from; copy that file elsewhere, or choose another folder");
+           ", which the study reads; copy that file elsewhere, or choose another folder");
   }
+}
+
+/// Nothing if the release that began the folder kept no record. The files then count from now on.
+std::optional<std::string> ResultsFolder::recorded_inputs() const {
+  if (!is_there(state_ / kInputsFile)) return std::nullopt;
+  try {
+    return read_bytes(state_ / kInputsFile, caps::kAgentFileBytes);
+  } catch (const std::runtime_error& error) {
+    refuse((fs::path(kStateFolder) / kInputsFile).string() + ": " + error.what());
+  }
+}
+
+void ResultsFolder::record_inputs() const {
+  AtomicFile file(state_ / kInputsFile, staging("file"));
+  file.write(inputs_.record());
+  file.commit();
 }
 
 void ResultsFolder::remove_results(Manifest older) const {

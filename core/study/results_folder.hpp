@@ -8,6 +8,7 @@
 
 #include "core/study/files.hpp"
 #include "core/study/study.hpp"
+#include "core/study/study_inputs.hpp"
 
 namespace calf {
 
@@ -61,6 +62,7 @@ class ResultsFolder {
 
   const std::filesystem::path& path() const { return path_; }
   const std::filesystem::path& state_path() const { return state_; }
+  const StudyInputs& inputs() const { return inputs_; }
 
   /// Names this process's files apart from those of other shards.
   const std::string& writer() const { return writer_; }
@@ -98,9 +100,11 @@ class ResultsFolder {
   void lock(const StudyOptions& options) const;
   void require_empty(const std::optional<Manifest>& older) const;
   void resume(const Study& study, const Manifest& older, const StudyOptions& options);
-  void start(const Study& study, const std::optional<Manifest>& older);
+  void start(const std::optional<Manifest>& older);
   void require_no_foreign_files(const std::optional<Manifest>& older) const;
-  void require_no_inputs(const Study& study, const Manifest& older) const;
+  void require_no_inputs(const Manifest& older) const;
+  std::optional<std::string> recorded_inputs() const;
+  void record_inputs() const;
   void remove_results(Manifest older) const;
   void remove_state(std::string_view prefix) const;
   std::optional<Manifest> read_manifest() const;
@@ -110,6 +114,7 @@ class ResultsFolder {
   std::filesystem::path path_;
   std::filesystem::path state_;
   std::string writer_;
+  StudyInputs inputs_;
   Manifest manifest_;
   Descriptor lock_;
   bool traces_ = true;

@@ -161,6 +161,14 @@ Scenario Study::scenario(std::size_t run) const {
   return scenario;
 }
 
+Scenario Study::unfitted_scenario(std::size_t run) const {
+  return content_->sweep->combine(coordinates(run));
+}
+
+const PluginRegistry& Study::plugins() const {
+  return *content_->sweep->plugins;
+}
+
 const std::vector<SweepAxis>& Study::axes() const {
   return content_->axes;
 }
@@ -184,7 +192,7 @@ const StoredStudy& Study::stored() const {
 }
 
 bool Study::is_written_in(const ScenarioDocument& document) const {
-  const Study other(document, *content_->sweep->plugins, Validation::without_agents);
+  const Study other(document, plugins(), Validation::without_agents);
   return other.stored() == stored();
 }
 

@@ -78,6 +78,11 @@ class Study {
   /// that does not fit its model throws InputError here.
   Scenario scenario(std::size_t run) const;
 
+  /// Without its model's defaults and checks, so it is quick and refuses nothing.
+  Scenario unfitted_scenario(std::size_t run) const;
+
+  const PluginRegistry& plugins() const;
+
   /// The first axis varies slowest.
   const std::vector<SweepAxis>& axes() const;
 

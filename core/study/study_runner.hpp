@@ -53,7 +53,7 @@ class StudyRunner {
   /// Does the unfinished runs, or stops within a step of `cancelled`. If that completes a whole
   /// study, it writes `summary.csv` and `timing.csv`. `report` is called on this thread, at the
   /// start and about ten times a second, and so is `warn`, for the first few runs that begin
-  /// without a full promise. Throws WriteError. Call it once.
+  /// without a full promise. Throws WriteError or ChangedInput. Call it once.
   StudyProgress run(const std::atomic<bool>& cancelled,
                     const std::function<void(const StudyProgress&)>& report = {},
                     const std::function<void(const Shortfall&)>& warn = {});

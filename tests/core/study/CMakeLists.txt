@@ -1,3 +1,4 @@
 calf_add_test(result_files_test)
 calf_add_test(statistics_test)
+calf_add_test(study_inputs_test)
 calf_add_test(study_runner_test)

@@ -196,7 +196,7 @@ class StudyRunnerTest : public QObject {
     run_study(yaml, {.folder = out / "next", .save_agents = true});
     fs::copy_file(agent_file(out / "next", 0), saved, fs::copy_options::overwrite_existing);
     QVERIFY(contains(refusal(yaml, {.folder = out / "next", .occupied = Occupied::resume}),
-                     "another scenario"));
+                     "0.agent.json has changed"));
   }
 
   void only_different_shards_share_a_folder() {
