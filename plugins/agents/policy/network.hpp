@@ -2,21 +2,28 @@
 
 #include <calf/plugin.hpp>
 
+#include "plugins/agents/policy/squashing.hpp"
+
 namespace calf::agents::policy {
 
-/// A feed-forward network on one observation, so every value is a flat list of numbers.
+/// The place of one number in `Network::numbers`.
+using Cell = std::uint32_t;
+using Cells = std::vector<Cell>;
+
+/// A feed-forward network on one observation. Every shape is known once it is read, so slices and
+/// reshapes are only choices of cells, and cost nothing at a step.
 struct Network {
-  /// Works out one value from earlier ones.
-  using Operation = std::function<void(Rows& values)>;
+  /// Works out some numbers from earlier ones.
+  using Operation = std::function<void(Numbers& numbers)>;
 
-  Rows values;  ///< The input is the first.
+  Numbers numbers;  ///< The observation comes first.
   std::vector<Operation> operations;
-  std::size_t output = 0;
-  bool ends_in_tanh = false;
+  Cells output;
+  std::vector<Origin> output_origins;
 
-  In evaluate() {
-    for (const Operation& operation : operations) operation(values);
-    return values[output];
+  void evaluate(In observation) {
+    std::ranges::copy(observation, numbers.begin());
+    for (const Operation& operation : operations) operation(numbers);
   }
 };
 

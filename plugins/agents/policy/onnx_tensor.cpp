@@ -1,8 +1,13 @@
 #include "plugins/agents/policy/onnx_tensor.hpp"
 
 #include <bit>
+#include <charconv>
 #include <cstring>
 #include <fstream>
+#include <utility>
+
+#include "core/text/words.hpp"
+#include "plugins/agents/policy/onnx_node.hpp"
 
 namespace calf::agents::policy {
 namespace {
@@ -10,60 +15,113 @@ namespace {
 namespace fs = std::filesystem;
 
 static_assert(std::endian::native == std::endian::little, "as ONNX's raw data is");
-constexpr double kMostNumbers = 1e8;
 
-[[noreturn]] void refuse(const onnx::TensorProto& tensor, const std::string& fault) {
-  throw std::runtime_error("the tensor '" + tensor.name() + "' " + fault);
+std::string external_entry(const onnx::TensorProto& tensor, std::string_view key) {
+  std::string value;
+  for (const auto& entry : tensor.external_data()) {
+    if (entry.key() == key) value = entry.value();
+  }
+  return value;
 }
 
-std::string external_bytes(const onnx::TensorProto& tensor, const fs::path& folder,
-                           std::size_t size) {
-  fs::path location;
-  std::streamoff offset = 0;
-  for (const auto& entry : tensor.external_data()) {
-    if (entry.key() == "location") location = entry.value();
-    if (entry.key() == "offset") offset = std::strtoll(entry.value().c_str(), nullptr, 10);
-  }
+std::uint64_t external_count(const onnx::TensorProto& tensor, const std::string& key,
+                             std::uint64_t absent) {
+  const std::string text = external_entry(tensor, key);
+  std::uint64_t count = absent;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (!text.empty() && (error != std::errc() || end != text.data() + text.size()))
+    malformed("has the " + key + " " + in_quotes(text));
+  return count;
+}
+
+bool climbs_out(const fs::path& relative) {
+  const fs::path normal = relative.lexically_normal();
+  return !normal.empty() && *normal.begin() == "..";
+}
+
+/// A subfolder may be a link that leads out. The file itself may be a link to anywhere, since that
+/// is how model caches and git-annex store large files.
+bool leaves(const fs::path& folder, const fs::path& location) {
+  if (location.is_absolute() || climbs_out(location)) return true;
   std::error_code ignored;
-  if (location.has_parent_path() || !fs::is_regular_file(folder / location, ignored)) {
-    refuse(tensor, "is in '" + location.string() + "'; put that file beside the model");
+  return climbs_out(fs::relative((folder / location).parent_path(), folder, ignored));
+}
+
+/// Where the tensor's `size` bytes begin. It is checked before any memory is set aside for them.
+std::streamoff offset_in(const fs::path& file, const onnx::TensorProto& tensor, std::size_t size) {
+  const std::uint64_t offset = external_count(tensor, "offset", 0);
+  if (external_count(tensor, "length", size) < size) malformed("is damaged");
+  std::error_code error;
+  const std::uint64_t held = fs::file_size(file, error);
+  if (error || offset > held || size > held - offset) {
+    throw Fault("lies past the end of " + file.string() +
+                "; copy that file again, or export the model again");
   }
-  std::string bytes(size, '\0');
-  std::ifstream input(folder / location, std::ios::binary);
-  input.seekg(offset).read(bytes.data(), static_cast<std::streamsize>(size));
-  return input ? bytes : "";
+  return static_cast<std::streamoff>(offset);
 }
 
 template <class Number, class List>
-Numbers decoded(const onnx::TensorProto& tensor, const List& listed, const fs::path& folder) {
-  double count = 1;
-  for (const std::int64_t size : tensor.dims()) count *= static_cast<double>(size);
-  if (count < 0 || count > kMostNumbers) refuse(tensor, "has over 100 million numbers");
-  const auto size = static_cast<std::size_t>(count);
-  Numbers numbers(listed.begin(), listed.end());
-  const std::string bytes = tensor.data_location() == onnx::TensorProto::EXTERNAL
-                                ? external_bytes(tensor, folder, size * sizeof(Number))
-                                : tensor.raw_data();
-  for (std::size_t at = 0; at + sizeof(Number) <= bytes.size(); at += sizeof(Number)) {
-    Number number;
-    std::memcpy(&number, bytes.data() + at, sizeof(Number));
-    numbers.push_back(static_cast<double>(number));
+Tensor decoded(const onnx::TensorProto& tensor, const List& listed, const fs::path& folder,
+               NetworkBuilder& builder) {
+  const Shape shape(tensor.dims().begin(), tensor.dims().end());
+  const std::int64_t count = size_of(shape);
+  const std::size_t size = count * sizeof(Number);
+  const std::optional<fs::path> file = external_file(tensor, folder);
+  const std::streamoff offset = file ? offset_in(*file, tensor, size) : 0;
+  const bool is_listed = !file && tensor.raw_data().empty();
+  if (!file && (is_listed ? listed.size() != count : tensor.raw_data().size() != size))
+    malformed("is damaged");
+
+  builder.expect_weights(count);
+  std::vector<Number> numbers(count);
+  if (file) {
+    std::ifstream input(*file, std::ios::binary);
+    input.seekg(offset).read(reinterpret_cast<char*>(numbers.data()),
+                             static_cast<std::streamsize>(size));
+    if (!input) throw Fault("cannot be read from " + file->string() + "; check its permissions");
+  } else if (is_listed) {
+    std::ranges::copy(listed, numbers.begin());
+  } else {
+    std::memcpy(numbers.data(), tensor.raw_data().data(), size);
   }
-  if (numbers.size() != size) refuse(tensor, "is damaged; export the model again");
-  return numbers;
+  return builder.constant(shape, Numbers(numbers.begin(), numbers.end()),
+                          std::is_integral_v<Number>);
 }
 
 }  // namespace
 
-Numbers numbers_of(const onnx::TensorProto& tensor, const fs::path& folder) {
+std::optional<fs::path> external_file(const onnx::TensorProto& tensor, const fs::path& folder) {
+  if (tensor.data_location() != onnx::TensorProto::EXTERNAL) return std::nullopt;
+  const std::string location = external_entry(tensor, "location");
+  if (location.empty() || location.find('\0') != std::string::npos) malformed("is damaged");
+  if (leaves(folder, location)) {
+    throw Fault("is in " + in_quotes(location) +
+                ", and only a relative path within the model's folder is followed; export the "
+                "model with its weights beside it");
+  }
+  const fs::path file = folder / location;
+  std::error_code ignored;
+  if (!fs::is_regular_file(file, ignored)) {
+    throw Fault("is in " + in_quotes(location) +
+                ", and the model's folder has no such file; copy it there with the model");
+  }
+  return file;
+}
+
+Tensor read_tensor(const onnx::TensorProto& tensor, const fs::path& folder,
+                   NetworkBuilder& builder) {
   switch (tensor.data_type()) {
     case onnx::TensorProto::FLOAT:
-      return decoded<float>(tensor, tensor.float_data(), folder);
+      return decoded<float>(tensor, tensor.float_data(), folder, builder);
     case onnx::TensorProto::DOUBLE:
-      return decoded<double>(tensor, tensor.double_data(), folder);
+      return decoded<double>(tensor, tensor.double_data(), folder, builder);
+    case onnx::TensorProto::INT32:
+      return decoded<std::int32_t>(tensor, tensor.int32_data(), folder, builder);
+    case onnx::TensorProto::INT64:
+      return decoded<std::int64_t>(tensor, tensor.int64_data(), folder, builder);
     default:
-      refuse(tensor, "is of the type " + onnx::TensorProto::DataType_Name(tensor.data_type()) +
-                         "; export the model in float32");
+      throw Fault("is of the type " + type_name(tensor.data_type()) +
+                  "; export the model in float32");
   }
 }
 

@@ -4,11 +4,17 @@
 
 #include <filesystem>
 
-#include <calf/plugin.hpp>
+#include "plugins/agents/policy/network_builder.hpp"
 
 namespace calf::agents::policy {
 
-/// Its numbers, which may lie in a file of their own in `folder`. Throws std::runtime_error.
-Numbers numbers_of(const onnx::TensorProto& tensor, const std::filesystem::path& folder);
+/// The file that holds the numbers of a tensor of a model in `folder`, or nothing if the model
+/// does. Throws a Fault if that file is missing or outside the folder.
+std::optional<std::filesystem::path> external_file(const onnx::TensorProto& tensor,
+                                                   const std::filesystem::path& folder);
+
+/// Adds its numbers to the network. Throws a Fault.
+Tensor read_tensor(const onnx::TensorProto& tensor, const std::filesystem::path& folder,
+                   NetworkBuilder& builder);
 
 }  // namespace calf::agents::policy

@@ -70,11 +70,11 @@ def test_an_untrained_network_arrives_only_under_the_shield(tmp_path):
 
 
 @pytest.mark.parametrize("nodes, sizes, words", [
-    (squashed("Softplus"), {}, "operator Softplus .* is not supported"),
+    (squashed("Softmax"), {}, "operator Softmax .* is not supported"),
     (squashed("Relu"), {"inputs": 4}, r"shape \[any, 4\].* has \[1, 3\]"),
     (squashed("Relu"), {"outputs": 2}, "has 2 numbers.* has 1"),
     ([make_node("Gemm", ["x", "w2"], ["y"])], {}, "takes 8 numbers, and gets 3"),
-    ([make_node("Add", ["x", "b1"], ["y"])], {}, "joins 3 numbers with 8"),
+    ([make_node("Add", ["x", "b1"], ["y"])], {}, r"joins the shapes \[1, 3\] and \[8\]"),
     ([make_node("Relu", ["y"], ["y"])], {}, "nothing gives 'y'"),
 ])
 def test_what_it_cannot_take_is_refused_by_name(tmp_path, nodes, sizes, words):
