@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from networks import PENDULUM_OBSERVATIONS, PENDULUM_STATES, Graph, actions, controller, onnx_runtime
+from networks import (PENDULUM_OBSERVATIONS, PENDULUM_STATES, Graph, actions, controller,
+                      onnx_runtime)
 from onnx import TensorProto
 
 import calflab
@@ -186,7 +187,8 @@ def layer_normalization(g):
     axis = g.pick(None, g.some_axes(len(shape))[0])
     inner = shape[-1 if axis is None else axis:]
     outputs = g.LayerNormalization(
-        g.Mul(g.varying(shape), g.pick(1.0, 0.003)), *(g.weights(inner) for _ in range(g.pick(1, 2))),
+        g.Mul(g.varying(shape), g.pick(1.0, 0.003)),
+        *(g.weights(inner) for _ in range(g.pick(1, 2))),
         outputs=3, axis=axis, epsilon=g.pick(None, 0.1))
     return g.pick(outputs[0], *outputs)
 

@@ -17,7 +17,8 @@ def system(limits):
     """Its observation is its state."""
     return {"states": {"p": {}, "q": {}}, "start": [1, 1], "target": 0, "tolerance": 0.1,
             "weights": [1, 1, 1, 1],
-            "actions": {name: {"low": low, "high": high} for name, (low, high) in zip("fg", limits)},
+            "actions": {name: {"low": low, "high": high}
+                        for name, (low, high) in zip("fg", limits)},
             "rates": {"p": f"f - {np.mean(limits[0])}", "q": f"g - {np.mean(limits[1])}"}}
 
 
@@ -56,7 +57,8 @@ UNIT = {
     "straight through": (LIFT, lambda g, t, s: g.Add(t, g.Sub(g.Clip(t, -1.0, 1.0), t))),
     "tanh from a sigmoid": (LIFT, lambda g, t, s: g.Sub(g.Mul(g.Sigmoid(s), 2.0), 1.0)),
     "a constant tanh": (LIFT, lambda g, t, s: g.Tanh([[0.3, -0.4]])),
-    "one limit of 1": (HALF_UNIT, lambda g, t, s: g.Concat(column(g, s, 0), column(g, t, 1), axis=1)),
+    "one limit of 1": (HALF_UNIT,
+                       lambda g, t, s: g.Concat(column(g, s, 0), column(g, t, 1), axis=1)),
 }
 
 ACTION = {
