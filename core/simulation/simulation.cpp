@@ -7,6 +7,7 @@
 #include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
 #include "core/simulation/model_plant.hpp"
+#include "core/simulation/stop_confirmation.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -58,12 +59,23 @@ void Simulation::halt() noexcept {
   if (plant_) plant_->halt();
 }
 
+/// Halts the plant. Empty unless it may still be moving.
+std::string Simulation::stop_warning() noexcept {
+  halt();
+  auto* confirmation = dynamic_cast<StopConfirmation*>(plant_.get());
+  return confirmation ? confirmation->await_stop() : std::string();
+}
+
+void Simulation::require_stop() {
+  if (!stop_warning().empty()) throw std::runtime_error("the stop was not confirmed in time");
+}
+
 template <class Work>
 void Simulation::attempt(const Work& work) {
   const auto failure = [&](const std::string& cause) {
-    halt();
+    const std::string warning = stop_warning();
     return std::runtime_error("at t = " + number_text(timeline_.time_of(step_), 9) +
-                              " s: " + cause);
+                              " s: " + cause + (warning.empty() ? "" : ". " + warning));
   };
   try {
     work();
@@ -72,6 +84,10 @@ void Simulation::attempt(const Work& work) {
   } catch (...) {
     throw failure("a plugin threw something that is no std::exception");
   }
+}
+
+void Simulation::halt_and_confirm() {
+  attempt([this] { require_stop(); });
 }
 
 void Simulation::prepare() {
@@ -384,7 +400,7 @@ void Simulation::learn_model() {
 }
 
 void Simulation::end_episode() {
-  halt();
+  require_stop();
   sample_.action.clear();
   step_ = 0;
   begun_ = false;

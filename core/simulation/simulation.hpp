@@ -88,6 +88,9 @@ class Simulation {
   /// Stops a physical plant until the next step.
   void halt() noexcept;
 
+  /// The same, and waits for a plant that can confirm it. Throws if that may still be moving.
+  void halt_and_confirm();
+
   /// Times the agent from now on. Off by default, as the clock costs as much as a nominal action.
   void measure_latency() { timed_ = true; }
   const Latency& latency() const { return latency_; }
@@ -113,6 +116,8 @@ class Simulation {
  private:
   template <class Work>
   void attempt(const Work& work);
+  std::string stop_warning() noexcept;
+  void require_stop();
   void make_agent(const Task& task);
   void start_learning();
   Knowledge knowledge_for(const Scenario& next) const;

@@ -104,13 +104,16 @@ class Worker::Loop {
     publish();
   }
 
+  /// As a job, so that a stop which is not confirmed fails the run, in sight of the user.
   void halt(std::unique_lock<std::mutex>& lock) {
-    lock.unlock();
-    for (Lane& lane : lanes_) {
-      if (Simulation* simulation = lane.simulation()) simulation->halt();
-    }
     moving_ = false;
-    lock.lock();
+    for (std::size_t i = 0; i < lanes_.size(); ++i) {
+      jobs.emplace_back(i, [](Lane& lane) {
+        if (lane.simulation()) lane.simulation()->halt_and_confirm();
+        return Reply();
+      });
+    }
+    do_jobs(lock);
   }
 
   void do_jobs(std::unique_lock<std::mutex>& lock) {

@@ -183,6 +183,17 @@ sweep: {agent.type: [calf-sarsa, nominal, calf-fallback]})");
     QCOMPARE(desk.label("standing"), "nominal has no certificate to check.");
   }
 
+  void warns_if_a_real_plant_does_not_confirm_a_pause() {
+    Desk desk(plugins_with_stand_ins());
+    desk.open("{environment: real, agent: nominal, duration: 1000}");
+    desk.press(Qt::Key_F5);
+    QVERIFY(desk.wait_until([] { return RealRobotPlugin::moving.load(); }));
+    RealRobotPlugin::runs_away = true;
+    const auto calm = qScopeGuard([] { RealRobotPlugin::runs_away = false; });
+    desk.press(Qt::Key_F5);
+    QVERIFY(desk.wait_until([&] { return desk.label("failure").contains("It may be moving."); }));
+  }
+
   void moves_a_real_plant_only_when_asked() {
     Desk desk(plugins_with_stand_ins());
     const auto moving = [] { return RealRobotPlugin::moving.load(); };

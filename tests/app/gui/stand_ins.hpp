@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <thread>
 
+#include "core/simulation/stop_confirmation.hpp"
 #include "tests/support/lab.hpp"
 
 namespace calf::test {
@@ -73,6 +74,7 @@ class LiarPlugin : public AgentPlugin {
 class RealRobotPlugin : public EnvironmentPlugin {
  public:
   static inline std::atomic<int> plants = 0;
+  static inline std::atomic<bool> runs_away = false;  ///< It confirms no stop.
   static inline std::atomic<bool> moving = false;
   static inline std::atomic<bool> aloud = false;
   static inline std::atomic<bool> silent = false;  ///< Connecting waits until this is cleared.
@@ -89,7 +91,7 @@ class RealRobotPlugin : public EnvironmentPlugin {
   }
 
  private:
-  class RealPlant : public Plant {
+  class RealPlant : public Plant, public StopConfirmation {
    public:
     RealPlant() {
       if (++plants > 1) throw std::logic_error("two plants drive one robot");
@@ -110,6 +112,7 @@ class RealRobotPlugin : public EnvironmentPlugin {
     In state() const override { return state_; }
     bool displace(In /*state*/) override { return false; }
     void halt() noexcept override { moving = false; }
+    std::string await_stop() noexcept override { return runs_away ? "It may be moving." : ""; }
     void count(Out counts) const override { counts[0] = 7; }
 
    private:
