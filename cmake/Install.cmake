@@ -23,6 +23,11 @@ foreach(ros ros ros2)
     install(FILES ${CALF_PLUGIN_OUTPUT_DIR}/${note} DESTINATION ${CALF_PLUGIN_SUBDIR})
   endif()
 endforeach()
+if(TARGET robot-ros2)
+  # For the user to copy to the robot.
+  install(PROGRAMS plugins/environments/robot-ros2/calflab_watchdog.py
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/calflab COMPONENT ros2)
+endif()
 
 # What a plugin's author needs.
 set(package_dir lib/cmake/CalfLab)

@@ -34,7 +34,9 @@ set(CPACK_DEBIAN_ROS_DESCRIPTION "This package holds robot-ros, which drives a r
 set(CPACK_DEBIAN_ROS_PACKAGE_DEPENDS "calflab (= ${PROJECT_VERSION})")
 
 set(CPACK_DEBIAN_ROS2_PACKAGE_NAME calflab-ros2)
-set(CPACK_DEBIAN_ROS2_DESCRIPTION "This package holds robot-ros2, which drives a robot over ROS 2.")
+set(CPACK_DEBIAN_ROS2_DESCRIPTION
+    "This package holds robot-ros2, which drives a robot over ROS 2, and the
+watchdog to run on that robot.")
 set(CPACK_DEBIAN_ROS2_PACKAGE_DEPENDS "calflab (= ${PROJECT_VERSION})")
 
 include(CPack)

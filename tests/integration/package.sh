@@ -15,4 +15,6 @@ for package in "$work"/*.deb; do
 done
 page=$work/calflab/usr/share/man/man1/calflab.1
 [[ ! -e $page && $(zcat -- "$page.gz") == *headless* ]] || fail "the man page is not compressed"
+[[ ! -d $work/calflab-ros2 || -x $work/calflab-ros2/usr/share/calflab/calflab_watchdog.py ]] ||
+  fail "calflab-ros2 has no watchdog"
 echo "package: passed"

@@ -17,8 +17,14 @@ start_master() {
 
 # Usage: start_robot [X Y HEADING [FAULT [REMAPPING...]]]. Debian's Python is the one with rospy.
 start_robot() {
+  local address=127.0.0.1
+  if ((${#on_robot[@]})); then
+    export ROS_MASTER_URI=http://$lab_address:11411 ROS_IP=$lab_address
+    address=$robot_address
+  fi
   start_master
-  launch_robot /usr/bin/python3 "$here/ros1_robot.py" "${1-0}" "${2-0}" "${3-0}" "${4-silent}" "${@:5}"
+  ROS_IP=$address launch_robot /usr/bin/python3 "$here/ros1_robot.py" \
+    "${1-0}" "${2-0}" "${3-0}" "${4-silent}" "${@:5}"
 }
 
 start_spectators() {
@@ -42,6 +48,8 @@ xmlrpc.client.ServerProxy(sys.argv[1]).shutdown("/rosnode", "user request")' "$n
   expect_exit 1 "shut down"
   stays_stopped
 }
+
+case_a_dropped_link_is_reported_and_the_stop_follows_when_it_returns() { outlasts_a_dropped_link 0; }
 
 case_says_what_is_missing() {
   fails_soon "no ROS master at $ROS_MASTER_URI"

@@ -83,6 +83,36 @@ case_suits_a_best_effort_robot() {
   drives_and_stops --set duration=2
 }
 
+case_has_no_acknowledgement_from_a_best_effort_robot() { qos=best-effort stops_on_fault silent; }
+
+# After 20 s DDS gives the robot up, and then waits for no acknowledgement from it.
+case_a_dropped_link_is_reported_and_the_stop_follows_when_it_returns() { outlasts_a_dropped_link 20; }
+
+case_announces_the_type_hashes() {
+  "$venv/bin/python" "$here/ros2_spectators.py" twist_mux >heard 2>mux.log &
+  takes=Twist start_robot
+  start_driving
+  await "both types to be written" test -s heard
+  timeout 30 "$venv/bin/python" "$here/ros2_type_hashes.py" >checked 2>inspector.log ||
+    fail "a hash is wrong or missing"
+}
+
+case_says_when_it_follows_ros_namespace() {
+  start_robot 0 0 0 silent __ns:=/tb3
+  ROS_NAMESPACE=tb3 drives_and_stops --set duration=2
+  await_words "ROS_NAMESPACE is 'tb3', so the lab uses /tb3/cmd_vel and /tb3/odom; ROS 2 itself ignores"
+  ROS_NAMESPACE=other start_lab --set environment.connect_timeout=1
+  expect_exit 1 "failed: .*no valid odometry.*ROS_NAMESPACE is 'other'"
+  ROS_NAMESPACE=other start_driving --set environment.namespace=/tb3
+  never_said ROS_NAMESPACE
+}
+
+case_keeps_to_the_limits_of_the_firmware() {
+  start_robot
+  start_driving
+  last_command 'v > 0.2109 && v <= 0.211' || fail "full speed is not 0.211 m/s"
+}
+
 case_explains_a_qos_that_it_cannot_suit() {
   qos=transient-local start_robot
   fails_soon "QoS asks too much"
@@ -112,6 +142,46 @@ case_keeps_to_this_computer_if_told_to() {
   await "the robot to move" moving
 }
 
+# As a computer on a network has them. The cables lead nowhere.
+add_interfaces() {
+  ip route delete 224.0.0.0/4
+  ip link set lo multicast off
+  local number
+  for number in 1 2; do
+    ip link add name "ethernet$number" type veth peer name "unplugged$number"
+    ip address add "10.0.$number.1/24" dev "ethernet$number"
+    ip link set "unplugged$number" up
+    ip link set "ethernet$number" up
+    await "the interface" eval "ip link show ethernet$number | grep 'state UP' >/dev/null"
+  done
+}
+
+# Usage: finds_a_local_robot VARIABLE=VALUE
+finds_a_local_robot() {
+  add_interfaces
+  export "${1:?}"
+  # ROS then adds shared memory whatever it is told, so the robot gets a /dev/shm of its own.
+  on_robot=(unshare --mount --propagation unchanged sh -c
+    'mount --make-private /dev/shm && mount -t tmpfs tmpfs /dev/shm && exec "$@"' sh)
+  start_robot
+  drives_and_stops --set duration=2
+}
+case_finds_a_robot_in_the_localhost_range() {
+  finds_a_local_robot ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
+}
+case_finds_a_robot_that_is_localhost_only() { finds_a_local_robot ROS_LOCALHOST_ONLY=1; }
+
+# On Humble, ROS_LOCALHOST_ONLY binds Fast DDS, or Cyclone DDS, to loopback.
+case_finds_robots_that_are_bound_to_loopback() {
+  add_interfaces
+  FASTDDS_DEFAULT_PROFILES_FILE=$here/loopback.xml start_robot
+  local bound='<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces></General>'
+  CYCLONEDDS_URI="$bound,<Discovery><ParticipantIndex>auto</ParticipantIndex></Discovery>" \
+    "$venv/bin/python" "$here/bare_subscriber.py" >heard 2>bare.log &
+  ROS_LOCALHOST_ONLY=1 start_driving
+  await "the second subscriber to hear a command" test -s heard
+}
+
 case_suggests_the_topics_that_there_are() {
   start_robot 0 0 0 silent __ns:=/tb3
   fails_soon "no valid odometry.*could be /tb3/odom"
@@ -123,6 +193,9 @@ case_explains_a_bad_configuration() {
   ROS_NAMESPACE=my-robot fails_soon "no ROS topic; check .*ROS_NAMESPACE"
   CYCLONEDDS_URI=file://$PWD/none.xml fails_soon "Cyclone DDS could not start.*CYCLONEDDS_URI"
 }
+
+# shellcheck source=ros/watchdog_cases.sh
+source "$here/watchdog_cases.sh"
 
 [[ -n ${CALF_PRIVATE_NETWORK-} ]] || install_rclpy
 run_cases "${@:2}"

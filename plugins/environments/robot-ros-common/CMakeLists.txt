@@ -5,8 +5,10 @@ add_library(calf_ros_names STATIC EXCLUDE_FROM_ALL names.cpp)
 add_library(calf_ros_plugin STATIC EXCLUDE_FROM_ALL bridge_process.cpp ros_plant.cpp ros_plugin.cpp)
 target_link_libraries(calf_ros_plugin PUBLIC calf_environment_parts calf_ros_names ${CMAKE_DL_LIBS})
 
-add_library(calf_ros_bridge STATIC EXCLUDE_FROM_ALL bridge.cpp)
-target_link_libraries(calf_ros_bridge PUBLIC calf_ros_names)
+add_library(calf_ros_standstill STATIC EXCLUDE_FROM_ALL standstill.cpp)
+
+add_library(calf_ros_bridge STATIC EXCLUDE_FROM_ALL bridge.cpp robot_link.cpp robot_lock.cpp)
+target_link_libraries(calf_ros_bridge PUBLIC calf_ros_names calf_ros_standstill)
 
 # Builds the plugin <name> from plugin.cpp, and <name>-bridge from the given sources.
 # Only the bridge links ROS. The plugin looks for it in its own folder.

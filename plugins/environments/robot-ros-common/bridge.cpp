@@ -1,25 +1,30 @@
-// The program between the lab and the robot. Every way out of it commands zero speed.
-#include <sys/un.h>
+// The program between the lab and the robot. Every way out of it stops the robot, or says that the
+// robot may still be moving.
 #include <unistd.h>
 
 #include <cmath>
 #include <csignal>
 #include <iostream>
-#include <numbers>
-#include <optional>
 #include <thread>
+#include <utility>
 
 #include "plugins/environments/robot-ros-common/names.hpp"
-#include "plugins/environments/robot-ros-common/protocol.hpp"
-#include "plugins/environments/robot-ros-common/transport.hpp"
+#include "plugins/environments/robot-ros-common/robot_link.hpp"
+#include "plugins/environments/robot-ros-common/robot_lock.hpp"
 
 namespace calf::environments {
 namespace {
 
+using State = RobotLink::State;
+
 constexpr int kLab = STDIN_FILENO;
 constexpr Seconds kTick{0.01};
-constexpr Seconds kRepeatTime{0.1};    ///< A TurtleBot3 stops after 0.5 s without a command.
-constexpr Seconds kDeliveryTime{0.2};  ///< For the last command to leave before the topic closes.
+
+/// How long an unconfirmed stop is repeated after the run, in case the link returns.
+constexpr std::chrono::seconds kLingerTime{60};
+
+/// How long a TurtleBot3 may be seen without a watchdog, since discovery finds nodes one by one.
+constexpr Seconds kWatchdogSearchTime{5};
 
 volatile std::sig_atomic_t signalled = 0;
 
@@ -28,39 +33,29 @@ void give_up_after(Seconds time) {
   alarm(static_cast<unsigned>(std::ceil(time.count())));
 }
 
-/// Holds a name in Linux's abstract socket space, which is freed however the process ends.
-void claim(const std::string& robot) {
-  sockaddr_un address{.sun_family = AF_UNIX};
-  const std::string name = "calflab-robot-" + std::to_string(std::hash<std::string>()(robot));
-  name.copy(&address.sun_path[1], name.size());
-  const int lock = socket(AF_UNIX, SOCK_STREAM, 0);
-  if (bind(lock, reinterpret_cast<sockaddr*>(&address), sizeof address) != 0) {
-    throw std::runtime_error("another run is driving this robot; end that run first");
-  }
+/// On standard error, which is still there when the lab has been killed.
+void say(const std::string& words) {
+  const std::string erase_progress_bar = isatty(STDERR_FILENO) ? "\r\033[K" : "";
+  std::cerr << erase_progress_bar + "calflab: " + words + "\n";
 }
 
 class Bridge {
  public:
-  explicit Bridge(const Setup& setup)
-      : setup_(setup),
-        transport_(Transport::open(setup.command_topic.data(), setup.odometry_topic.data(),
-                                   [this](const Odometry& odometry) { track(odometry); })) {}
-
-  ~Bridge() {
-    give_up_after(kPatience);
-    stop();
-    if (started_) std::this_thread::sleep_for(kDeliveryTime);
-  }
+  explicit Bridge(const Setup& setup) : setup_(setup), robot_(setup) {}
 
   /// False if the lab has lost interest in the meantime.
   bool connect(Clock::time_point since) {
-    claim(transport_->robot_address());
-    while (!latest_ || std::ranges::all_of(transport_->subscribers(), is_spectator)) {
+    if (const std::string note = transport().note(); !note.empty()) say("note: " + note);
+    if (!run_lock_.try_take(transport().robot_address())) {
+      throw std::runtime_error("another run is driving this robot; end that run first");
+    }
+    while (!take_command() || !robot_.pose() ||
+           std::ranges::all_of(transport().subscribers(), is_spectator)) {
       if (Clock::now() - since > setup_.connect_timeout)
         throw std::runtime_error(what_is_missing());
       Request none;
       if (receive_message(kLab, none, kTick) == Receipt::closed) return false;
-      spin();
+      spin_or_throw();
     }
     return true;
   }
@@ -68,90 +63,129 @@ class Bridge {
   /// Until the lab closes the socket, or dies.
   void serve() {
     give_up_after(Seconds(0));
-    report();
+    report_pose();
+    last_guarded_ = Clock::now();
     while (true) {
       Request request;
       const Receipt receipt = receive_message(kLab, request, kTick);
       if (receipt == Receipt::closed) return;
-      spin();
+      spin_or_throw();
       if (receipt == Receipt::message) obey(request);
-      const bool lab_stalled = Clock::now() - last_request_ > setup_.command_timeout;
-      if (held_ && (stale() || lab_stalled)) stop();
-      if (held_ && Clock::now() - last_command_ >= kRepeatTime) publish_held();
+      if (Clock::now() - last_request_ > setup_.command_timeout) robot_.stop();
+      if (robot_.state() != State::stopping && std::exchange(owes_outcome_, false)) {
+        report_stop(Report::Kind::stop);
+      }
+      look_for_watchdog();
     }
+  }
+
+  /// In the place of a bridge that was lost while it drove the robot.
+  void take_over() {
+    if (!take_command()) throw std::runtime_error("another run has taken the robot over");
+    robot_.drive(0, 0);
+  }
+
+  /// The lab waits for the report alone, so the stop can go on after the lab has ended.
+  void finish() {
+    give_up_after(kStopPatience + kLingerTime + kPatience);
+    robot_.stop();
+    run_lock_.release();
+    while (robot_.state() == State::stopping) wait_a_tick();
+    const bool lingers = robot_.state() == State::overdue && !dismissed_;
+    if (lingers) {
+      say("the stop is repeated in the background for up to " +
+          std::to_string(kLingerTime.count()) + " s, by process " + std::to_string(getpid()));
+    }
+    report_stop(Report::Kind::last_stop);
+    const Clock::time_point end = Clock::now() + kLingerTime;
+    while (robot_.state() == State::overdue && !dismissed_ && Clock::now() < end) wait_a_tick();
+    if (lingers && robot_.state() == State::overdue) {
+      say("the stop is no longer repeated. " + robot_.warning());
+    }
+    give_up_after(kPatience);
   }
 
  private:
-  std::string what_is_missing() const {
-    if (!latest_) {
+  const Transport& transport() const { return robot_.transport(); }
+
+  /// False while the bridge of an earlier run repeats its stop, which would fight our commands.
+  bool take_command() { return command_lock_.try_take("commands " + transport().robot_address()); }
+
+  std::string what_is_missing() {
+    if (!robot_.pose()) {
       return "no valid odometry came on '" + std::string(setup_.odometry_topic.data()) + "'; " +
-             transport_->odometry_remedy();
+             transport().odometry_remedy();
+    }
+    if (!take_command()) {
+      return "the last run is still trying to stop this robot; stop it by hand, and run again";
     }
     std::string spectators;
-    for (const std::string& node : transport_->subscribers())
+    for (const std::string& node : transport().subscribers())
       spectators += ", " + node + " only watches";
     return "no robot subscribes to '" + std::string(setup_.command_topic.data()) + "'" +
-           spectators + "; " + transport_->command_remedy();
+           spectators + "; " + transport().command_remedy();
   }
 
   void spin() {
-    if (!transport_->spin() || signalled) throw std::runtime_error("the ROS node was shut down");
+    const bool was_overdue = robot_.state() == State::overdue;
+    if (!robot_.spin() || signalled) dismissed_ = true;
+    if (!was_overdue && robot_.state() == State::overdue) say(robot_.warning());
+    if (was_overdue && robot_.state() == State::idle) say("the robot has now stopped");
   }
 
-  void track(const Odometry& odometry) {
-    const auto& [x, y, z, w] = odometry.orientation;
-    const double sine = 2 * (w * z + x * y);
-    const double cosine = w * w + x * x - y * y - z * z;
-    const bool valid =
-        std::isfinite(odometry.x + odometry.y + sine + cosine) && (sine != 0 || cosine != 0);
-    const bool repeated = latest_ && odometry.stamp != 0 && odometry.stamp == latest_->stamp;
-    if (!valid || repeated) return;
-    heading_ += std::remainder(std::atan2(sine, cosine) - heading_, 2 * std::numbers::pi);
-    latest_ = odometry;
-    last_odometry_ = Clock::now();
+  void spin_or_throw() {
+    spin();
+    if (dismissed_) throw std::runtime_error("the ROS node was shut down");
   }
 
-  /// By the time of arrival, since the robot's clock need not agree with ours.
-  bool stale() const { return Clock::now() - last_odometry_ > setup_.odometry_timeout; }
+  void wait_a_tick() {
+    std::this_thread::sleep_for(kTick);
+    spin();
+  }
 
   void obey(const Request& request) {
     last_request_ = Clock::now();
-    if (request.kind == Request::Kind::report) return report();
-    if (request.kind == Request::Kind::stop || stale()) return stop();
-    held_ = request;
-    publish_held();
+    if (request.kind == Request::Kind::report) return report_pose();
+    if (request.kind == Request::Kind::confirm_stop) owes_outcome_ = true;
+    if (request.kind != Request::Kind::drive || robot_.is_stale()) return robot_.stop();
+    robot_.drive(request.speed, request.turn_rate);
   }
 
-  void publish_held() {
-    transport_->publish(held_->speed, held_->turn_rate);
-    last_command_ = Clock::now();
-    started_ = true;
-  }
-
-  void report() const {
-    if (stale()) {
+  void report_pose() const {
+    const auto& pose = robot_.pose();
+    if (!pose || robot_.is_stale()) {
       throw std::runtime_error("the odometry on '" + std::string(setup_.odometry_topic.data()) +
-                               "' went stale, so the robot was told to stop; check the robot and "
-                               "its link, or raise `odometry_timeout`");
+                               "' went stale; check the robot and its link, or raise "
+                               "`odometry_timeout`");
     }
-    send_message(kLab, Report{.pose = {latest_->x, latest_->y, heading_}});
+    send_message(kLab, Report{.pose = *pose});
   }
 
-  /// Silent before the first command, as somebody else may be driving.
-  void stop() {
-    if (started_) transport_->publish(0, 0);
-    held_.reset();
+  void report_stop(Report::Kind kind) const {
+    const std::string warning = robot_.state() == State::overdue ? robot_.warning() : "";
+    send_message(kLab, Report{.kind = kind, .text = to_text(warning)});
+  }
+
+  void look_for_watchdog() {
+    if (!lacks_watchdog(transport().subscribers())) {
+      last_guarded_ = Clock::now();
+      told_of_watchdog_ = false;
+    } else if (Clock::now() - last_guarded_ > kWatchdogSearchTime &&
+               !std::exchange(told_of_watchdog_, true)) {
+      say("warning: no watchdog was found, so this TurtleBot3 will keep its speed if the link "
+          "drops; run calflab_watchdog.py on the robot, as docs/ros.md describes");
+    }
   }
 
   Setup setup_;
-  std::optional<Odometry> latest_;
-  double heading_ = 0;
-  Clock::time_point last_odometry_;
+  RobotLink robot_;
+  RobotLock run_lock_;      ///< Held while the run goes on.
+  RobotLock command_lock_;  ///< Held while anything may be published.
   Clock::time_point last_request_;
-  Clock::time_point last_command_;
-  bool started_ = false;
-  std::optional<Request> held_;  ///< Empty while the robot is stopped.
-  std::unique_ptr<Transport> transport_;
+  Clock::time_point last_guarded_;
+  bool told_of_watchdog_ = false;
+  bool owes_outcome_ = false;  ///< The lab waits to hear how a stop went.
+  bool dismissed_ = false;     ///< By a signal, or through ROS.
 };
 
 int run_bridge() {
@@ -164,17 +198,25 @@ int run_bridge() {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT}) {
     std::signal(signal, [](int /*signal*/) { signalled = 1; });
   }
+  std::signal(SIGPIPE, SIG_IGN);  // Whoever read our standard error may have gone with the lab.
   give_up_after(setup.connect_timeout + 2 * kPatience);
 
-  std::optional<Bridge> bridge;  // It outlives the handler: the report must not wait for a master.
+  std::optional<Bridge> bridge;
+  int status = 0;
   try {
     bridge.emplace(setup);
-    if (bridge->connect(start)) bridge->serve();
+    if (setup.only_stops) {
+      bridge->take_over();
+    } else if (bridge->connect(start)) {
+      bridge->serve();
+    }
   } catch (const std::exception& error) {
-    send_message(kLab, Report{.failure = to_text(error.what())});
-    return 1;
+    send_message(kLab, Report{.kind = Report::Kind::failure, .text = to_text(error.what())});
+    if (setup.only_stops) return 1;  // It has stopped nothing, and must not report that it has.
+    status = 1;
   }
-  return 0;
+  if (bridge) bridge->finish();
+  return status;
 }
 
 }  // namespace

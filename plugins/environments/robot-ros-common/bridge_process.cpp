@@ -7,7 +7,9 @@
 
 #include <csignal>
 #include <filesystem>
+#include <iostream>
 #include <system_error>
+#include <utility>
 
 namespace calf::environments {
 namespace {
@@ -45,6 +47,15 @@ int spawn(std::string program, int input, pid_t& process) {
 }  // namespace
 
 BridgeProcess::BridgeProcess(const RosVersion& version) : version_(version) {
+  launch();
+}
+
+BridgeProcess::~BridgeProcess() {
+  await_stop();
+  end(connected_ ? kPatience : kPatience / 4);
+}
+
+void BridgeProcess::launch() {
   const std::string program = bridge_path(version_.bridge());
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) != 0) {
@@ -59,20 +70,27 @@ BridgeProcess::BridgeProcess(const RosVersion& version) : version_(version) {
   socket_ = ends[0];
 }
 
-BridgeProcess::~BridgeProcess() {
-  // The bridge stops the robot and leaves when it reads the end of the stream.
+/// The bridge stops the robot and leaves when it reads the end of the stream.
+void BridgeProcess::end(Seconds patience) noexcept {
+  if (socket_ < 0) return;
   shutdown(socket_, SHUT_WR);
-  Report unread;
+  const auto lingers = [this] { return last_outcome_ && !last_outcome_->empty(); };
+  Report report;
   Receipt receipt = Receipt::message;
-  while (receipt == Receipt::message) {
-    receipt = receive_message(socket_, unread, connected_ ? kPatience : kPatience / 4);
+  while (receipt == Receipt::message && !lingers()) {
+    receipt = receive_message(socket_, report, patience);
+    if (receipt == Receipt::message && report.kind == Report::Kind::last_stop) {
+      last_outcome_ = report.text.data();
+    }
   }
   if (receipt == Receipt::silence) kill(process_, SIGKILL);
-  while (waitpid(process_, nullptr, 0) < 0 && errno == EINTR) continue;
-  close(socket_);
+  // One that still repeats its stop is left to it, and is reaped when the lab ends.
+  while (waitpid(process_, nullptr, lingers() ? WNOHANG : 0) < 0 && errno == EINTR) continue;
+  close(std::exchange(socket_, -1));
 }
 
 std::array<double, 3> BridgeProcess::connect(const Setup& setup) {
+  setup_ = setup;
   send_message(socket_, setup);
   const std::array<double, 3> first =
       await_pose(setup.connect_timeout + kPatience, version_.if_silent,
@@ -82,12 +100,13 @@ std::array<double, 3> BridgeProcess::connect(const Setup& setup) {
 }
 
 std::array<double, 3> BridgeProcess::pose() {
+  if (!failure_.empty()) throw std::runtime_error(failure_);
   send_message(socket_, Request{Request::Kind::report});
-  return await_pose(kPatience, version_.bridge() + " hangs, and the robot may still be moving",
-                    version_.bridge() + " has died, and the robot may still be moving");
+  return await_pose(kPatience, version_.bridge() + " hangs", version_.bridge() + " has died");
 }
 
 void BridgeProcess::drive(double speed, double turn_rate) noexcept {
+  may_move_ = true;
   send_message(socket_, Request{Request::Kind::drive, speed, turn_rate});
 }
 
@@ -95,14 +114,58 @@ void BridgeProcess::stop() noexcept {
   send_message(socket_, Request{Request::Kind::stop});
 }
 
+std::string BridgeProcess::await_stop() noexcept {
+  if (!may_move_) return {};
+  if (last_outcome_) return *last_outcome_;
+  send_message(socket_, Request{Request::Kind::confirm_stop});
+  std::optional<std::string> outcome = lost_ ? std::nullopt : await_outcome();
+  if (!outcome) {
+    if (failure_.empty()) failure_ = version_.bridge() + " hangs or has died";
+    outcome = last_outcome_.emplace(stop_by_another_bridge());
+  }
+  may_move_ = !outcome->empty();
+  return *outcome;
+}
+
 std::array<double, 3> BridgeProcess::await_pose(Seconds timeout, const std::string& if_silent,
                                                 const std::string& if_closed) {
   Report report;
   const Receipt receipt = receive_message(socket_, report, timeout);
-  if (receipt == Receipt::silence) throw std::runtime_error(if_silent);
-  if (receipt == Receipt::closed) throw std::runtime_error(if_closed);
-  if (report.failure[0] != '\0') throw std::runtime_error(report.failure.data());
-  return report.pose;
+  lost_ = receipt != Receipt::message;
+  if (!lost_ && report.kind == Report::Kind::pose) return report.pose;
+  if (lost_) {
+    failure_ = receipt == Receipt::silence ? if_silent : if_closed;
+  } else {
+    failure_ = report.text.data();
+  }
+  throw std::runtime_error(failure_);
+}
+
+/// Nothing if the bridge hangs or has died.
+std::optional<std::string> BridgeProcess::await_outcome() {
+  Report report;
+  while (receive_message(socket_, report, kStopPatience + kPatience) == Receipt::message) {
+    if (report.kind == Report::Kind::failure) failure_ = report.text.data();
+    if (report.kind == Report::Kind::last_stop) return last_outcome_.emplace(report.text.data());
+    if (report.kind == Report::Kind::stop) return report.text.data();
+  }
+  return std::nullopt;
+}
+
+std::string BridgeProcess::stop_by_another_bridge() {
+  end(Seconds(0));
+  last_outcome_.reset();
+  std::string reason = "no new bridge could be started to stop it";
+  try {
+    launch();
+    setup_.only_stops = true;
+    send_message(socket_, setup_);
+    if (const std::optional<std::string> outcome = await_outcome()) return *outcome;
+  } catch (const std::system_error& error) {
+    reason += std::string(" (") + error.what() + ")";
+  }
+  std::cerr << "calflab: " + may_be_moving(reason) + "\n";
+  return may_be_moving(reason);
 }
 
 }  // namespace calf::environments

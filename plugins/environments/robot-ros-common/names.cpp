@@ -7,6 +7,11 @@ namespace calf::environments {
 namespace {
 
 constexpr std::size_t kLongestName = 200;
+constexpr std::string_view kWatchdog = "calflab_watchdog";
+
+std::string_view own_name(std::string_view node) {
+  return node.substr(node.rfind('/') + 1);
+}
 
 bool is_letter(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
@@ -43,8 +48,16 @@ bool is_spectator(std::string_view node) {
   // `record` is ROS 1's rosbag, and `_ros2cli_` is any `ros2 topic` command.
   constexpr std::array kTools{"rostopic_", "_ros2cli_", "record",      "rosbag",
                               "rqt_",      "rviz",      "plotjuggler", "foxglove"};
-  const std::string_view own_name = node.substr(node.rfind('/') + 1);
-  return std::ranges::any_of(kTools, [&](const char* tool) { return own_name.starts_with(tool); });
+  const std::string_view name = own_name(node);
+  return name == kWatchdog ||
+         std::ranges::any_of(kTools, [&](const char* tool) { return name.starts_with(tool); });
+}
+
+bool lacks_watchdog(const std::vector<std::string>& nodes) {
+  const auto has = [&](std::string_view name) {
+    return std::ranges::find(nodes, name, own_name) != nodes.end();
+  };
+  return has("turtlebot3_node") && !has(kWatchdog);
 }
 
 }  // namespace calf::environments

@@ -13,6 +13,7 @@
 #include <array>
 #include <cerrno>
 #include <chrono>
+#include <string>
 #include <string_view>
 
 namespace calf::environments {
@@ -33,22 +34,37 @@ struct Setup {
   Seconds connect_timeout{};
   Seconds odometry_timeout{};
   Seconds command_timeout{};
+  bool only_stops = false;  ///< It replaces a bridge that was lost, and takes no Requests.
 };
 
 struct Request {
-  enum class Kind { drive, stop, report };
+  enum class Kind { drive, stop, confirm_stop, report };
   Kind kind = Kind::stop;
   double speed = 0;
   double turn_rate = 0;
 };
 
 struct Report {
+  enum class Kind {
+    pose,       ///< Answers the Setup, or `report`.
+    failure,    ///< Ends the run. The text is its cause.
+    stop,       ///< Answers `confirm_stop`. The text is a warning, or empty if the robot stopped.
+    last_stop,  ///< The same, unasked, as the bridge's last word.
+  };
+  Kind kind = Kind::pose;
   std::array<double, 3> pose{};  ///< In the odometry's frame, with a continuous heading.
-  Text failure{};                ///< Empty if all is well.
+  Text text{};
 };
 
 /// How long the lab waits for a report, on top of `connect_timeout` for the first.
 inline constexpr Seconds kPatience{2};
+
+/// How long the robot has to confirm a stop before the user is warned.
+inline constexpr Seconds kStopPatience{3};
+
+inline std::string may_be_moving(const std::string& reason) {
+  return "THE ROBOT MAY STILL BE MOVING: " + reason + ". Pick it up or switch it off.";
+}
 
 template <class Message>
 bool send_message(int socket, const Message& message) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <thread>
 
+#include "core/simulation/stop_confirmation.hpp"
 #include "plugins/environments/common/robot_model.hpp"
 #include "plugins/environments/robot-ros-common/bridge_process.hpp"
 
@@ -39,7 +40,7 @@ class Pacer {
   int missed_deadlines_ = 0;
 };
 
-class RosPlant final : public Plant {
+class RosPlant final : public Plant, public StopConfirmation {
  public:
   RosPlant(const RosVersion& version, const Setup& setup, bool from_start)
       : version_(version), setup_(setup), from_start_(from_start) {}
@@ -64,7 +65,7 @@ class RosPlant final : public Plant {
     pacer_.begin_sample();
   }
 
-  /// The world brings its own disturbance. Asking for the pose also feeds the bridge's watchdog,
+  /// The world brings its own disturbance. Asking for the pose also resets `command_timeout`,
   /// so a long wait is cut into pieces.
   void advance(double seconds, In /*disturbance*/) override {
     const int pieces = static_cast<int>(std::ceil(4 * Seconds(seconds) / setup_.command_timeout));
@@ -78,6 +79,8 @@ class RosPlant final : public Plant {
     if (bridge_) bridge_->stop();
     pacer_.pause();
   }
+
+  std::string await_stop() noexcept override { return bridge_ ? bridge_->await_stop() : ""; }
 
   In state() const override { return pose_; }
   bool displace(In /*state*/) override { return false; }

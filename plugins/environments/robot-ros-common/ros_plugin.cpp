@@ -71,7 +71,11 @@ std::vector<Parameter> link_parameters(const RosVersion& version) {
 
 PluginInfo RosPlugin::info() const {
   std::vector<Parameter> all = link_parameters(version_);
-  std::ranges::copy(robot_parameters(Build::real), std::back_inserter(all));
+  for (Parameter& parameter : robot_parameters(Build::real)) {
+    if (parameter.name == "max_speed") parameter.default_value = version_.max_speed;
+    if (parameter.name == "max_turn_rate") parameter.default_value = version_.max_turn_rate;
+    all.push_back(std::move(parameter));
+  }
   return {version_.plugin,
           "A real robot, driven in real time through " + version_.name +
               ". A scenario's noise is not added to it.",

@@ -12,8 +12,10 @@ struct RosVersion {
   std::string command_types;
   bool (*is_name)(std::string_view) = nullptr;
   double connect_timeout = 0;  ///< The default, in seconds.
-  std::string library;         ///< What the bridge needs in order to run.
-  std::string if_silent;       ///< The error if the bridge hangs while it connects.
+  double max_speed = 0;        ///< The limits of the Burger's firmware, in m/s and rad/s.
+  double max_turn_rate = 0;
+  std::string library;    ///< What the bridge needs in order to run.
+  std::string if_silent;  ///< The error if the bridge hangs while it connects.
 
   std::string bridge() const { return plugin + "-bridge"; }
 };

@@ -40,9 +40,15 @@ class Transport {
   virtual std::string odometry_remedy() const = 0;
   virtual std::string command_remedy() const = 0;
 
+  /// What a user should know of how the topics were found, or nothing.
+  virtual std::string note() const { return {}; }
+
   /// Hands the odometry that has arrived to the listener. False once the node is told to shut down.
   virtual bool spin() = 0;
   virtual void publish(double speed, double turn_rate) = 0;
+
+  /// Whether every robot that was ever sent a command is known to have received the latest one.
+  virtual bool is_acknowledged() const = 0;
 };
 
 }  // namespace calf::environments

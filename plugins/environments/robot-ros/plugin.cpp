@@ -12,6 +12,8 @@ class Ros1Plugin : public RosPlugin {
                    .command_types = "geometry_msgs/Twist",
                    .is_name = is_ros1_name,
                    .connect_timeout = 4,
+                   .max_speed = 0.22,
+                   .max_turn_rate = 2.84,
                    .library = "roscpp (libroscpp-dev in Debian)",
                    .if_silent =
                        "the ROS master does not answer; check ROS_MASTER_URI and the network"}) {}

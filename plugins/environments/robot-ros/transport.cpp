@@ -88,6 +88,9 @@ class Ros1Transport final : public Transport {
     commands_.publish(twist);
   }
 
+  /// roscpp does not tell what TCP has delivered.
+  bool is_acknowledged() const override { return false; }
+
  private:
   using Link = ros::SingleSubscriberPublisher;
   static constexpr int kOdometryQueue = 100;

@@ -1,5 +1,10 @@
 #include "plugins/environments/robot-ros2/discovery_settings.hpp"
 
+#include <arpa/inet.h>
+#include <ifaddrs.h>
+#include <net/if.h>
+
+#include <array>
 #include <charconv>
 #include <cstdlib>
 #include <sstream>
@@ -52,19 +57,49 @@ std::string read_peers() {
   return elements;
 }
 
+/// For ROS_LOCALHOST_ONLY. Humble's nodes then bind to loopback, and Cyclone DDS among them answers
+/// only a peer that does too. Later nodes bind to nothing, and answer only a peer that has a
+/// network address, if the computer has one. So we offer both.
+std::string local_interfaces(const std::string& own_address) {
+  const auto element = [](const std::string& address) {
+    return "<NetworkInterface address=\"" + address + "\"/>";
+  };
+  // The user's configuration may name that interface too, and Cyclone DDS refuses one twice.
+  const bool adds = !own_address.empty() && environment_variable("CYCLONEDDS_URI").empty();
+  return "<Interfaces>" + (adds ? element(own_address) : "") + element("127.0.0.1") +
+         "</Interfaces>";
+}
+
 }  // namespace
+
+std::string network_address() {
+  ifaddrs* interfaces = nullptr;
+  if (getifaddrs(&interfaces) != 0) return {};
+  std::array<char, INET_ADDRSTRLEN> text{};
+  for (const ifaddrs* each = interfaces; each && text[0] == '\0'; each = each->ifa_next) {
+    const unsigned flags = each->ifa_flags & (IFF_UP | IFF_RUNNING | IFF_LOOPBACK);
+    if (flags != (IFF_UP | IFF_RUNNING) || !each->ifa_addr || each->ifa_addr->sa_family != AF_INET)
+      continue;
+    inet_ntop(AF_INET, &reinterpret_cast<const sockaddr_in*>(each->ifa_addr)->sin_addr, text.data(),
+              text.size());
+  }
+  freeifaddrs(interfaces);
+  return text.data();
+}
 
 std::string environment_variable(const char* name) {
   const char* value = std::getenv(name);
   return value ? value : "";
 }
 
-DiscoverySettings read_discovery_settings() {
-  std::string peers = environment_variable("ROS_LOCALHOST_ONLY") == "1" ? "" : read_peers();
+DiscoverySettings read_discovery_settings(const std::string& own_address) {
+  const bool localhost_only = environment_variable("ROS_LOCALHOST_ONLY") == "1";
+  std::string peers = localhost_only ? "" : read_peers();
   std::string xml = "<CycloneDDS><Domain>";
   if (keeps_to_this_computer()) {
+    // ROS's LOCALHOST range binds to no interface: it only limits whom a node calls.
     xml += "<General><AllowMulticast>false</AllowMulticast>";
-    if (peers.empty()) xml += "<Interfaces><NetworkInterface address=\"127.0.0.1\"/></Interfaces>";
+    if (localhost_only) xml += local_interfaces(own_address);
     xml += "</General>";
     peers += peer_element("127.0.0.1");
   }

@@ -1,10 +1,11 @@
 #include "plugins/environments/robot-ros2/graph.hpp"
 
 #include <dds/ddsi/ddsi_serdata.h>
-#include <messages.h>
 
 #include <algorithm>
 #include <vector>
+
+#include "plugins/environments/robot-ros2/message_types.hpp"
 
 namespace calf::environments {
 namespace {
@@ -28,16 +29,22 @@ bool runs_ros(const dds_builtintopic_participant_t& participant) {
   return marked;
 }
 
+bool is_reliable(const dds_qos_t* qos) {
+  dds_reliability_kind_t kind = DDS_RELIABILITY_BEST_EFFORT;
+  dds_qget_reliability(qos, &kind, nullptr);
+  return kind == DDS_RELIABILITY_RELIABLE;
+}
+
 void take_endpoints(dds_entity_t reader, Endpoints& endpoints) {
-  take_each<dds_builtintopic_endpoint_t>(
-      reader, [&](const auto& found, const dds_sample_info_t& info) {
-        if (info.instance_state != DDS_IST_ALIVE) {
-          endpoints.erase(info.instance_handle);
-        } else if (info.valid_data) {
-          endpoints[info.instance_handle] = {to_guid(found.key.v), to_guid(found.participant_key.v),
-                                             found.topic_name, found.type_name};
-        }
-      });
+  take_each<dds_builtintopic_endpoint_t>(reader, [&](const auto& found,
+                                                     const dds_sample_info_t& info) {
+    if (info.instance_state != DDS_IST_ALIVE) {
+      endpoints.erase(info.instance_handle);
+    } else if (info.valid_data) {
+      endpoints[info.instance_handle] = {to_guid(found.key.v), to_guid(found.participant_key.v),
+                                         found.topic_name, found.type_name, is_reliable(found.qos)};
+    }
+  });
 }
 
 }  // namespace
@@ -46,8 +53,7 @@ Graph::Graph(const Participant& participant)
     : participant_reader_(participant.builtin_reader(DDS_BUILTIN_TOPIC_DCPSPARTICIPANT)),
       subscription_reader_(participant.builtin_reader(DDS_BUILTIN_TOPIC_DCPSSUBSCRIPTION)),
       publisher_reader_(participant.builtin_reader(DDS_BUILTIN_TOPIC_DCPSPUBLICATION)),
-      node_reader_(participant.reader("ros_discovery_info",
-                                      rmw_dds_common_msg_dds__ParticipantEntitiesInfo__desc,
+      node_reader_(participant.reader("ros_discovery_info", kParticipantEntitiesInfo,
                                       {.durability = DDS_DURABILITY_TRANSIENT_LOCAL, .depth = 0})) {
 }
 

@@ -13,6 +13,7 @@ struct Endpoint {
   Guid participant{};
   std::string topic;
   std::string type;
+  bool reliable = false;
 };
 
 using Endpoints = std::map<dds_instance_handle_t, Endpoint>;

@@ -13,12 +13,14 @@ dds_entity_t checked(dds_entity_t entity, const std::string& task) {
       "); check that the network is up, and ROS_STATIC_PEERS and CYCLONEDDS_URI if they are set");
 }
 
-auto to_qos(const Quality& quality) {
+auto to_qos(const MessageType& type, const Quality& quality) {
   std::unique_ptr<dds_qos_t, void (*)(dds_qos_t*)> qos(dds_create_qos(), dds_delete_qos);
   dds_qset_reliability(qos.get(), quality.reliability, DDS_MSECS(100));
   dds_qset_durability(qos.get(), quality.durability);
   dds_qset_history(qos.get(), quality.depth > 0 ? DDS_HISTORY_KEEP_LAST : DDS_HISTORY_KEEP_ALL,
                    quality.depth);
+  const std::string user_data = std::string("typehash=") + type.hash + ";";
+  dds_qset_userdata(qos.get(), user_data.data(), user_data.size());
   return qos;
 }
 
@@ -33,17 +35,17 @@ Participant::~Participant() {
   dds_delete(domain_);
 }
 
-dds_entity_t Participant::reader(const std::string& topic, const dds_topic_descriptor_t& type,
+dds_entity_t Participant::reader(const std::string& topic, const MessageType& type,
                                  const Quality& quality) const {
   return checked(
-      dds_create_reader(participant_, add_topic(topic, type), to_qos(quality).get(), nullptr),
+      dds_create_reader(participant_, add_topic(topic, type), to_qos(type, quality).get(), nullptr),
       "read " + topic);
 }
 
-dds_entity_t Participant::writer(const std::string& topic, const dds_topic_descriptor_t& type,
+dds_entity_t Participant::writer(const std::string& topic, const MessageType& type,
                                  const Quality& quality) const {
   return checked(
-      dds_create_writer(participant_, add_topic(topic, type), to_qos(quality).get(), nullptr),
+      dds_create_writer(participant_, add_topic(topic, type), to_qos(type, quality).get(), nullptr),
       "write " + topic);
 }
 
@@ -51,9 +53,8 @@ dds_entity_t Participant::builtin_reader(dds_entity_t topic) const {
   return checked(dds_create_reader(participant_, topic, nullptr, nullptr), "look for the robot");
 }
 
-dds_entity_t Participant::add_topic(const std::string& name,
-                                    const dds_topic_descriptor_t& type) const {
-  return checked(dds_create_topic(participant_, &type, name.c_str(), nullptr, nullptr),
+dds_entity_t Participant::add_topic(const std::string& name, const MessageType& type) const {
+  return checked(dds_create_topic(participant_, type.descriptor, name.c_str(), nullptr, nullptr),
                  "open " + name);
 }
 

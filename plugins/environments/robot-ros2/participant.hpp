@@ -8,6 +8,15 @@
 
 namespace calf::environments {
 
+struct MessageType {
+  const dds_topic_descriptor_t* descriptor;
+  const char*
+      hash;  ///< From Iron on, nodes expect it of every endpoint, and warn if it is missing.
+
+  /// As DDS spells it.
+  const char* name() const { return descriptor->m_typename; }
+};
+
 /// The quality of service of a reader or a writer.
 struct Quality {
   dds_reliability_kind_t reliability = DDS_RELIABILITY_RELIABLE;
@@ -23,16 +32,16 @@ class Participant {
   Participant(const Participant&) = delete;
   Participant& operator=(const Participant&) = delete;
 
-  dds_entity_t reader(const std::string& topic, const dds_topic_descriptor_t& type,
+  dds_entity_t reader(const std::string& topic, const MessageType& type,
                       const Quality& quality) const;
-  dds_entity_t writer(const std::string& topic, const dds_topic_descriptor_t& type,
+  dds_entity_t writer(const std::string& topic, const MessageType& type,
                       const Quality& quality) const;
 
   /// For one of the DDS_BUILTIN_TOPICs, which tell who else is in the domain.
   dds_entity_t builtin_reader(dds_entity_t topic) const;
 
  private:
-  dds_entity_t add_topic(const std::string& name, const dds_topic_descriptor_t& type) const;
+  dds_entity_t add_topic(const std::string& name, const MessageType& type) const;
 
   dds_entity_t domain_;
   dds_entity_t participant_;

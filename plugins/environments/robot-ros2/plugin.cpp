@@ -13,6 +13,8 @@ class Ros2Plugin : public RosPlugin {
                        "geometry_msgs/Twist or TwistStamped, whichever the robot listens for",
                    .is_name = is_ros2_name,
                    .connect_timeout = 10,  // Fast DDS takes up to 4 s to name its nodes.
+                   .max_speed = 0.211,     // 61 rpm, on wheels of radius 33 mm.
+                   .max_turn_rate = 2.64,
                    .library = "Cyclone DDS (cyclonedds-dev in Debian)",
                    .if_silent = "Cyclone DDS does not start; check ROS_STATIC_PEERS, "
                                 "CYCLONEDDS_URI and the network"}) {}

@@ -1,18 +1,13 @@
 // ROS 2 without its libraries: DDS, with ROS's names for topics and types.
 #include "plugins/environments/robot-ros-common/transport.hpp"
 
-#include <messages.h>
-
 #include "plugins/environments/robot-ros-common/names.hpp"
 #include "plugins/environments/robot-ros-common/protocol.hpp"
 #include "plugins/environments/robot-ros2/graph.hpp"
+#include "plugins/environments/robot-ros2/message_types.hpp"
 
 namespace calf::environments {
 namespace {
-
-const dds_topic_descriptor_t& twist_type = geometry_msgs_msg_dds__Twist__desc;
-const dds_topic_descriptor_t& stamped_type = geometry_msgs_msg_dds__TwistStamped__desc;
-const dds_topic_descriptor_t& odometry_type = nav_msgs_msg_dds__Odometry__desc;
 
 // A reliable writer suits reliable and best-effort readers, and a best-effort reader both kinds of
 // writer. Only the newest command is ever sent again, and none to a robot that joins later.
@@ -21,8 +16,8 @@ constexpr Quality kOdometryQuality{.reliability = DDS_RELIABILITY_BEST_EFFORT, .
 
 constexpr std::string_view kTopicPrefix = "rt";
 
-std::string dds_topic(const std::string& name) {
-  const std::string space = environment_variable("ROS_NAMESPACE");
+std::string dds_topic(const std::string& name,
+                      const std::string& space = environment_variable("ROS_NAMESPACE")) {
   const std::string full = within_namespace("/", within_namespace(space, name));
   if (!is_ros2_name(full)) {
     throw std::runtime_error("'" + full + "' is no ROS topic; check `namespace` and ROS_NAMESPACE");
@@ -30,12 +25,26 @@ std::string dds_topic(const std::string& name) {
   return std::string(kTopicPrefix) + full;
 }
 
+/// Empty unless ROS_NAMESPACE has changed a topic.
+std::string namespace_note(const std::vector<std::string>& names) {
+  std::string moved;
+  for (const std::string& name : names) {
+    if (dds_topic(name) == dds_topic(name, "")) continue;
+    moved += (moved.empty() ? "" : " and ") + dds_topic(name).substr(kTopicPrefix.size());
+  }
+  if (moved.empty()) return {};
+  return "ROS_NAMESPACE is '" + environment_variable("ROS_NAMESPACE") + "', so the lab uses " +
+         moved +
+         "; ROS 2 itself ignores that variable, so unset it unless the robot was started "
+         "in that namespace";
+}
+
 bool is_command(const Endpoint& endpoint) {
-  return endpoint.type == twist_type.m_typename || endpoint.type == stamped_type.m_typename;
+  return endpoint.type == kTwist.name() || endpoint.type == kTwistStamped.name();
 }
 
 bool is_odometry(const Endpoint& endpoint) {
-  return endpoint.type == odometry_type.m_typename;
+  return endpoint.type == kOdometry.name();
 }
 
 /// Names a few topics of the right type, since this computer need not have `ros2 topic list`.
@@ -84,7 +93,8 @@ class Ros2Transport final : public Transport {
       : listener_(std::move(listener)),
         command_topic_(dds_topic(command_topic)),
         odometry_topic_(dds_topic(odometry_topic)),
-        odometry_(participant_.reader(odometry_topic_, odometry_type, kOdometryQuality)) {}
+        note_(namespace_note({command_topic, odometry_topic})),
+        odometry_(participant_.reader(odometry_topic_, kOdometry, kOdometryQuality)) {}
 
   std::string robot_address() const override {
     return "domain " + std::to_string(settings_.domain) + " " + command_topic_;
@@ -103,7 +113,7 @@ class Ros2Transport final : public Transport {
   std::string odometry_remedy() const override {
     return "start the robot, and check ROS_DOMAIN_ID, which is " +
            std::to_string(settings_.domain) + " here, and `odometry_topic`" +
-           suggest(graph_.publishers(), is_odometry, odometry_topic_);
+           suggest(graph_.publishers(), is_odometry, odometry_topic_) + note_after_remedy();
   }
 
   std::string command_remedy() const override {
@@ -116,8 +126,10 @@ class Ros2Transport final : public Transport {
       }
     }
     return "it must take Twist or TwistStamped; check `command_topic`" +
-           suggest(graph_.subscriptions(), is_command, command_topic_);
+           suggest(graph_.subscriptions(), is_command, command_topic_) + note_after_remedy();
   }
+
+  std::string note() const override { return note_; }
 
   bool spin() override {
     graph_.update();
@@ -134,17 +146,44 @@ class Ros2Transport final : public Transport {
         .header = {.frame = body_frame_.data()},
         .twist = {.linear = {.x = speed}, .angular = {.z = turn_rate}}};
     clock_.stamp(command.header);
+    addressees_ = robots(/*only_reliable=*/true);
+    commanded_.merge(robots(/*only_reliable=*/false));
     for (const auto& [type, writer] : writers_) {
-      dds_write(writer, type == &stamped_type ? static_cast<void*>(&command) : &command.twist);
+      dds_write(writer, type == &kTwistStamped ? static_cast<void*>(&command) : &command.twist);
     }
   }
 
+  /// DDS counts a command as acknowledged if no reader owes an answer. That is also so when the
+  /// reader is best-effort, has been given up for lost, or has joined since the command.
+  bool is_acknowledged() const override {
+    const auto all_answered = [](const auto& typed_writer) {
+      return dds_wait_for_acks(typed_writer.second, 0) == DDS_RETCODE_OK;
+    };
+    return !commanded_.empty() && addressees_ == commanded_ &&
+           std::ranges::all_of(writers_, all_answered) &&
+           robots(/*only_reliable=*/true) == commanded_;
+  }
+
  private:
+  std::string note_after_remedy() const { return note_.empty() ? "" : ". " + note_; }
+
+  /// The subscriptions that a command would now reach, other than the spectators'.
+  std::set<Guid> robots(bool only_reliable) const {
+    std::set<Guid> found;
+    for (const auto& [handle, subscription] : graph_.subscriptions()) {
+      if (subscription.topic != command_topic_ || (only_reliable && !subscription.reliable))
+        continue;
+      const std::optional<std::string> node = graph_.node_of(subscription);
+      if (node && !is_spectator(*node) && reaches(handle)) found.insert(subscription.guid);
+    }
+    return found;
+  }
+
   /// One for each type that is listened for. A spectator has no say in that.
   void open_wanted_writers() {
     for (const auto& [handle, subscription] : graph_.subscriptions()) {
       if (subscription.topic != command_topic_ || !is_command(subscription)) continue;
-      const auto* type = subscription.type == twist_type.m_typename ? &twist_type : &stamped_type;
+      const auto* type = subscription.type == kTwist.name() ? &kTwist : &kTwistStamped;
       const std::optional<std::string> node = graph_.node_of(subscription);
       if (node && !is_spectator(*node) && !writers_.contains(type)) {
         writers_.emplace(type, participant_.writer(command_topic_, *type, kCommandQuality));
@@ -173,11 +212,14 @@ class Ros2Transport final : public Transport {
   Listener listener_;
   std::string command_topic_;
   std::string odometry_topic_;
+  std::string note_;
   DiscoverySettings settings_ = read_discovery_settings();
   Participant participant_{settings_};
   Graph graph_{participant_};
   dds_entity_t odometry_;
-  std::map<const dds_topic_descriptor_t*, dds_entity_t> writers_;
+  std::map<const MessageType*, dds_entity_t> writers_;
+  std::set<Guid> commanded_;   ///< The robots' subscriptions that were ever sent a command.
+  std::set<Guid> addressees_;  ///< Those of them that will acknowledge the latest.
   RobotClock clock_;
   std::string body_frame_;
 };

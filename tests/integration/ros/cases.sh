@@ -68,6 +68,7 @@ case_stops_on_ctrl_c_and_when_killed() {
   start_driving
   kill -INT -- "-$lab_pid"
   expect_exit 130
+  never_said "$alarm"
   stays_stopped
   start_driving
   disown "$lab_pid"
@@ -116,9 +117,84 @@ case_stops_on_an_error() {
 case_stops_when_its_bridge_is_terminated() {
   start_robot
   start_driving
-  kill -TERM "$(cat "/proc/$lab_pid/task/"*/children | tr -d ' ')" # The lab's one child, its bridge.
+  kill -TERM "$(bridge_of_lab)"
   expect_exit 1 "shut down"
   stays_stopped
+}
+
+# The fault keeps the motors of ROS 1 from stopping by themselves.
+case_stops_when_its_bridge_is_killed_or_hangs() {
+  start_robot 0 0 0 runaway
+  kill -USR2 "$robot"
+  start_driving
+  kill -KILL "$(bridge_of_lab)"
+  expect_exit 1 "bridge has died"
+  stays_stopped
+  start_driving
+  kill -STOP "$(bridge_of_lab)"
+  expect_exit 1 "bridge hangs"
+  stays_stopped
+}
+
+# The robot has ignored every stop so far. Only one that is still being repeated can now stop it.
+warns_and_persists() {
+  await_words "^calflab: $alarm: its odometry shows no standstill"
+  moving || fail "the robot was to ignore the stop"
+  kill -USR2 "$robot"
+  stays_stopped
+  await_words "the robot has now stopped"
+  kill -USR1 "$robot"
+}
+
+case_persists_with_an_ignored_stop_at_the_finish_and_on_an_error() {
+  start_robot 0 0 0 runaway
+  start_driving --set duration=1
+  expect_exit 1 "failed: .*the stop was not confirmed.*$alarm"
+  grep -q "$alarm" results/summary.csv || fail "the summary does not warn"
+  warns_and_persists
+  start_driving --set 'cost.weights=[1.2e303, 0, 0, 0, 0]' --set sampling_time=0.02
+  expect_exit 1 "failed: .*not finite.*$alarm"
+  warns_and_persists
+}
+
+case_persists_with_an_ignored_stop_on_ctrl_c_and_when_killed() {
+  start_robot 0 0 0 runaway
+  start_driving
+  kill -INT -- "-$lab_pid"
+  expect_exit 130 "$alarm"
+  warns_and_persists
+  start_driving
+  disown "$lab_pid"
+  kill -KILL -- "-$lab_pid"
+  warns_and_persists
+}
+
+case_persists_with_an_ignored_stop_while_the_lab_stalls_and_against_a_new_run() {
+  start_robot 0 0 0 runaway
+  start_driving --set environment.command_timeout=0.5
+  kill -STOP -- "-$lab_pid"
+  warns_and_persists
+  kill -CONT -- "-$lab_pid"
+  await "the robot to move again" moving
+  kill -INT -- "-$lab_pid"
+  expect_exit 130 "repeated in the background"
+  fails_soon "the last run is still trying to stop this robot"
+}
+
+# Usage: outlasts_a_dropped_link SECONDS, for which it stays down after the run has ended.
+outlasts_a_dropped_link() {
+  separate_the_robot
+  start_robot
+  start_driving
+  drop_link
+  expect_exit 1 "failed: .*went stale.*$alarm: it does not answer"
+  sleep "$1"
+  moving || fail "a stop crossed the dropped link"
+  never_said "has now stopped"
+  restore_link
+  stays_stopped
+  await_words "the robot has now stopped"
+  await "the bridge to end" eval "[[ ! -e /proc/${bridges[0]}/ns/net ]]"
 }
 
 stops_on_fault() {
@@ -127,6 +203,12 @@ stops_on_fault() {
   kill -USR1 "$robot"
   expect_exit 1 "went stale"
   stays_stopped
+  # Without odometry, only an acknowledgement can confirm the stop.
+  if [[ $version == ros2 && ${qos-} != best-effort ]]; then
+    never_said "$alarm"
+  else
+    await_words "failed: .*$alarm"
+  fi
 }
 case_stops_on_silent_odometry() { stops_on_fault silent; }
 case_stops_on_frozen_odometry() { stops_on_fault frozen; }
@@ -148,7 +230,7 @@ case_keeps_driving_through_a_long_sample() {
   start_driving --set sampling_time=3 --set duration=3 --set environment.command_timeout=1
   expect_exit 0
   stays_stopped
-  last_command 'x > 0.6' || fail "the watchdog or the motors' timeout stopped it in mid-sample"
+  last_command 'x > 0.6' || fail "\`command_timeout\` or the motors' timeout stopped it in mid-sample"
 }
 
 case_refuses_to_run_in_parallel() {

@@ -8,7 +8,7 @@ example=$here/../../../scenarios/examples/${version:?}.yaml
 
 # Usage: run_cases [CASE...]
 # ROS listens on every interface, and DDS calls out on them. So each case runs in a network of its
-# own that has loopback alone. The cases mostly sleep, and several run at once.
+# own that has no way out. The cases mostly sleep, and several run at once.
 run_cases() {
   if [[ -n ${CALF_PRIVATE_NETWORK-} ]]; then
     run_case "$1"
@@ -48,9 +48,17 @@ fail() {
   exit 1
 }
 
+# A bridge has a session of its own, and outlives its lab for as long as the robot does not answer.
+bridges=()
+bridge_of_lab() { cat "/proc/${lab_pid-}/task/"*/children 2>/dev/null | tr -d ' '; } # Its one child.
+
 end_jobs() {
-  local job
+  local job bridge
+  bridges+=("$(bridge_of_lab || true)")
   for job in $(jobs -p); do kill -KILL -- "-$job" || true; done
+  for bridge in "${bridges[@]}"; do
+    if [[ /proc/$bridge/ns/net -ef /proc/$$/ns/net ]]; then kill -KILL "$bridge" || true; fi
+  done
   wait
 } 2>/dev/null
 
@@ -63,15 +71,47 @@ await() {
   done
 }
 
+# Gives the robot a computer of its own: a second private network, with a cable to the first.
+on_robot=()
+lab_address=192.0.2.1
+robot_address=192.0.2.2
+separate_the_robot() {
+  unshare --net sleep infinity &
+  local holder=$!
+  await "the robot's network" eval "[[ ! /proc/$holder/ns/net -ef /proc/$$/ns/net ]]"
+  on_robot=(nsenter "--net=/proc/$holder/ns/net")
+  ip link add name wifi type veth peer name wifi netns "$holder"
+  ip address add "$lab_address/24" dev wifi
+  ip link set wifi up
+  ip route replace 224.0.0.0/4 dev wifi
+  "${on_robot[@]}" ip -batch - <<END
+link set lo up
+address add $robot_address/24 dev wifi
+link set wifi up
+route add 224.0.0.0/4 dev wifi
+END
+  await "the cable" eval 'ip link show wifi | grep "state UP" >/dev/null'
+}
+
+# A queue without room loses every packet and leaves the interface up, as weak Wi-Fi does.
+drop_link() {
+  tc qdisc add dev wifi root pfifo limit 0
+  "${on_robot[@]}" tc qdisc add dev wifi root pfifo limit 0
+}
+restore_link() {
+  "${on_robot[@]}" tc qdisc delete dev wifi root
+  tc qdisc delete dev wifi root
+}
+
 # Usage: launch_robot COMMAND...
 launch_robot() {
   rm -f robot.log
-  "$@" >commands 2>robot.log &
+  "${on_robot[@]}" "$@" >commands 2>robot.log &
   robot=$!
   await "the robot" grep -qsx ready robot.log
 }
 
-# The timeouts are long, so that a loaded machine does not trip them, and so that the watchdog
+# The timeouts are long, so that a loaded machine does not trip them, and so that `command_timeout`
 # cannot hide a missing stop.
 patient=(--set environment.odometry_timeout=3 --set environment.command_timeout=60
   --set environment.connect_timeout=20)
@@ -85,6 +125,7 @@ far=(--set agent.type=nominal --set 'target=[100, 0, 0]')
 start_driving() {
   start_lab "${far[@]}" --set duration=60 "$@"
   await "the robot to move" moving
+  bridges+=("$(bridge_of_lab || true)")
 }
 
 # Usage: expect_exit STATUS [TEXT]
@@ -95,6 +136,10 @@ expect_exit() {
   ((status == $1)) || fail "the exit status is $status, not $1"
   grep -q -- "${2-}" lab.log || (($# == 1)) || fail "the lab did not say '$2'"
 }
+
+alarm='THE ROBOT MAY STILL BE MOVING'
+await_words() { await "the lab to say '$1'" grep -q -- "$1" lab.log; }
+never_said() { ! grep -q -- "$1" lab.log || fail "the lab said '$1'"; }
 
 gone() { ! kill -0 "$1" 2>/dev/null; }
 holds() { awk "BEGIN { exit !($1) }"; }

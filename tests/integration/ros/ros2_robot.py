@@ -1,7 +1,8 @@
 """The simulated robot on ROS 2. Usage: ros2_robot.py X Y HEADING FAULT TYPE QOS [--ros-args ...]
 
-Its clock is an hour ahead, and like a controller it drops a stamped command that is not of the
-present, or not in its own frame.
+Like a TurtleBot3, it keeps its last speed for good. Its clock is an hour ahead, and like a
+controller it drops a stamped command that is not of the present, or not in its own frame. Under the
+name turtlebot3_node it ignores the header, as that node does.
 """
 
 import sys
@@ -27,7 +28,8 @@ def now():
 
 def obey_stamped(command):
     age = (now() - Time.from_msg(command.header.stamp)).nanoseconds / 1e9
-    if abs(age) < 2 and command.header.frame_id == odometry.child_frame_id:
+    suits = abs(age) < 2 and command.header.frame_id == odometry.child_frame_id
+    if suits or node.get_name() == "turtlebot3_node":
         robot.obey(command.twist)
 
 

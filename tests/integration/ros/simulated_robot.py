@@ -1,7 +1,8 @@
-"""A kinematic robot. Like a TurtleBot3, it keeps to a command for half a second at most.
+"""A kinematic robot, which keeps to a command for `motor_timeout` seconds at most.
 
-For each command it prints the speed, the turn rate and its pose. SIGUSR1 sets off the fault of its
-odometry: silent, frozen or nan.
+For each command that it obeys, it prints the speed, the turn rate and its pose. SIGUSR1 sets off
+the fault of its odometry: silent, frozen or nan. With the fault `runaway` it has no timeout, and
+ignores every stop until SIGUSR2; SIGUSR1 brings that fault back.
 """
 
 import math
@@ -10,19 +11,22 @@ import threading
 import time
 
 ODOMETRY_PERIOD = 1 / 30
-MOTOR_TIMEOUT = 0.5
 
 
 class Robot:
-    def __init__(self, x, y, heading, fault):
+    def __init__(self, x, y, heading, fault, motor_timeout=math.inf):
         self.x, self.y, self.heading = float(x), float(y), float(heading)
         self.speed = self.turn_rate = 0.0
         self.moved_at = self.commanded_at = time.monotonic()
         self.lock = threading.Lock()
-        self.fault = ""
+        self.motor_timeout = math.inf if fault == "runaway" else motor_timeout
+        self.fault = fault if fault == "runaway" else ""
+        signal.signal(signal.SIGUSR2, lambda *_: setattr(self, "fault", ""))
         signal.signal(signal.SIGUSR1, lambda *_: setattr(self, "fault", fault))
 
     def obey(self, twist):
+        if self.fault == "runaway" and twist.linear.x == twist.angular.z == 0:
+            return
         with self.lock:
             self.move()
             self.speed, self.turn_rate = twist.linear.x, twist.angular.z
@@ -46,7 +50,7 @@ class Robot:
 
     def move(self):
         now = time.monotonic()
-        seconds = max(0.0, min(now, self.commanded_at + MOTOR_TIMEOUT) - self.moved_at)
+        seconds = max(0.0, min(now, self.commanded_at + self.motor_timeout) - self.moved_at)
         self.moved_at = now
         midway = self.heading + self.turn_rate * seconds / 2
         self.x += self.speed * math.cos(midway) * seconds
