@@ -5,9 +5,9 @@ watchdog_file=$here/../../../plugins/environments/robot-ros2/calflab_watchdog.py
 
 start_turtlebot() { start_robot 0 0 0 silent __node:=turtlebot3_node "$@"; }
 
-# Usage: start_watchdog [ROS_ARGUMENT...]. The timeout is long, for a loaded machine.
+# Usage: start_watchdog [ROS_ARGUMENT...].
 start_watchdog() {
-  "${on_robot[@]}" "$venv/bin/python" "$watchdog_file" --ros-args -p timeout:=2 "$@" >watchdog.log 2>&1 &
+  "${on_robot[@]}" "$venv/bin/python" "$watchdog_file" --ros-args "$@" >watchdog.log 2>&1 &
   watchdog=$!
 }
 await_guard() { await "the watchdog to guard $1" grep -qsF "Guarding $1" watchdog.log; }
@@ -16,8 +16,8 @@ await_guard() { await "the watchdog to guard $1" grep -qsF "Guarding $1" watchdo
 guards_a_dropped_link() {
   separate_the_robot
   takes=$1 start_turtlebot
-  start_watchdog
-  await_guard "/cmd_vel ($1)"
+  start_watchdog -p timeout:=2.5 # Long, for a loaded machine.
+  await_guard "/cmd_vel ($1), timeout 2.5 s"
   start_driving --set environment.odometry_timeout=60
   await "the robot to drive for a while" last_command 'x > 0.8'
   ! grep -q "No command" watchdog.log || fail "the watchdog stopped a robot that had commands"
@@ -79,8 +79,9 @@ case_a_watchdog_stops_the_robot_as_it_starts_and_as_it_ends() {
 case_a_watchdog_repeats_the_stop_while_no_commands_come() {
   start_turtlebot
   start_watchdog
+  await_guard "/cmd_vel (TwistStamped), timeout 0.5 s"
   await "the first stop" stopped
-  sleep 3 # Longer than its timeout.
+  sleep 1 # Longer than its timeout.
   local before
   before=$(wc -l <commands)
   await "the stop to be repeated" eval "((\$(wc -l <commands) > $before + 5))"
