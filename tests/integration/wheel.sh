@@ -7,11 +7,11 @@ here=$(dirname -- "$(readlink -f -- "${BASH_SOURCE[0]}")")
 work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
 
-# The same flags as in the lab's build let ccache do most of the work.
-werror=$(sed -n 's/^CALF_WERROR:BOOL=//p' "$build/CMakeCache.txt")
+# The same compiler and flags as in the lab's build let ccache do most of the work.
+setting() { sed -n "s/^$1:[A-Z]*=//p" "$build/CMakeCache.txt"; }
 /usr/bin/python3 -m venv "$work/venv"
 python=$work/venv/bin/python
-"$python" -m pip wheel --quiet --no-deps --wheel-dir "$work" \
-  --config-settings "cmake.define.CALF_WERROR=$werror" "$here/../.."
+CXX=$(setting CMAKE_CXX_COMPILER) "$python" -m pip wheel --quiet --no-deps --wheel-dir "$work" \
+  --config-settings "cmake.define.CALF_WERROR=$(setting CALF_WERROR)" "$here/../.."
 "$python" -m pip install --quiet "$work"/calflab-*manylinux*.whl PySide6-Essentials pytest
 QT_PLUGINS=$build/lib/calflab/qt "$python" -B -m pytest -q -p no:cacheprovider "$here/wheel/test_wheel.py"

@@ -59,7 +59,7 @@ Evidence evidence_of(const Squashing& output, const Interval& limits) {
   if (output.logistic || limits.matches(range)) return Evidence::action;
   if (keeps_scale) return limits.contains(range) ? Evidence::unclear : unit;
   const Interval whole = range_of(output.unclipped);
-  return limits.matches(whole) || !kUnit.contains(whole) ? Evidence::action : Evidence::unclear;
+  return limits.contains(whole) || !kUnit.contains(whole) ? Evidence::action : Evidence::unclear;
 }
 
 Evidence evidence_of(const Origin& output, const ActionVariable& action) {

@@ -69,6 +69,7 @@ ACTION = {
     "scaled to small limits": (SMALL, lambda g, t, s: to_limits(g, t, SMALL)),
     "scaled by 1 and by 3": (HALF_UNIT, lambda g, t, s: to_limits(g, t, HALF_UNIT)),
     "scaled short of the limits": (ROBOT, lambda g, t, s: g.Mul(t, [0.2, 2.0])),
+    "scaled within wider limits": ([(-2, 2)] * 2, lambda g, t, s: g.Mul(t, 0.5)),
     "scaled by a matrix": (SMALL, lambda g, t, s: g.Gemm(t, np.eye(2) / 2, [0.0, 0.5])),
     "scaled and clipped": (LIFT, lambda g, t, s: g.Clip(g.Mul(t, 2.0), -1.0, 1.0)),
     "clipped to the limits": (SMALL, lambda g, t, s: g.Min(g.Max(t, [-0.5, 0.0]), [0.5, 1.0])),

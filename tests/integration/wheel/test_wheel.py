@@ -9,7 +9,7 @@ from pathlib import Path
 
 USE = """
 import calflab
-results = calflab.run({"environment": "robot-box2d", "agent": "calf-sarsa", "duration": 1})
+results = calflab.run({"environment": "robot-box2d", "agent": "calf-sarsa", "duration": 10})
 assert list(results.summary.status) == ["ok"]
 """
 
