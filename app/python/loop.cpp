@@ -66,6 +66,7 @@ double Loop::step(In action) {
   is_ready_ = false;
   decide(action);
   simulation_.follow_through();
+  if (simulation_.is_episode_over()) simulation_.halt_and_confirm();
   is_ready_ = true;
   return simulation_.summary().total_cost - spent;
 }

@@ -23,8 +23,8 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kStateFolder = ".calflab";
 constexpr std::string_view kManifestFormat = "calflab-results-1";
-constexpr std::string_view kInputsFile =
-    "inputs";  ///< Apart, so that any release reads the manifest.
+/// Apart from the manifest, so that any release reads that.
+constexpr std::string_view kInputsFile = "inputs";
 constexpr std::array kFixedFiles{kSummaryFile, kReportFile, kTimingFile, kScenarioFile};
 
 // Locks on single bytes of one file. They end with the process, and hold over NFS too.
@@ -178,6 +178,12 @@ bool ResultsFolder::Manifest::covers(const fs::path& relative) const {
   std::from_chars(stem.data(), stem.data() + stem.size(), run);
   return run < runs && ((traces && relative == trace_file("", run)) ||
                         (agents && relative == agent_file("", run)));
+}
+
+LockFile::~LockFile() {
+  struct flock all {};
+  all.l_type = F_UNLCK;
+  ::fcntl(number(), F_OFD_SETLK, &all);
 }
 
 ResultsFolder::ResultsFolder(const Study& study, const StudyOptions& options)

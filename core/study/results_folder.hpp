@@ -52,6 +52,13 @@ ScenarioDocument scenario_of_results(const std::filesystem::path& folder);
 Study study_to_resume(const Study& study, const PluginRegistry& plugins,
                       const StudyOptions& options);
 
+/// Gives up its locks as it closes. Closing alone would leave them with any child that was forked
+/// meanwhile, as by a pool of Python's workers.
+struct LockFile : Descriptor {
+  explicit LockFile(Descriptor file) : Descriptor(std::move(file)) {}
+  ~LockFile();
+};
+
 /// A study's claim on its folder, for as long as the object lives. A whole study has the folder to
 /// itself, and shards share it. What the lab knows about the folder is in `.calflab` inside it.
 class ResultsFolder {
@@ -116,7 +123,7 @@ class ResultsFolder {
   std::string writer_;
   StudyInputs inputs_;
   Manifest manifest_;
-  Descriptor lock_;
+  LockFile lock_;
   bool traces_ = true;
 };
 

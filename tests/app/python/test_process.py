@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,25 @@ def test_a_child_can_use_what_another_thread_was_using():
     finally:
         done.set()
         thread.join()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_child_does_not_keep_the_folder_of_its_parents_study(tmp_path, monkeypatch):
+    late = {"environment": CART, "agent": "nominal", "shield": True, "duration": 0.2}
+    children = []
+
+    def fork_a_sleeper(*args, **keywords):
+        if (child := os.fork()) == 0:
+            signal.pause()
+        children.append(child)
+
+    try:
+        with monkeypatch.context() as patch:  # The study warns while it holds its folder.
+            patch.setattr(warnings, "warn", fork_a_sleeper)
+            calflab.run(late, out=tmp_path)
+        assert children
+        assert list(calflab.run(late, out=tmp_path, resume=True).summary.status) == ["ok"]
+    finally:
+        for child in children:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
