@@ -57,7 +57,9 @@ Evidence evidence_of(const Squashing& output, const Interval& limits) {
   const Evidence unit = output.rescaled ? Evidence::likely_unit : Evidence::unit;
   if (keeps_scale && kUnit.matches(range)) return unit;
   if (output.logistic || limits.matches(range)) return Evidence::action;
-  if (keeps_scale) return limits.contains(range) ? Evidence::unclear : unit;
+  // A clip that cuts the tanh is in the action's own units if it cuts just as the limits do.
+  const Interval overlap{std::max(limits.low, kUnit.low), std::min(limits.high, kUnit.high)};
+  if (keeps_scale) return overlap.matches(range) ? Evidence::action : Evidence::unclear;
   const Interval whole = range_of(output.unclipped);
   return limits.contains(whole) || !kUnit.contains(whole) ? Evidence::action : Evidence::unclear;
 }

@@ -42,7 +42,6 @@ UNIT = {
     "clip": (LIFT, lambda g, t, s: g.Clip(t, -1.0, 1.0)),
     "wide clip": (ROBOT, lambda g, t, s: g.Clip(t, -5.0, 5.0)),
     "clip for atanh": (LIFT, lambda g, t, s: g.Clip(t, -0.999, 0.999)),
-    "clip beyond the limits": (SMALL, lambda g, t, s: g.Clip(t, -0.8, 0.8)),
     "min and max": (LIFT, lambda g, t, s: g.Min(1.0, g.Max(t, [-1.0, -2.0]), 3.0)),
     "reshapes": (LIFT, lambda g, t, s: g.Flatten(g.Transpose(g.Unsqueeze(t, [0])), axis=0)),
     "split": (LIFT, lambda g, t, s: g.Concat(*g.Split(t, [1, 1], axis=1, outputs=2)[::-1], axis=1)),
@@ -73,6 +72,7 @@ ACTION = {
     "scaled by a matrix": (SMALL, lambda g, t, s: g.Gemm(t, np.eye(2) / 2, [0.0, 0.5])),
     "scaled and clipped": (LIFT, lambda g, t, s: g.Clip(g.Mul(t, 2.0), -1.0, 1.0)),
     "clipped to the limits": (SMALL, lambda g, t, s: g.Min(g.Max(t, [-0.5, 0.0]), [0.5, 1.0])),
+    "clipped at one limit": ([(0, 25), (-0.5, 2)], lambda g, t, s: g.Min(g.Max(t, [0.0, -0.5]), [25.0, 2.0])),
     "residual": (LIFT, lambda g, t, s: g.Add(t, s)),
     "sum of two": (LIFT, lambda g, t, s: g.Add(t, g.Tanh("x"))),
     "softplus": (LIFT, lambda g, t, s: g.Where(g.Greater(s, 20.0), s, g.Softplus(s))),
@@ -81,9 +81,10 @@ ACTION = {
 }
 
 UNCLEAR = {
+    "clip beyond the limits": (SMALL, lambda g, t, s: g.Clip(t, -0.8, 0.8)),
     "halved": (LIFT, lambda g, t, s: g.Mul(t, 0.5)),
     "clipped within the limits": (LIFT, lambda g, t, s: g.Clip(t, -0.5, 0.5)),
-    "rectified": (LIFT, lambda g, t, s: g.Relu(t)),
+    "rectified": (ROBOT, lambda g, t, s: g.Relu(t)),
     "cubed": (LIFT, lambda g, t, s: g.Pow(t, 3.0)),
     "bounded by the state": (LIFT, lambda g, t, s: g.Min(t, "x")),
     "dead zone": (LIFT, lambda g, t, s: g.Where(g.Less(g.Abs(t), 0.3), 0.0, t)),
