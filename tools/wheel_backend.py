@@ -46,7 +46,7 @@ def unpacked(wheel: Path, folder: Path) -> Path:
 
 
 def owner_of(library: Path) -> str:
-    """Debian may list a file under /lib that lies under /usr/lib, so this goes by its last parts."""
+    """By the last parts of its path, since Debian may list under /lib what lies in /usr/lib."""
     found = output_of("dpkg-query", "--search", f"*/{library.parent.name}/{library.name}")
     return found.split(":")[0]
 

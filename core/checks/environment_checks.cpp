@@ -328,8 +328,8 @@ void check_environment(const LoadedPlugin& environment, ConformanceReport& repor
   run(report, "noise mixing", [&] { checks->noise_mixing(); });
   run(report, "repeatability", [&] { checks->repeatability(); });
   std::string reach;
-  if (run(report, "arrival", [&] { reach = checks->arrival(); }))
-    report.findings.back().detail = reach;
+  run(report, "arrival", [&] { reach = checks->arrival(); });
+  report.findings.back().detail += reach;
   run(report, "Lyapunov function", [&] { checks->lyapunov(); });
   run(report, "drawing", [&] { checks->drawing(); });
   run(report, "plant", [&] { checks->plant(); });

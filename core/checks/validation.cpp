@@ -66,7 +66,7 @@ class Combination {
     return problems_.count() == before;
   }
 
-  /// Makes the noise and the agent, and touches no plant.
+  /// Makes the noise and, unless the system is stiff, the agent. It touches no plant.
   void try_plugins(bool plant_is_outside) {
     if (!plant_is_outside && lacks_equations(*model_)) {
       blame_system("",
@@ -81,6 +81,7 @@ class Combination {
     if (!attempt(PluginKind::environment, [&] { task.emplace(scenario_, *sweep_.plugins); }))
       return;
     if (!attempt(PluginKind::noise, [&] { task->make_noise(scenario_.seed); })) return;
+    if (is_stiff(*model_, scenario_.sampling_time)) return;
     attempt(PluginKind::agent, [&] { const Simulation simulation(scenario_, *sweep_.plugins); });
   }
 

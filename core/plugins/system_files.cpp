@@ -20,7 +20,7 @@ std::mutex versions_mutex;
 void unlock_versions() {
   versions_mutex.unlock();
 }
-[[maybe_unused]] const int kForkHandlers =
+[[maybe_unused]] const int fork_handlers =
     pthread_atfork([] { versions_mutex.lock(); }, unlock_versions, unlock_versions);
 
 /// From the working folder if it lies there, as its user would write it.

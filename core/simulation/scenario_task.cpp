@@ -136,26 +136,33 @@ void ScenarioTask::resolve_equilibrium() {
 /// At the target, and just beside it, where LQR takes its slopes. Otherwise the fault would be laid
 /// on the actions.
 void ScenarioTask::require_finite_rates(const Scales& scales, In action) const {
-  constexpr double kBeside = 1e-3;  // Of the tolerance.
-  const auto require_at = [&](In state, const std::string& where) {
+  constexpr double kBeside = 1e-3;        // Of the tolerance.
+  constexpr double kBesideAction = 5e-6;  // Of its range.
+  const auto require_at = [&](In state, In held, const std::string& where) {
     Vector rate(size_);
-    model_->dynamics(state, action, rate);
+    model_->dynamics(state, held, rate);
     if (all_finite(rate)) return;
     std::string cause = "the rates at " + vector_text(state) + " are " + vector_text(rate) +
                         "; mend them, or choose another target";
     try {
       const auto* typed = dynamic_cast<const TypedModel*>(model_.get());
-      if (typed) typed->blame_motion(state, action, 0, Vector(size_));
+      if (typed) typed->blame_motion(state, held, 0, Vector(size_));
     } catch (const std::runtime_error& error) {
       cause = error.what();
     }
     throw Refusal("target", "the equations have no value " + where + " the target: " + cause);
   };
-  require_at(target_, "at");
+  require_at(target_, action, "at");
   for (std::size_t i = 0; i < 2 * size_; ++i) {
     Vector beside(target_);
     beside[i / 2] += (i % 2 == 0 ? kBeside : -kBeside) * scales.state_tolerance[i / 2];
-    require_at(beside, "just beside");
+    require_at(beside, action, "just beside");
+  }
+  for (std::size_t a = 0; a < 2 * action.size(); ++a) {
+    const ActionVariable& limits = model_->info().actions[a / 2];
+    Vector beside(action);
+    beside[a / 2] += (a % 2 == 0 ? kBesideAction : -kBesideAction) * (limits.high - limits.low);
+    require_at(target_, beside, "just beside");
   }
 }
 

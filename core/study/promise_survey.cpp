@@ -27,6 +27,12 @@ std::set<std::size_t> runs_to_try(std::size_t count) {
   return runs;
 }
 
+bool has_stiff_system(const Scenario& scenario, const PluginRegistry& plugins) {
+  const PluginChoice& choice = scenario.environment;
+  const auto& factory = factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, choice);
+  return is_stiff(*factory.make_model(choice.settings), scenario.sampling_time);
+}
+
 void try_sampling(const Task& task, std::size_t run, PromiseSurvey& survey) {
   if (survey.slow_sampling || survey.tried > kMostSamplingTrials) return;
   const std::string words = slow_sampling_words(task, task.start());
@@ -41,8 +47,9 @@ PromiseSurvey survey_promises(const Study& study, const PluginRegistry& plugins)
     if (survey.short_of_promise == kMostShortfalls) break;
     ++survey.tried;
     try {
-      Simulation simulation(study.scenario(run), plugins);
-      if (is_stiff(simulation.task().model(), simulation.task().sampling_time())) continue;
+      const Scenario scenario = study.scenario(run);
+      if (has_stiff_system(scenario, plugins)) continue;
+      Simulation simulation(scenario, plugins);
       const std::optional<Promise> promise = simulation.foresee_promise();
       if (promise && promise->awaits_model) continue;
       const Task& task = simulation.believed_task();

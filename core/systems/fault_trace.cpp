@@ -38,7 +38,8 @@ std::string cause_and_remedy(const Definition& definition, In values) {
       return argument;
     case Operation::divide:
       if (a == 0 && b == 0) {
-        return "it is 0/0; cancel the common factor, or write if(divisor == 0, 0, quotient)";
+        return "it is 0/0; cancel the common factor, or give its limit there as in if(x == 0, 1, "
+               "sin(x)/x)";
       }
       return b == 0 ? "its divisor is 0" + guard : overflow;
     case Operation::power:

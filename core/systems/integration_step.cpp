@@ -93,14 +93,20 @@ double error_of(const Stepper& stepper, const Probe& probe, In sizes, double ste
   return std::ranges::max(errors_of(stepper, probe, sizes, step, count));
 }
 
-/// Past the shortest step that accuracy may ask for, the method must still be stable: many steps
-/// must not run away. A stiff system needs that much. Any step will do if the probe lies outside
-/// the equations' domain.
+/// An unstable step's error grows geometrically. At a jump it may be large too, but stays bounded.
+bool runs_away(const Stepper& stepper, const Probe& probe, In sizes, double step) {
+  constexpr double kGrowth = 1000;
+  const auto after = [&](int count) { return error_of(stepper, probe, sizes, step, count); };
+  const double late = after(64);
+  return late == kInfinity || (late > 1 && late > kGrowth * std::max(after(1), after(8)));
+}
+
+/// Past the shortest step that accuracy may ask for, the method must still be stable. A stiff
+/// system needs that much. Any step will do if the probe lies outside the equations' domain.
 double stable_step(const Stepper& stepper, const Probe& probe, In sizes, double step) {
-  constexpr int kSteps = 32;
   constexpr double kLeastStep = 1e-60;
   if (error_of(stepper, probe, sizes, kLeastStep) == kInfinity) return kInfinity;
-  while (step > kLeastStep && error_of(stepper, probe, sizes, step, kSteps) > 1) step /= 2;
+  while (step > kLeastStep && runs_away(stepper, probe, sizes, step)) step /= 2;
   return step;
 }
 

@@ -11,9 +11,9 @@ inline double steps_in_sample(const Model& model, double sampling_time) {
   return ceiling(sampling_time / model.info().integration_step);
 }
 
-/// Planning for such a system takes minutes, so checks leave that out.
+/// Even setting an agent up for such a system can take minutes, so checks leave that out.
 inline bool is_stiff(const Model& model, double sampling_time) {
-  constexpr double kStiffSteps = 500;
+  constexpr double kStiffSteps = 5000;
   return dynamic_cast<const TypedModel*>(&model) &&
          steps_in_sample(model, sampling_time) > kStiffSteps;
 }
@@ -30,9 +30,9 @@ inline std::string stiffness_words(const Model& model, double sampling_time, dou
          number_text(sampling_time, 4) + " s takes " + number_text(steps, 7) +
          " integration steps, " +
          (steps > most ? "and the limit is " + number_text(std::floor(most), 7)
-                       : "so runs are slow, and checks do not try whether it gets home") +
+                       : "so runs are slow, and checks try no agent or policy on it") +
          "; if " + state + " settles at once, move it from `states` to `let` with its settled " +
-         "value, or else slow it down or loosen its tolerance";
+         "value; or else loosen its tolerance, or smooth a jump like sign(v) as tanh(v/0.01)";
 }
 
 }  // namespace calf

@@ -121,10 +121,10 @@ const Advice* advice_on(std::string_view name) {
   return found == kAdvice.end() ? nullptr : found;
 }
 
-/// Two letters swapped, or one doubled. Any other letter may well make another function.
+/// Two later letters swapped, or one doubled. Any other letter may well make another function.
 bool is_slip_for(std::string_view typed, std::string_view name) {
   const auto letters = [](std::string_view word) { return std::set(word.begin(), word.end()); };
-  return letters(typed) == letters(name) && edit_distance(typed, name) == 1;
+  return typed[0] == name[0] && letters(typed) == letters(name) && edit_distance(typed, name) == 1;
 }
 
 }  // namespace
@@ -139,6 +139,12 @@ bool Function::takes(std::size_t count) const {
   const std::size_t arity = argument_names().size();
   return count == arity ||
          (count > arity && (operation == Operation::minimum || operation == Operation::maximum));
+}
+
+std::string Function::remedy_for(std::size_t count) const {
+  if (count == 2 && name == "log") return "write log(x)/log(base)";
+  if (count == 2 && (name == "atan" || name == "arctan")) return "write atan2(y, x)";
+  return "write " + usage();
 }
 
 const Function* own_function(std::string_view name) {

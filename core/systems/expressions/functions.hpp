@@ -18,6 +18,8 @@ struct Function {
 
   std::vector<std::string_view> argument_names() const;
   bool takes(std::size_t count) const;
+  /// What to write for a call with a wrong `count` of arguments.
+  std::string remedy_for(std::size_t count) const;
   std::string usage() const { return std::string(name) + "(" + std::string(arguments) + ")"; }
 };
 

@@ -10,6 +10,11 @@ using enum Operation;
 
 constexpr auto kKeywords = std::to_array<std::string_view>({"and", "or", "not"});
 
+constexpr std::string_view kDividesByAngle =
+    "divides by an angle; write (a/b) deg for an angle in degrees, or a/(b deg) if this is meant";
+constexpr std::string_view kSplitsNumber =
+    "is worked out before the power of ten; write a number like 2e-3, or add brackets";
+
 bool is_pi(std::string_view name) {
   return lower_case(spelled_out(name)) == "pi";
 }
@@ -29,6 +34,7 @@ class Parser {
   Parsed whole() && {
     parsed_.term = disjunction();
     if (peek().kind != Token::Kind::end) refuse_stray();
+    parsed_.is_angle = angles_ > 0;
     return std::move(parsed_);
   }
 
@@ -108,6 +114,7 @@ class Parser {
   /// `a < b < c` is `a < b and b < c`.
   Term comparison() {
     const std::size_t first = next_;
+    const std::size_t angles_before = angles_;
     Term left = sum();
     std::optional<Term> all;
     while (accept("<") || accept("<=") || accept(">") || accept(">=") || accept("==") ||
@@ -121,6 +128,7 @@ class Parser {
       const Term holds = make(first, operation, reversed ? right : left, reversed ? left : right);
       all = all ? make(first, both, *all, holds) : holds;
       left = right;
+      angles_ = angles_before;
     }
     return all.value_or(left);
   }
@@ -147,15 +155,31 @@ class Parser {
       const std::size_t second = next_;
       const Term numerator = term;
       const Term factor = signed_power();
-      const bool is_ambiguous = operation == divide && !is_angle && peek().text == "°";
-      if (is_ambiguous && context_.degrees == Degrees::of_quotient) {
+      const bool has_degrees = operation == divide && peek().text == "°";
+      const bool is_quantity = context_.degrees == Degrees::of_quotient;
+      if (has_degrees && is_quantity && !is_angle) {
         term = with_any_degrees(first, make(first, divide, term, factor));
         continue;
       }
+      if (has_degrees && last().kind != Token::Kind::number) {
+        throw Mistake(peek().span,
+                      "it is not clear what this covers; write (a/b) deg or a/(b deg)");
+      }
       term = make(first, operation, term, with_any_degrees(second, factor));
-      if (is_ambiguous) parsed_.quotients.push_back({numerator, span_from(first)});
+      if (has_degrees && (is_quantity || !is_angle)) {
+        parsed_.doubts.push_back({span_from(first), kDividesByAngle, numerator});
+      }
+      if (operation == divide && is_at_power_of_ten()) {
+        parsed_.doubts.push_back({span_from(first), kSplitsNumber});
+      }
     }
     return term;
+  }
+
+  /// After the 2 of `2×10⁻³`.
+  bool is_at_power_of_ten() const {
+    return last().kind == Token::Kind::number && peek().text == "*" &&
+           !peek().span.in(text_).ends_with('*') && peek(1).text == "10" && begins_power(peek(2));
   }
 
   Term with_any_degrees(std::size_t first, Term term) {
@@ -202,10 +226,7 @@ class Parser {
     return term;
   }
 
-  /// The dot of `2.^x` has gone to the number.
-  bool is_matlabs(const Token& sign) const {
-    return text_[sign.span.begin] == '.' || text_[sign.span.begin - 1] == '.';
-  }
+  bool is_matlabs(const Token& sign) const { return sign.span.in(text_) == ".^"; }
 
   /// What stands in brackets, or is an argument.
   Term enclosed() {
@@ -239,6 +260,7 @@ class Parser {
     const bool is_called = peek().text == "(";
     if (is_files_own(name)) {
       if (is_called) refuse_call_of_value(name);
+      if (context_.is_angle(name.text)) ++angles_;
       return context_.look_up(name);
     }
     if (is_pi(name.text)) return noted(next_ - 1, graph_.constant(std::numbers::pi));
@@ -247,12 +269,18 @@ class Parser {
     }
     const Function* function = find_function(name.text, name.is_qualified);
     if (function && is_called) return call(*function);
-    if (function && own_function(function->name)) refuse_bare(*function);
+    if (function && (own_function(function->name) || is_before_argument())) refuse_bare(*function);
     if (is_called || name.is_qualified) {
       throw Mistake(name.span, "unknown function " + in_quotes(name.span.in(text_)) + "; " +
                                    function_remedy(name.text));
     }
     return context_.look_up(name);
+  }
+
+  /// After the name in `sgn v`, `sech²(x)` or `sech^2(x)`.
+  bool is_before_argument() const {
+    if (begins_power(peek())) return peek(peek().text == "^" ? 2 : 1).text == "(";
+    return peek().kind == Token::Kind::name || peek().kind == Token::Kind::number;
   }
 
   Term call(const Function& function) {
@@ -272,7 +300,7 @@ class Parser {
       throw Mistake(tokens_[first].span,
                     std::string(function.name) + " has " + std::to_string(given.size()) +
                         (given.size() == 1 ? " argument" : " arguments") + " here, and needs " +
-                        std::to_string(arity) + "; write " + function.usage());
+                        std::to_string(arity) + "; " + function.remedy_for(given.size()));
     }
     // The sine of an angle is no angle, but the larger of two is.
     const Operation operation = function.operation;
@@ -287,7 +315,9 @@ class Parser {
       const Context arguments{
           [&](std::string_view name) { return place_of(name) != names.end(); },
           [&](const Token& name) { return given[place_of(name.text) - names.begin()]; }};
-      return parse(function.formula, graph_, arguments).term;
+      const Parsed parsed = parse(function.formula, graph_, arguments);
+      if (parsed.is_angle) ++angles_;
+      return parsed.term;
     }
     const std::size_t count = given.size();
     given.resize(std::max<std::size_t>(count, 2), Graph::kZero);
@@ -334,7 +364,7 @@ class Parser {
     throw Mistake(
         token.span,
         "an operator is missing before " + in_quotes(token.span.in(text_)) +
-            "; write * for a product, and a number in the system's own units, without their name");
+            "; write * for a product, as in x/(2*pi), and convert any unit to the system's own");
   }
 
   [[noreturn]] void refuse_missing_value() const {
@@ -348,7 +378,7 @@ class Parser {
     const std::string shown = excerpt(name.text);
     std::string remedy = "write " + shown + "*(…) for a product";
     if (peek(2).text == ")" && (all_digits(peek(1).text) || !is_files_own(peek(1)))) {
-      remedy = "a name takes no index and no time, so write the state's own name alone";
+      remedy += "; a state takes no index and no time, so write its own name alone";
     } else if (find_function(name.text, false)) {
       remedy += ", or rename it to call the function";
     }
@@ -358,11 +388,14 @@ class Parser {
   /// For `sin x`, `sin²(x)` and `sin^-1(x)`.
   [[noreturn]] void refuse_bare(const Function& function) const {
     std::string remedy = function.usage();
-    if (begins_power(peek())) {
-      remedy += "^2 for its square";
-      if (const Function* inverse = find_function("a" + std::string(function.name), false)) {
-        remedy += ", or " + inverse->usage() + " for its inverse";
-      }
+    const Function* inverse = find_function("a" + std::string(function.name), false);
+    if (function.operation == exp) {
+      remedy += " for e to the power x";
+    } else if (inverse && begins_power(peek()) &&
+               (peek().value < 0 || peek(1).text == "-" || peek(2).text == "-")) {
+      remedy = inverse->usage() + " for its inverse";
+    } else if (begins_power(peek())) {
+      remedy += ", and the power after the bracket";
     }
     throw Mistake(last().span, in_quotes(last().text) + " is a function; write " + remedy);
   }

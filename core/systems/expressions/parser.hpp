@@ -22,18 +22,23 @@ struct Context {
   std::function<Term(const Token& name)> look_up;
 
   Degrees degrees = Degrees::of_divisor;
+
+  /// Whether such a name is known to be an angle.
+  std::function<bool(std::string_view name)> is_angle = [](std::string_view) { return false; };
 };
 
-/// One like `a/2 deg`, whose `deg` was taken for the divisor's.
-struct QuotientInDegrees {
-  Term numerator;
+/// A part that is valid, but may well have been meant otherwise.
+struct Doubt {
   Span span;
+  std::string_view words;              ///< What follows the part, in a warning.
+  Term unless_varying = Graph::kZero;  ///< There is no doubt if this varies during a run.
 };
 
 struct Parsed {
   Term term = Graph::kZero;
   std::vector<Span> spans{};  ///< The part of the text that made each new term of the graph.
-  std::vector<QuotientInDegrees> quotients{};
+  std::vector<Doubt> doubts{};
+  bool is_angle = false;  ///< It has a value in degrees, other than in a condition or a sine.
 };
 
 /// Adds an expression to the graph. Throws Mistake.

@@ -13,13 +13,13 @@ using Spelling = std::pair<std::string_view, std::string_view>;
 
 /// Longer ones come first.
 constexpr auto kSymbols = std::to_array<Spelling>(
-    {{"**", "^"},  {".^", "^"},  {".*", "*"},  {"./", "/"},  {"~=", "!="}, {"&&", "and"},
-     {"||", "or"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"+", "+"},
-     {"-", "-"},   {"*", "*"},   {"/", "/"},   {"^", "^"},   {"(", "("},   {")", ")"},
-     {",", ","},   {"<", "<"},   {">", ">"},   {"−", "-"},   {"–", "-"},   {"‐", "-"},
-     {"‑", "-"},   {"×", "*"},   {"·", "*"},   {"⋅", "*"},   {"∙", "*"},   {"∗", "*"},
-     {"÷", "/"},   {"∕", "/"},   {"⁄", "/"},   {"≤", "<="},  {"≥", ">="},  {"≠", "!="},
-     {"⩽", "<="},  {"⩾", ">="},  {"°", "°"},   {"√", "√"}});
+    {{"...", "..."}, {"**", "^"},  {".^", "^"},  {".*", "*"},  {"./", "/"},  {"~=", "!="},
+     {"&&", "and"},  {"||", "or"}, {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="},
+     {"+", "+"},     {"-", "-"},   {"*", "*"},   {"/", "/"},   {"^", "^"},   {"(", "("},
+     {")", ")"},     {",", ","},   {"<", "<"},   {">", ">"},   {"−", "-"},   {"–", "-"},
+     {"‐", "-"},     {"‑", "-"},   {"×", "*"},   {"·", "*"},   {"⋅", "*"},   {"∙", "*"},
+     {"∗", "*"},     {"÷", "/"},   {"∕", "/"},   {"⁄", "/"},   {"≤", "<="},  {"≥", ">="},
+     {"≠", "!="},    {"⩽", "<="},  {"⩾", ">="},  {"°", "°"},   {"√", "√"}});
 
 constexpr auto kSuperscripts =
     std::to_array<std::string_view>({"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"});
@@ -30,9 +30,8 @@ constexpr auto kLibraries =
     std::to_array<std::string_view>({"np.", "numpy.", "math.", "Math.", "jnp.", "torch.", "ca.",
                                      "cs.", "casadi.", "sp.", "sympy.", "std::"});
 
-/// MATLAB goes on to the next line with three dots.
 constexpr auto kSpaces = std::to_array<std::string_view>(
-    {" ", "\t", "\n", "\u00A0", "\u2002", "\u2003", "\u2009", "\u200A", "\u200B", "\u202F", "..."});
+    {" ", "\t", "\n", "\u00A0", "\u2002", "\u2003", "\u2009", "\u200A", "\u200B", "\u202F"});
 
 /// What other languages write, and what to write here.
 constexpr auto kForeignSymbols = std::to_array<Spelling>({
@@ -169,6 +168,20 @@ Token token_at(std::string_view text, std::size_t begin) {
                 in_quotes(character) + " means nothing here; " + std::string(remedy));
 }
 
+/// MATLAB goes on to the next line with three dots. Between two operators they stand for terms that
+/// a paper has left out.
+void drop_continuations(std::vector<Token>& tokens) {
+  const auto is_operator = [](const Token& token) {
+    return token.kind == Token::Kind::symbol && token.text != "(" && token.text != ")";
+  };
+  for (std::size_t i = 1; i + 1 < tokens.size(); ++i) {
+    if (tokens[i].text == "..." && is_operator(tokens[i - 1]) && is_operator(tokens[i + 1])) {
+      throw Mistake(tokens[i].span, "these dots may stand for terms; write every term out");
+    }
+  }
+  std::erase_if(tokens, [](const Token& token) { return token.text == "..."; });
+}
+
 }  // namespace
 
 std::vector<Token> tokens_of(std::string_view text) {
@@ -179,6 +192,7 @@ std::vector<Token> tokens_of(std::string_view text) {
     at += space_length(text.substr(at));
   }
   tokens.push_back({.span = {text.size(), text.size()}});
+  drop_continuations(tokens);
   return tokens;
 }
 

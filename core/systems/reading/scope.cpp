@@ -63,6 +63,12 @@ void Scope::define(const std::string& name, Meaning meaning) {
   if (found != names_.end() && !found->meaning) found->meaning = meaning;
 }
 
+void Scope::mark_as_angle(const std::string& name) {
+  for (Name& known : names_) {
+    if (known.spelling == name && known.meaning) known.meaning->is_angle = true;
+  }
+}
+
 Meaning Scope::look_up(const expressions::Token& token, Inputs allowed,
                        const std::string& defines) const {
   const auto mistake = [&](const std::string& fault) {
@@ -99,7 +105,7 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
     return {};
   }
   if (const TypedNumber number = read_typed_number(node.text); number.problem.empty()) {
-    return {graph().constant(number.value)};
+    return {graph().constant(number.value), 0, number.in_degrees};
   }
   Meaning meaning;
   const auto lookup = [&](const expressions::Token& token) {
@@ -111,12 +117,17 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
   const auto declares = [&](std::string_view name) {
     return name != defines && find_name(name, spellings_).has_value();
   };
+  const auto is_angle = [&](std::string_view name) {
+    const std::optional<std::size_t> index = find_name(name, spellings_);
+    return index && names_[*index].meaning.value_or(Meaning()).is_angle;
+  };
   try {
     const std::size_t first_new = graph().size();
     const expressions::Parsed parsed =
-        expressions::parse(node.text, graph(), {declares, lookup, degrees});
+        expressions::parse(node.text, graph(), {declares, lookup, degrees, is_angle});
     meaning.term = parsed.term;
-    for (const auto& quotient : parsed.quotients) warn_of_degrees(node, key, quotient);
+    meaning.is_angle = parsed.is_angle;
+    for (const expressions::Doubt& doubt : parsed.doubts) warn(node, key, doubt);
     system_.origins.resize(first_new);
     for (const expressions::Span span : parsed.spans) {
       system_.origins.push_back({system_.written.size(), span});
@@ -129,19 +140,15 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
   return meaning;
 }
 
-/// A state over `30 deg` is a ratio of angles. A constant over it more likely meant an angle.
-void Scope::warn_of_degrees(const Node& node, const std::string& key,
-                            const expressions::QuotientInDegrees& quotient) {
+void Scope::warn(const Node& node, const std::string& key, const expressions::Doubt& doubt) {
   const auto varies = [&](Term term) {
     return graph()[term].operation == expressions::Operation::input &&
            graph()[term].input < system_.first_parameter();
   };
-  if (std::ranges::any_of(graph().needed_for({quotient.numerator}), varies)) return;
+  if (std::ranges::any_of(graph().needed_for({doubt.unless_varying}), varies)) return;
   problems_.warn(node.place, key,
-                 expressions::place_in(node.text, quotient.span) + ": " +
-                     in_quotes(quotient.span.in(node.text)) +
-                     " divides by an angle; write (a/b) deg for an angle in degrees, or a/(b deg) "
-                     "if this is meant");
+                 expressions::place_in(node.text, doubt.span) + ": " +
+                     in_quotes(doubt.span.in(node.text)) + " " + std::string(doubt.words));
 }
 
 Term Scope::read_bound(const Node& node, const std::string& key, Degrees degrees) {

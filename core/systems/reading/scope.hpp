@@ -19,6 +19,7 @@ inline constexpr Inputs kTarget = 8;
 struct Meaning {
   Term term = Graph::kOne;
   Inputs inputs = 0;
+  bool is_angle = false;  ///< It was written in degrees.
 };
 
 /// Whatever fails reports why, and gives a stand-in, so that the rest of the file is still checked.
@@ -29,6 +30,7 @@ class Scope {
   /// Takes a name, which may not be used until it is defined. `what` is like "a state".
   void declare(const std::string& name, const Node& at, const std::string& key, const char* what);
   void define(const std::string& name, Meaning meaning);
+  void mark_as_angle(const std::string& name);
 
   /// An expression that may vary with `allowed` alone. `defines` is the name of its `let`, if any.
   Meaning read(const Node& node, const std::string& key, Inputs allowed,
@@ -50,8 +52,7 @@ class Scope {
 
   Meaning look_up(const expressions::Token& token, Inputs allowed,
                   const std::string& defines) const;
-  void warn_of_degrees(const Node& node, const std::string& key,
-                       const expressions::QuotientInDegrees& quotient);
+  void warn(const Node& node, const std::string& key, const expressions::Doubt& doubt);
 
   System& system_;
   Problems& problems_;

@@ -172,7 +172,7 @@ class ProgramTest : public QObject {
     write_file_atomically(
         home_ / "stiff.system.yaml",
         "states: [x, i]\nactions: {u: {low: -1, high: 1}}\nstart: [1, 0]\n"
-        "rates: {x: i, i: 1e6*(u - i)}\ntarget: 0\ntolerance: 0.02\nweights: 1\n");
+        "rates: {x: i, i: 1e7*(u - i)}\ntarget: 0\ntolerance: 0.02\nweights: 1\n");
     Lab lab(home_);
     QCOMPARE(lab.run("--check stiff.system.yaml"), 0);
     QVERIFY2(contains(lab.errors, "warning: stiff.system.yaml:4: rates.i: the system is stiff"),

@@ -49,6 +49,7 @@ class BadSystemTest : public QObject {
     row("drag*v", "v^3/abs(v)", "5: let.pull: at character 9",
         "is not finite at x = 0, v = 0: it is 0/0");
     row("drag*v", "sqrt(x)*v", "5: let.pull: at character 9", "no value just beside the target");
+    row("pull/mass", "sqrt(force) - x", "8: rates.v: at character 1", "just beside the target");
     row("pull/mass", "1e12*(force - v)", "8: rates.v", "v changes so fast");
     row("pull/mass", "1e40*(force - v)", "8: rates.v", "steps, and the limit is 1000000");
     row("x: v\n", "x: x\n", "6: ", "give it a `nominal` policy");
@@ -106,7 +107,7 @@ class BadSystemTest : public QObject {
 
   void a_stiff_state_is_named_with_the_steps_that_it_needs() {
     const Workshop shop;
-    for (const double rate : {1e5, 1e7}) {
+    for (const double rate : {1e6, 1e7}) {
       shop.write("my.system.yaml",
                  "states: [x, i, v]\nactions: {u: {low: -1, high: 1}}\nnominal: -x - v\n"
                  "start: [1, 0, 0]\ntarget: 0\ntolerance: 1e-3\nweights: 1\nsampling_time: 0.1\n"
@@ -122,6 +123,12 @@ class BadSystemTest : public QObject {
       // The current follows at once, so this is a double integrator under u = −1 and then −0.895.
       QVERIFY(std::abs(run(study.scenario(0)).samples.back().state[2] + 0.1895) < 1e-4);
     }
+  }
+
+  void chatter_at_a_jump_is_not_refused_as_stiffness() {
+    const std::string rough =
+        replaced(replaced(kCart, "drag*v", "3*sign(v)"), "0.01, 0.01", "1e-8, 1e-8");
+    QCOMPARE(refusal_of([&] { Workshop().scenario(rough + "nominal: -x - v"); }), "");
   }
 
   void a_huge_system_is_refused() {

@@ -122,6 +122,7 @@ class ExpressionTest : public QObject {
     row("x ~= 3 || x > 0 && theta > 0", 1);
     row("np.where(x > 1, np.pi, math.e) + numpy.e", std::numbers::pi + std::numbers::e);
     row("np.square(x) + torch.clamp(x, 0, 1)", 10);
+    row("2.**x**2", 512);
     row("-e^-x*2", -2 * std::exp(-3));
     row("√(x + 1)^3", 8);
     row("sgn(-x) + relu(-x) + np.maximum(x, 4) + fmin(x, 1)", 4);
@@ -163,6 +164,8 @@ class ExpressionTest : public QObject {
     row("2*x/theta/4 deg", 3 / kDegree, 3 * kDegree);
     row("1 deg + x/2 deg", kDegree + 1.5 / kDegree, 2.5 * kDegree);
     row("sin(30 deg)/2 deg", 0.25 / kDegree, 0.25 * kDegree);
+    row("if(x > 0 deg, 1, 2)/2 deg", 0.5 / kDegree, 0.5 * kDegree);
+    both("deg2rad(90)/2 deg", 45);
     both("x/(2 deg)", 1.5 / kDegree);
     both("(x/2) deg", 1.5 * kDegree);
     both("90 deg/2 deg", 45);
@@ -214,6 +217,7 @@ class ExpressionTest : public QObject {
     row("2 x", 3, "write * for a product");
     row("x(1 + x)", 1, "write x*(…)");
     row("x(1)", 1, "no index and no time");
+    row("x(2)", 1, "write x*(…)");
     row("x(t)", 1, "no index and no time");
     row("x[0]", 2, "not by an index");
     row("sqtr(x)", 1, "did you mean 'sqrt'?");
@@ -224,8 +228,17 @@ class ExpressionTest : public QObject {
     row("np.mod(x, 2)", 1, "no remainder");
     row("erf(x)", 1, "write it out in terms of sin, cos");
     row("cosc2(x)", 1, "write it out");
-    row("sin^-1(x)", 1, "or asin(x) for its inverse");
-    row("sin²(x)", 1, "write sin(x)^2");
+    row("sin^-1(x)", 1, "write asin(x) for its inverse");
+    row("sin³(x)", 1, "the power after the bracket");
+    row("sech^2(x)", 1, "write sech(x), and the power");
+    row("sgn x", 1, "write sgn(x)");
+    row("exp^(-x)", 1, "exp(x) for e to the power x");
+    row("math.log(x, 10)", 1, "log(x)/log(base)");
+    row("atan(x, 1)", 1, "write atan2(y, x)");
+    row("Atn(x)", 1, "did you mean 'atan'?");
+    row("x/2π", 4, "x/(2*pi)");
+    row("x + ... + x^4", 5, "write every term out");
+    row("x*180/pi deg", 10, "not clear what this covers");
     row("√x + 1", 1, "write sqrt(x)");
     row("x.^2.^3", 6, "write (a^b)^c");
     row("e^2", 1, "unknown name");

@@ -92,9 +92,21 @@ weights: 1
       return shop.study("{environment: my.system.yaml, sweep: {seed: [1, 2]}}").warnings();
     };
     QCOMPARE(warnings("drag/30 deg").size(), 1U);
+    QCOMPARE(warnings("drag/2×10⁻³").size(), 1U);
     QVERIFY(contains(warnings("1 + 1/30°")[0].text(), ":5: let.pull: at character 16"));
     for (const char* plain : {"x/30 deg", "drag/(30 deg)", "(drag/30) deg", "5 deg/30 deg"}) {
       QVERIFY2(warnings(plain).empty(), plain);
+    }
+  }
+
+  void an_angle_over_an_angle_is_a_ratio_with_a_warning() {
+    const Workshop shop;
+    for (const std::string tilt : {"60 deg", "{default: pi/3, unit: rad}"}) {
+      shop.write("my.system.yaml", replaced(replaced(kCart, "mass: 2", "mass: 2, tilt: " + tilt),
+                                            "[1, 0]", "[tilt/30 deg, 0]"));
+      const Study study = shop.study("environment: my.system.yaml");
+      QCOMPARE(study.scenario(0).start[0], 2);
+      QCOMPARE(study.warnings().size(), 1U);
     }
   }
 

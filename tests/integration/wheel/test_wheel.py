@@ -29,7 +29,8 @@ def python(code, **variables):
 
 
 def installed_files():
-    return [Path(str(file.locate())).resolve() for file in importlib.metadata.files("calflab") or []]
+    files = importlib.metadata.files("calflab") or []
+    return [Path(str(file.locate())).resolve() for file in files]
 
 
 def test_it_needs_no_library_of_the_system():
