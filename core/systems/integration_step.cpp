@@ -83,8 +83,8 @@ Vector errors_of(const Stepper& stepper, const Probe& probe, In sizes, double st
   }
   Vector errors(sizes.size());
   for (std::size_t i = 0; i < sizes.size(); ++i) {
-    const double error = std::abs(whole[i] - halves[i]) / sizes[i];
-    errors[i] = std::isfinite(error) ? error : kInfinity;
+    // This makes an error of NaN infinite.
+    errors[i] = std::fmin(std::abs(whole[i] - halves[i]) / sizes[i], kInfinity);
   }
   return errors;
 }
