@@ -46,8 +46,9 @@ enum class Evidence {
   none,
   unit,
   action,
-  likely_unit,  ///< It gives way to another output's `action`,
-  unclear,      ///< and so does this.
+  likely_unit,    ///< It gives way to another output's `action`,
+  unclear,        ///< and so does this.
+  likely_action,  ///< It counts as `action` unless another output is unclear.
 };
 
 Evidence evidence_of(const Squashing& output, const Interval& limits) {
@@ -61,7 +62,8 @@ Evidence evidence_of(const Squashing& output, const Interval& limits) {
   const Interval overlap{std::max(limits.low, kUnit.low), std::min(limits.high, kUnit.high)};
   if (keeps_scale) return overlap.matches(range) ? Evidence::action : Evidence::unclear;
   const Interval whole = range_of(output.unclipped);
-  return limits.contains(whole) || !kUnit.contains(whole) ? Evidence::action : Evidence::unclear;
+  if (limits.matches(whole) || !kUnit.contains(whole)) return Evidence::action;
+  return limits.contains(whole) ? Evidence::likely_action : Evidence::unclear;
 }
 
 Evidence evidence_of(const Origin& output, const ActionVariable& action) {
@@ -90,6 +92,9 @@ bool has_unit_scale(const std::vector<Origin>& outputs,
   std::map<Evidence, std::size_t> first;
   for (std::size_t i = 0; i < actions.size(); ++i)
     first.emplace(evidence_of(outputs[i], actions[i]), i);
+  if (first.contains(Evidence::likely_action) && !first.contains(Evidence::unclear)) {
+    first.emplace(Evidence::action, first[Evidence::likely_action]);
+  }
   if (first.contains(Evidence::action)) {
     if (!first.contains(Evidence::unit)) return false;
     leave_open(actions[first[Evidence::unit]].name + " ends in tanh, and " +

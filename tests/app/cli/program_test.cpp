@@ -169,10 +169,10 @@ class ProgramTest : public QObject {
   }
 
   void a_stiff_system_is_checked_without_a_search() {
-    write_file_atomically(
-        home_ / "stiff.system.yaml",
-        "states: [x, i]\nactions: {u: {low: -1, high: 1}}\nstart: [1, 0]\n"
-        "rates: {x: i, i: 1e7*(u - i)}\ntarget: 0\ntolerance: 0.02\nweights: 1\n");
+    write_file_atomically(home_ / "stiff.system.yaml",
+                          "states: [x, i]\nactions: {u: {low: -1, high: 1}}\nstart: [1, 0]\n"
+                          "rates: {x: i, i: 1e7*(u - i)}\ntarget: 0\ntolerance: 0.02\nweights: 1\n"
+                          "sampling_time: 0.1\nduration: 15\n");
     Lab lab(home_);
     QCOMPARE(lab.run("--check stiff.system.yaml"), 0);
     QVERIFY2(contains(lab.errors, "warning: stiff.system.yaml:4: rates.i: the system is stiff"),
