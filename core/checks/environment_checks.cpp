@@ -165,7 +165,6 @@ class EnvironmentChecks {
     }
   }
 
-  /// Gives how far that holds, lest a policy that works near the target be taken for a global one.
   /// For the checks that move the plant through many samples.
   void skip_if_stiff() const {
     const double sample = trial_.task().sampling_time();
@@ -173,6 +172,7 @@ class EnvironmentChecks {
     throw NotApplicable(stiffness_words(model_, sample, caps::kPlantStepsPerSample));
   }
 
+  /// Gives how far that holds, lest a policy that works near the target be taken for a global one.
   std::string arrival() const {
     skip_if_stiff();
     // A policy that claims no L of its own need only work near the target. Plans take it there.

@@ -45,10 +45,12 @@ class Combination {
       if (!model_) throw std::runtime_error("it made no model");
       require_consistent(model());
     });
-    if (made) fit_times();
-    if (!made || check_system())
-      check_work(made ? model().integration_step : ModelInfo().integration_step);
-    if (!made) return false;
+    if (!made) {
+      check_work(ModelInfo().integration_step);
+      return false;
+    }
+    fit_times();
+    if (check_system()) check_work(model().integration_step);
     check_real_time();
     const ModelInfo& info = model();
     fit_vector("start", scenario_.start, info.default_start, info);

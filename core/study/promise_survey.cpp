@@ -7,6 +7,7 @@
 #include "core/checks/promise_words.hpp"
 #include "core/simulation/simulation.hpp"
 #include "core/systems/stiffness.hpp"
+#include "core/systems/system_plugin.hpp"
 
 namespace calf {
 namespace {
@@ -29,8 +30,8 @@ std::set<std::size_t> runs_to_try(std::size_t count) {
 
 bool has_stiff_system(const Scenario& scenario, const PluginRegistry& plugins) {
   const PluginChoice& choice = scenario.environment;
-  const auto& factory = factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, choice);
-  return is_stiff(*factory.make_model(choice.settings), scenario.sampling_time);
+  const auto& system = choice.plugin(plugins, PluginKind::environment)->system;
+  return system && is_stiff(*system->make_model(choice.settings), scenario.sampling_time);
 }
 
 void try_sampling(const Task& task, std::size_t run, PromiseSurvey& survey) {

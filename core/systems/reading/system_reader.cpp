@@ -166,13 +166,16 @@ class SystemReader {
     }
   }
 
-  /// `parameter` is the one that it is the value of, if any.
-  double number_in(const Node& node, const std::string& key, const std::string& parameter = "") {
+  struct Number {
+    double value;
+    bool is_angle;
+  };
+
+  Number number_in(const Node& node, const std::string& key) {
     const Meaning meaning = scope_.read(node, key, 0, "", Degrees::of_quotient);
-    if (meaning.is_angle) scope_.mark_as_angle(parameter);
     const std::optional<double> number = system_.graph.constant_value(meaning.term);
     if (!number) refuse(node, key, in_quotes(node.text) + " is not finite; write a number");
-    return number.value_or(1);
+    return {number.value_or(1), meaning.is_angle};
   }
 
   void read_parameter(const Node& entry, const Node& all) {
@@ -193,13 +196,13 @@ class SystemReader {
       const Node* node = map.find(end);
       if (!node) return none;
       const auto fixed = system_.graph.constant_value(scope_.read_bound(*node, dotted(key, end)));
-      return fixed ? *fixed : number_in(*node, dotted(key, end));
+      return fixed ? *fixed : number_in(*node, dotted(key, end)).value;
     };
     parameter.range = {bound("low", -kInfinity), bound("high", kInfinity)};
     const Node* given = entry.is_map() ? map.find("default") : &entry;
     if (!given) return refuse(entry, key, "it has no value; add `default: 1`, or any other number");
-    const double value = number_in(*given, key, entry.key);
-    if (parameter.unit == "rad") scope_.mark_as_angle(entry.key);
+    const auto [value, is_angle] = number_in(*given, key);
+    if (is_angle || parameter.unit == "rad") scope_.mark_as_angle(entry.key);
     parameter.default_value = value;
     if (scope_.problems().count() == before && !parameter.range.contains(value)) {
       refuse(entry, key,
