@@ -1,6 +1,6 @@
 #include "core/checks/checks.hpp"
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/exception_text.hpp"
 #include "core/systems/stiffness.hpp"

@@ -1,7 +1,7 @@
 #include <calf/random.hpp>
 
 #include "core/checks/checks.hpp"
-#include "core/control/scales.hpp"
+#include "core/control/problem/scales.hpp"
 #include "core/simulation/model_plant.hpp"
 #include "core/systems/stiffness.hpp"
 #include "core/text/number_text.hpp"

@@ -1,6 +1,6 @@
 #include "core/checks/plant_checks.hpp"
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/plugins/exception_text.hpp"
 #include "core/scenario/hints.hpp"
 #include "core/scenario/plant.hpp"

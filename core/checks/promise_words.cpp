@@ -1,7 +1,7 @@
 #include "core/checks/promise_words.hpp"
 
-#include "core/control/motion.hpp"
 #include "core/control/obstacles/surroundings.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {

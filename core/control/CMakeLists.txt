@@ -1,7 +1,7 @@
 # A library of its own, since the bundled agents link it too.
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 add_library(calf_control STATIC
-  keeper.cpp
+  problem/terminal_controller.cpp
   learning/contest.cpp
   learning/evidence.cpp
   learning/learned_model.cpp
@@ -9,26 +9,26 @@ add_library(calf_control STATIC
   learning/noise_floor.cpp
   learning/parameter_fit.cpp
   learning/terms.cpp
-  linear.cpp
-  motion.cpp
-  obstacles/agility.cpp
+  problem/linear.cpp
+  problem/motion.cpp
+  analysis/agility.cpp
   obstacles/convex.cpp
   obstacles/surroundings.cpp
-  pace.cpp
-  planning/fenced_step.cpp
+  analysis/time_scales.cpp
+  planning/interior_point.cpp
   planning/objective.cpp
-  planning/obstacle_fence.cpp
+  planning/soft_obstacles.cpp
   planning/plan_solver.cpp
   planning/planner.cpp
-  planning/planning_task.cpp
+  analysis/planning_task.cpp
   planning/riccati.cpp
-  planning/scout.cpp
+  planning/initial_guess.cpp
   planning/search.cpp
-  planning/stage_motion.cpp
+  analysis/stage_motion.cpp
   routing/floor_map.cpp
   routing/lattice.cpp
   routing/router.cpp
-  scales.cpp
+  problem/scales.cpp
   shield/brake.cpp
   shield/ground.cpp
   shield/pathfinder.cpp
@@ -41,5 +41,5 @@ target_link_libraries(calf_core PUBLIC calf_control)
 
 # Only -O3 unrolls and vectorizes their loops.
 set_source_files_properties(
-  learning/evidence.cpp motion.cpp planning/riccati.cpp planning/stage_motion.cpp
+  learning/evidence.cpp problem/motion.cpp planning/riccati.cpp analysis/stage_motion.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

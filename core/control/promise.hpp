@@ -26,6 +26,9 @@ struct Promise {
   double cost = kInfinity;     ///< The cap, in the cost's units.
   bool is_walled_off = false;  ///< No path between the obstacles leads to the target.
   bool awaits_model = false;   ///< Nothing is promised because the model is still to be learned.
+
+  /// The promise is a theorem, for as long as the plant moves exactly as the model says.
+  bool is_proved = false;
 };
 
 }  // namespace calf

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <calf/environment.hpp>
+#include <calf/limits.hpp>
 
 #include "core/plugins/registry.hpp"
 
@@ -53,6 +54,9 @@ struct ActionTarget {
 /// By the state's name.
 using NamedLimits = std::map<std::string, Limit>;
 
+/// By the action's name.
+using NamedActuators = std::map<std::string, Actuator>;
+
 enum class Shielding { automatic, on, off };
 
 /// What agents and the shield predict with.
@@ -87,6 +91,7 @@ struct Scenario {
   Numbers start_spread{};               ///< Empty for none.
   Settings::Map plant{};  ///< The environment's parameters that differ in the true system.
   Modelling model = Modelling::automatic;
+  std::optional<NamedActuators> actuators{};  ///< Absent for the environment's own.
 
   Settings plant_settings() const;
   bool operator==(const Scenario&) const = default;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/control/action_set.hpp"
-#include "core/control/motion.hpp"
+#include "core/control/problem/action_set.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/systems/typed_model.hpp"
 
 namespace calf {

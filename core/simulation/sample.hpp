@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -49,6 +50,14 @@ struct Sample {
   bool ends_episode() const { return action.empty(); }
 };
 
+/// What is a theorem about an episode's promise: all of it, the limits alone, or nothing.
+enum class Proved { none, limits, all };
+
+constexpr std::string_view proved_name(Proved proved) {
+  if (proved == Proved::all) return "all";
+  return proved == Proved::limits ? "limits" : "none";
+}
+
 /// An episode so far.
 struct EpisodeSummary {
   int episode = 0;
@@ -64,6 +73,12 @@ struct EpisodeSummary {
   std::int64_t breaches = 0;
   double promised_cost = kAbsent;  ///< Fixed at the start, and anew after a push.
   std::optional<bool> kept{};      ///< So far. Absent where nothing was promised.
+  std::optional<Proved> proved{};  ///< Likewise.
+
+  /// Steps in which the agent threw, or gave an action that is not finite, and the shield acted.
+  std::int64_t agent_faults = 0;
+  std::string
+      first_agent_fault{};  ///< When and what, as in "at t = 0 s: the action is not finite".
 
   double shield_share() const {
     return steps == 0 ? 0 : static_cast<double>(shield_steps) / static_cast<double>(steps);
@@ -80,6 +95,7 @@ struct Latency {
   std::int64_t decisions = 0;
   double total_seconds = 0;
   double slowest_seconds = 0;
+  double setup_seconds = 0;  ///< Before each episode's first action. The others leave it out.
 };
 
 }  // namespace calf

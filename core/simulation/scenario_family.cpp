@@ -1,6 +1,6 @@
 #include "core/simulation/scenario_family.hpp"
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 
 namespace calf {
 namespace {

@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "core/control/known_size.hpp"
-#include "core/control/linear.hpp"
-#include "core/control/task_with_model.hpp"
+#include "core/control/problem/linear.hpp"
+#include "core/control/problem/task_with_model.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"

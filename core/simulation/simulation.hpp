@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "core/control/action_set.hpp"
-#include "core/control/motion.hpp"
+#include "core/control/problem/action_set.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/control/promise.hpp"
 #include "core/simulation/monitor.hpp"
 #include "core/simulation/promise_judge.hpp"

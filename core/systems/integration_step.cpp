@@ -2,7 +2,7 @@
 
 #include <calf/random.hpp>
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/systems/rates_model.hpp"
 
 namespace calf::systems {

@@ -1,7 +1,7 @@
 // Systems that need very many integration steps, and what to tell their users.
 #pragma once
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"
 

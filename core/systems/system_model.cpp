@@ -1,6 +1,6 @@
 #include "core/systems/system_model.hpp"
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/systems/fault_trace.hpp"
 #include "core/systems/integration_step.hpp"
 #include "core/systems/picture.hpp"
@@ -51,6 +51,8 @@ class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, publi
   bool charges_actions_from_equilibrium() const override { return has_equations(); }
   bool has_equations() const override { return system().has_equations; }
   std::size_t fastest_state() const override { return parts_.fastest_state; }
+
+  std::vector<Actuator> default_actuators() const override { return {}; }
 
   In state_tolerances() const override { return parts_.numbers.tolerance; }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calf/environment.hpp>
+#include <calf/limits.hpp>
 
 namespace calf {
 
@@ -17,6 +18,9 @@ class TypedModel {
 
   /// The state that makes the integration step as short as it is.
   virtual std::size_t fastest_state() const = 0;
+
+  /// The file's default for the scenario's `actuators`: one for each action, or none.
+  virtual std::vector<Actuator> default_actuators() const = 0;
 
   // A model's own functions never throw, since planners try wild states. These are for the true
   // state, and throw std::runtime_error naming an expression that is not finite there.

@@ -1,6 +1,6 @@
 // The input is a system file. Its last line is also tried as an expression, in a file that is
 // otherwise sound, so that the parser and all behind it are reached at once.
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/systems/system_plugin.hpp"
 #include "core/systems/typed_model.hpp"
 #include "core/yaml/values.hpp"

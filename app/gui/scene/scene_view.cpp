@@ -5,7 +5,7 @@
 #include <QScopedValueRollback>
 
 #include "app/gui/scene/legend.hpp"
-#include "core/control/scales.hpp"
+#include "core/control/problem/scales.hpp"
 
 namespace calf::gui {
 namespace {

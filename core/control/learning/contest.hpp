@@ -4,7 +4,7 @@
 
 namespace calf {
 
-/// Judges a fit on steps that it has not seen. It has two rivals: the equations
+/// Judges a fit on steps that it has not seen. It has two restarts: the equations
 /// alone, and the guess that each rate stays as it was. The second wins on a plant that lags, where
 /// a function of the state mimics the lag for a while and then misleads.
 class Contest {

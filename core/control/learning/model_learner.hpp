@@ -7,7 +7,7 @@
 #include "core/control/learning/experience.hpp"
 #include "core/control/learning/noise_floor.hpp"
 #include "core/control/learning/parameter_fit.hpp"
-#include "core/control/task_with_model.hpp"
+#include "core/control/problem/task_with_model.hpp"
 
 namespace calf {
 

@@ -4,7 +4,7 @@
 
 #include "core/control/learning/experience.hpp"
 #include "core/control/learning/model_family.hpp"
-#include "core/control/scales.hpp"
+#include "core/control/problem/scales.hpp"
 
 namespace calf {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/scales.hpp"
+#include "core/control/problem/scales.hpp"
 
 namespace calf {
 

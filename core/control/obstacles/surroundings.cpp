@@ -32,20 +32,20 @@ Surroundings::Surroundings(const Model& model) {
   }
 }
 
-void Surroundings::set_berths(double gap) {
-  for (Obstacle& one : obstacles_) one.berth = gap;
+void Surroundings::set_margins(double gap) {
+  for (Obstacle& one : obstacles_) one.margin = gap;
 }
 
-void Surroundings::narrow_berths(double by) {
-  for (Obstacle& one : obstacles_) one.berth = std::max(0.0, one.berth - by);
+void Surroundings::narrow_margins(double by) {
+  for (Obstacle& one : obstacles_) one.margin = std::max(0.0, one.margin - by);
 }
 
 void Surroundings::make_room_for(In state, double share) {
   const Pose pose = pose_of(state);
   for (std::size_t index = 0; index < obstacles_.size(); ++index) {
     Obstacle& one = obstacles_[index];
-    if (share * (one.bounds.distance_to(pose.place) - reach_) > one.berth) continue;
-    one.berth = std::clamp(share * gap_to(index, pose), 0.0, one.berth);
+    if (share * (one.bounds.distance_to(pose.place) - reach_) > one.margin) continue;
+    one.margin = std::clamp(share * gap_to(index, pose), 0.0, one.margin);
   }
 }
 

@@ -9,11 +9,11 @@
 
 namespace calf {
 
-/// A model's body among its obstacles, each of which has a berth: the gap that is to be kept to it.
-/// At first the berths are zero. Even its constant functions serve one thread at a time.
+/// A model's body among its obstacles, each of which has a margin: the gap that is to be kept to
+/// it. At first the margins are zero. Even its constant functions serve one thread at a time.
 class Surroundings {
  public:
-  /// The least gap, and the least that a gap exceeds its berth by. Large ones may be understated.
+  /// The least gap, and the least that a gap exceeds its margin by. Large ones may be understated.
   struct Room {
     double gap = kInfinity;
     double slack = kInfinity;
@@ -41,18 +41,18 @@ class Surroundings {
     return length_of(to.place - from.place) + reach_ * std::abs(to.heading - from.heading);
   }
 
-  double berth(std::size_t index) const { return obstacles_[index].berth; }
-  void set_berths(double gap);
-  void narrow_berths(double by);
+  double margin(std::size_t index) const { return obstacles_[index].margin; }
+  void set_margins(double gap);
+  void narrow_margins(double by);
 
-  /// Leaves no berth above `share` of its gap at a state where the body has to be.
+  /// Leaves no margin above `share` of its gap at a state where the body has to be.
   void make_room_for(In state, double share);
 
   Room room_at(const Pose& pose) const;
   double gap_to(std::size_t index, const Pose& pose) const;
   bool touches(In state) const { return !empty() && !(room_at(pose_of(state)).gap > 0); }
 
-  /// Calls visit(index, approach) for each approach that is within `range` of its berth. Returns a
+  /// Calls visit(index, approach) for each approach that is within `range` of its margin. Returns a
   /// lower bound on the slack.
   template <class Visit>
   double visit_approaches(const Pose& pose, double range, const Visit& visit) const {
@@ -60,13 +60,13 @@ class Surroundings {
     bool is_placed = false;
     for (std::size_t index = 0; index < obstacles_.size(); ++index) {
       const Obstacle& one = obstacles_[index];
-      double slack = one.bounds.distance_to(pose.place) - reach_ - one.berth;
+      double slack = one.bounds.distance_to(pose.place) - reach_ - one.margin;
       if (slack < range) {
         if (!std::exchange(is_placed, true)) placed_.place(body_, pose);
         slack = range;
-        const std::size_t count = placed_.approaches_to(one.shape, one.berth + range, found_);
+        const std::size_t count = placed_.approaches_to(one.shape, one.margin + range, found_);
         for (const Approach& approach : std::span(found_).first(count)) {
-          slack = std::min(slack, approach.gap - one.berth);
+          slack = std::min(slack, approach.gap - one.margin);
           visit(index, approach);
         }
       }
@@ -78,7 +78,7 @@ class Surroundings {
  private:
   struct Obstacle {
     Bounds bounds;
-    double berth = 0;
+    double margin = 0;
     Convex shape;
   };
 

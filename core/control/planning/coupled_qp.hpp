@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/control/action_set.hpp"
 #include "core/control/planning/box_qp.hpp"
+#include "core/control/problem/action_set.hpp"
 
 namespace calf {
 

@@ -3,13 +3,14 @@
 namespace calf {
 namespace {
 
-constexpr double kStiffness = 1000;  // A fence then gives way by about a thousandth of its room.
+constexpr double kStiffness =
+    1000;  // A soft constraint then gives way by about a thousandth of its room.
 
-std::size_t most_posts(const PlanningTask& task) {
+std::size_t most_rows(const PlanningTask& task) {
   const auto limited = static_cast<std::size_t>(std::ranges::count_if(
       task.task().limits(), [](const Limit& limit) { return limit != Limit{}; }));
-  const std::size_t posts = 2 * limited + (task.surroundings().empty() ? 0 : ObstacleFence::kPosts);
-  return posts == 0 ? 0 : posts + task.action_set().couplings();
+  const std::size_t rows = 2 * limited + (task.surroundings().empty() ? 0 : SoftObstacles::kRows);
+  return rows == 0 ? 0 : rows + task.action_set().couplings();
 }
 
 }  // namespace
@@ -21,8 +22,8 @@ Expansion::Expansion(const PlanningTask& task, std::size_t capacity)
       state_hessian((capacity + 1) * task.states() * task.states()),
       action_gradient(capacity * task.actions()),
       action_curvature(capacity * task.actions()),
-      post_table(capacity * most_posts(task)),
-      post_slopes(post_table.size() * (task.states() + task.actions())) {}
+      row_table(capacity * most_rows(task)),
+      row_slopes(row_table.size() * (task.states() + task.actions())) {}
 
 Objective::Objective(const PlanningTask& task, Integration integration, double discount,
                      const TerminalCost* terminal)
@@ -36,7 +37,7 @@ Objective::Objective(const PlanningTask& task, Integration integration, double d
 }
 
 void Objective::keep_margins(In margins, double gap) {
-  place_fences(task_, margins, fences_);
+  place_soft_limits(task_, margins, soft_limits_);
   if (!obstacles_.empty()) obstacles_.keep_margin(gap);
 }
 
@@ -53,50 +54,51 @@ double Objective::discount_over(int samples) const {
   return discount_ == 1 ? 1 : std::pow(discount_, samples);
 }
 
-double Objective::strain_of(const Plan& plan, std::size_t stage) const {
+double Objective::penalty_of(const Plan& plan, std::size_t stage) const {
   const In end = plan.state(stage + 1);
   const double reach = motion_.corner_reach(plan.length(stage));
   Vector rate(end.size());
   task_.model().dynamics(end, plan.action(stage), rate);
-  double strain = 0;
-  for (const Fence& fence : fences_) {
-    const double value = end[fence.state];
-    const double corner = value - reach * rate[fence.state];
-    const double squares = square(fence.trespass(value)) + square(fence.trespass(corner));
-    if (squares != 0) strain += stiffness(fence.room) / 2 * squares;
+  double penalty = 0;
+  for (const SoftLimit& limit : soft_limits_) {
+    const double value = end[limit.state];
+    const double corner = value - reach * rate[limit.state];
+    const double squares = square(limit.violation(value)) + square(limit.violation(corner));
+    if (squares != 0) penalty += stiffness(limit.room) / 2 * squares;
   }
-  if (obstacles_.empty()) return strain;
-  for (const auto& post : obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), 0)) {
-    if (post.slack < 0) strain += stiffness(obstacles_.room()) / 2 * square(post.slack);
+  if (obstacles_.empty()) return penalty;
+  for (const auto& entry :
+       obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), 0)) {
+    if (entry.slack < 0) penalty += stiffness(obstacles_.room()) / 2 * square(entry.slack);
   }
-  return strain;
+  return penalty;
 }
 
 bool Objective::is_blocked(const Plan& plan) const {
-  if (obstacles_.empty() || plan.strain == 0) return false;
+  if (obstacles_.empty() || plan.penalty == 0) return false;
   Vector rate(task_.states());
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
     const In end = plan.state(stage + 1);
     task_.model().dynamics(end, plan.action(stage), rate);
-    const auto posts = obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), 0);
-    if (std::ranges::any_of(posts, [](const auto& post) { return post.gap < 0; })) return true;
+    const auto rows = obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), 0);
+    if (std::ranges::any_of(rows, [](const auto& entry) { return entry.gap < 0; })) return true;
   }
   return false;
 }
 
 template <class BeforeStage>
 double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
-  const bool fenced = is_fenced();
+  const bool constrained = is_constrained();
   double total = 0;
   double weight = 1;
   double cost_here = task_.state_cost(plan.state(0));
-  plan.strain = 0;
+  plan.penalty = 0;
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
     before_stage(stage);
     const double seconds = plan.length(stage) * task_.sampling_time();
     const In action = plan.action(stage);
     motion_.advance(plan.state(stage), action, plan.length(stage), plan.state(stage + 1));
-    if (fenced) plan.strain += strain_of(plan, stage);
+    if (constrained) plan.penalty += penalty_of(plan, stage);
 
     const double cost_there = task_.state_cost(plan.state(stage + 1));
     total += weight * seconds * ((cost_here + cost_there) / 2 + task_.action_cost(action));
@@ -105,7 +107,7 @@ double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
   }
   if (terminal_) total += terminal_weight_ * weight * terminal_->value(plan.state(plan.stages()));
   total += change_weight_ * squared_distance(plan.action(0), last_action_);
-  plan.cost = std::fmin(total + plan.strain, kInfinity);  // NaN too counts as infinite.
+  plan.cost = std::fmin(total + plan.penalty, kInfinity);  // NaN too counts as infinite.
   return plan.cost;
 }
 
@@ -121,7 +123,7 @@ double Objective::track(const Plan& reference, Plan& plan) const {
   });
 }
 
-void Objective::expand_posts(const Plan& plan, std::size_t stage, Expansion& expansion) const {
+void Objective::expand_rows(const Plan& plan, std::size_t stage, Expansion& expansion) const {
   const std::size_t n = task_.states();
   const std::size_t m = task_.actions();
   const In end = plan.state(stage + 1);
@@ -133,10 +135,10 @@ void Objective::expand_posts(const Plan& plan, std::size_t stage, Expansion& exp
   SquareBuffer b;
   task_.model().linearize(end, plan.action(stage), rate, {a.data(), n * n}, {b.data(), n * m});
 
-  std::size_t index = stage * expansion.posts;
-  const auto add_post = [&](const Post& post) {
-    expansion.post_table[index] = post;
-    const Out slope = row(expansion.post_slopes, index++, n + m);
+  std::size_t index = stage * expansion.rows;
+  const auto add_row = [&](const ConstraintRow& entry) {
+    expansion.row_table[index] = entry;
+    const Out slope = row(expansion.row_slopes, index++, n + m);
     std::ranges::fill(slope, 0);
     return slope;
   };
@@ -151,16 +153,16 @@ void Objective::expand_posts(const Plan& plan, std::size_t stage, Expansion& exp
     }
   };
 
-  for (const Fence& fence : fences_) {
+  for (const SoftLimit& limit : soft_limits_) {
     for (const double back : {0.0, reach}) {
-      const double value = end[fence.state] - back * rate[fence.state];
-      add_slope(add_post({value, {fence.low, fence.high}, fence.room, stiffness(fence.room)}),
-                fence.state, 1, back);
+      const double value = end[limit.state] - back * rate[limit.state];
+      add_slope(add_row({value, {limit.low, limit.high}, limit.room, stiffness(limit.room)}),
+                limit.state, 1, back);
     }
   }
   for (std::size_t c = 0; c < task_.action_set().couplings(); ++c) {
     const In coupling = task_.action_set().coupling(c);
-    const Out slope = add_post({dot(coupling, plan.action(stage)), {.high = 1}, 2});
+    const Out slope = add_row({dot(coupling, plan.action(stage)), {.high = 1}, 2});
     std::ranges::copy(coupling, slope.subspan(n).begin());
   }
   if (obstacles_.empty()) return;
@@ -169,10 +171,10 @@ void Objective::expand_posts(const Plan& plan, std::size_t stage, Expansion& exp
   for (const auto& near :
        obstacles_.nearest(plan.state(stage), end, rate, plan.length(stage), size)) {
     if (near.slack == kInfinity) {
-      add_post({});
+      add_row({});
       continue;
     }
-    const Out slope = add_post({near.slack, {.low = 0}, size, stiffness(obstacles_.room())});
+    const Out slope = add_row({near.slack, {.low = 0}, size, stiffness(obstacles_.room())});
     const double bend = square(near.back);
     const double lead = (near.back - bend) * plan.length(stage) * task_.sampling_time();
     const auto add_axis = [&](std::size_t i, double weight) {
@@ -196,7 +198,7 @@ void Objective::expand(const Plan& plan, Expansion& expansion) const {
     scale(hessian, share);
   };
 
-  expansion.posts = is_fenced() ? most_posts(task_) : 0;
+  expansion.rows = is_constrained() ? most_rows(task_) : 0;
   double weight = 1;
   double span_before = 0;
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
@@ -205,7 +207,7 @@ void Objective::expand(const Plan& plan, Expansion& expansion) const {
     motion_.linearize(plan.state(stage), action, plan.length(stage),
                       row(expansion.by_state, stage, n * n),
                       row(expansion.by_action, stage, n * m));
-    if (expansion.posts > 0) expand_posts(plan, stage, expansion);
+    if (expansion.rows > 0) expand_rows(plan, stage, expansion);
     expand_knot(stage, (span_before + span) / 2);
     for (std::size_t a = 0; a < m; ++a) {
       const double curvature = 2 * span * task_.action_weight(a);

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "core/control/planning/fences.hpp"
-#include "core/control/planning/obstacle_fence.hpp"
-#include "core/control/planning/plan.hpp"
-#include "core/control/planning/stage_motion.hpp"
+#include "core/control/analysis/stage_motion.hpp"
+#include "core/control/planning/soft_limits.hpp"
+#include "core/control/planning/soft_obstacles.hpp"
+#include "core/control/problem/plan.hpp"
 
 namespace calf {
 
@@ -18,8 +18,8 @@ class TerminalCost {
 };
 
 /// Something that a stage must keep between two bounds, on pain of half `stiffness` times the
-/// squared trespass. `size` is a large trespass.
-struct Post {
+/// squared violation. `size` is a large violation.
+struct ConstraintRow {
   double value = 0;
   Limit bounds{};
   double size = 0;
@@ -27,7 +27,8 @@ struct Post {
 };
 
 /// A plan's dynamics to first order and its cost to second order, with a row for each stage. The
-/// state's cost has a further row, for the plan's end. The fences' penalty is not in the cost.
+/// state's cost has a further row, for the plan's end. The soft constraints' penalty is not in the
+/// cost.
 struct Expansion {
   Expansion(const PlanningTask& task, std::size_t capacity);
 
@@ -38,15 +39,15 @@ struct Expansion {
   Numbers action_gradient;
   Numbers action_curvature;  ///< The diagonal.
 
-  /// A stage has two posts for each fence, at its end and at its corner, some for the nearest
-  /// obstacles, and one for each coupling of the actions.
-  std::size_t posts = 0;
-  std::vector<Post> post_table;
-  Numbers post_slopes;  ///< By the stage's state, and then its action.
+  /// A stage has two constraint rows for each soft constraint, at its end and at its corner, some
+  /// for the nearest obstacles, and one for each coupling of the actions.
+  std::size_t rows = 0;
+  std::vector<ConstraintRow> row_table;
+  Numbers row_slopes;  ///< By the stage's state, and then its action.
 };
 
 /// A plan's loss: the running cost by the trapezoid rule, the terminal cost, and a penalty for
-/// passing the fences.
+/// passing the soft constraints.
 class Objective {
  public:
   /// `terminal` may be null.
@@ -62,15 +63,19 @@ class Objective {
   /// Charges `weight` times the squared change of the first action from `action`.
   void resist_change_from(In action, double weight);
 
-  /// Sets the fences this much further in than usual, and at least `gap` from the obstacles.
+  /// Sets the soft constraints this much further in than usual, and at least `gap` from the
+  /// obstacles.
   void keep_margins(In margins, double gap);
 
-  ObstacleFence& obstacles() { return obstacles_; }
+  SoftObstacles& obstacles() { return obstacles_; }
 
-  /// Makes the fences stiff enough for plans of about this cost. Zero, as at first, removes them.
+  /// Makes the soft constraints stiff enough for plans of about this cost. Zero, as at first,
+  /// removes them.
   void stiffen_for(double cost) { expected_cost_ = cost; }
   double expected_cost() const { return expected_cost_; }
-  bool is_fenced() const { return expected_cost_ > 0 && (!fences_.empty() || !obstacles_.empty()); }
+  bool is_constrained() const {
+    return expected_cost_ > 0 && (!soft_limits_.empty() || !obstacles_.empty());
+  }
 
   /// Whether a plan that has been rolled out runs into an obstacle.
   bool is_blocked(const Plan& plan) const;
@@ -93,8 +98,8 @@ class Objective {
   template <class BeforeStage>
   double integrate(Plan& plan, const BeforeStage& before_stage) const;
   double stiffness(double room) const;
-  double strain_of(const Plan& plan, std::size_t stage) const;
-  void expand_posts(const Plan& plan, std::size_t stage, Expansion& expansion) const;
+  double penalty_of(const Plan& plan, std::size_t stage) const;
+  void expand_rows(const Plan& plan, std::size_t stage, Expansion& expansion) const;
   double discount_over(int samples) const;
 
   const PlanningTask& task_;
@@ -104,8 +109,8 @@ class Objective {
   double discount_;
   Vector last_action_;
   double change_weight_ = 0;
-  std::vector<Fence> fences_;
-  ObstacleFence obstacles_;
+  std::vector<SoftLimit> soft_limits_;
+  SoftObstacles obstacles_;
   double expected_cost_ = 0;
 };
 

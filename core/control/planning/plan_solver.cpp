@@ -1,6 +1,6 @@
 #include "core/control/planning/plan_solver.hpp"
 
-#include "core/control/planning/fenced_step.hpp"
+#include "core/control/planning/interior_point.hpp"
 
 namespace calf {
 namespace {
@@ -13,12 +13,12 @@ class Ilqr : public PlanSolver {
  public:
   Ilqr(const PlanningTask& task, std::size_t capacity)
       : riccati_(task, capacity),
-        fenced_step_(task, riccati_, capacity),
+        interior_point_(task, riccati_, capacity),
         trial_(task.states(), task.actions(), capacity) {}
 
   void improve(const Objective& objective, Plan& plan, int iterations) override {
     for (int iteration = 0; iteration < iterations && std::isfinite(plan.cost); ++iteration) {
-      const double expected_fall = fenced_step_.solve(objective, riccati_, plan);
+      const double expected_fall = interior_point_.solve(objective, riccati_, plan);
       const bool settled = expected_fall <= kSettled * plan.cost / (1 + plan.damping);
       const double share = search_line(objective, plan);
       const double factor = share == 1 ? 0.3 : share > 0 ? 2 : 8;
@@ -46,7 +46,7 @@ class Ilqr : public PlanSolver {
   }
 
   Riccati riccati_;
-  FencedStep fenced_step_;
+  InteriorPoint interior_point_;
   Plan trial_;
 };
 

@@ -6,7 +6,7 @@
 namespace calf {
 namespace {
 
-constexpr double kRivalRounds = 1.5;  // Times `starts` rivals while the horizon passes.
+constexpr double kRestartRounds = 1.5;  // Times `starts` restarts while the horizon passes.
 constexpr int kStartIterations = 25;
 constexpr double kNearShare = 0.02;  // Of the highest running cost along a plan.
 constexpr double kTipped = 3;
@@ -14,29 +14,30 @@ constexpr int kPatientRunaways = 2;
 constexpr int kMostDoublings = 2;
 constexpr int kFarHorizons = 5;
 constexpr double kNearUnitCost = 0.05;
-constexpr double kPatientBeats = 0.4;
+constexpr double kPatientTimeConstants = 0.4;
 
 /// An explicit horizon is split at least eight ways, and no more coarsely than the usual one.
-int longest_stage_for(const Pace& pace, int horizon, bool automatic) {
-  if (automatic) return pace.longest_stage(horizon);
-  return std::clamp(horizon / 8, 1, pace.longest_stage(std::max(horizon, pace.horizon())));
+int longest_stage_for(const TimeScales& time_scales, int horizon, bool automatic) {
+  if (automatic) return time_scales.longest_stage(horizon);
+  return std::clamp(horizon / 8, 1,
+                    time_scales.longest_stage(std::max(horizon, time_scales.horizon())));
 }
 
 /// Each halving of the longest stage adds a few shorter ones at the front.
 std::size_t capacity_for(const PlanningTask& task, int horizon) {
-  const Pace& pace = task.pace();
-  if (horizon == 0 || !task.surroundings().empty()) return Search::capacity_for(pace);
-  const int longest = longest_stage_for(pace, horizon, false);
+  const TimeScales& time_scales = task.time_scales();
+  if (horizon == 0 || !task.surroundings().empty()) return Search::capacity_for(time_scales);
+  const int longest = longest_stage_for(time_scales, horizon, false);
   return horizon / longest + 5 * std::bit_width(static_cast<unsigned>(longest));
 }
 
-/// Fences leave little room for error.
+/// Soft constraints leave little room for error.
 Integration integration_for(const PlanningTask& task, bool euler) {
   const auto is_set = [](const Limit& limit) { return limit != Limit{}; };
   if (euler) return Integration::euler;
-  const bool is_fenced =
+  const bool is_constrained =
       std::ranges::any_of(task.task().limits(), is_set) || !task.surroundings().empty();
-  return is_fenced ? Integration::runge_kutta : Integration::as_needed;
+  return is_constrained ? Integration::runge_kutta : Integration::as_needed;
 }
 
 }  // namespace
@@ -53,19 +54,19 @@ Planner::Planner(const PlanningTask& task, const PlannerSettings& settings,
 
 void Planner::set_horizon(int horizon) {
   horizon_ = horizon;
-  longest_stage_ = longest_stage_for(task_.pace(), horizon, settings_.horizon == 0);
+  longest_stage_ = longest_stage_for(task_.time_scales(), horizon, settings_.horizon == 0);
   // A critic that is a little too low lets a plan put off its last manoeuvre for ever, while one
   // that is too high costs a long plan almost nothing. So the weight grows from the paper's 1 to 2.
-  objective_.weigh_terminal(1 + std::min(1.0, (horizon - 1.0) / task_.pace().horizon()));
+  objective_.weigh_terminal(1 + std::min(1.0, (horizon - 1.0) / task_.time_scales().horizon()));
 }
 
 void Planner::replan(In state) {
   is_at_start_ = true;
   if (best_.stages() == 0) return search_afresh(state);
   if (settings_.horizon == 0) {
-    const int usual = task_.pace().longest_stage(task_.pace().horizon());
+    const int usual = task_.time_scales().longest_stage(task_.time_scales().horizon());
     // With no terminal cost the best plan changes as the horizon moves on, so none is kept to.
-    const int least = task_.pace().is_lively() ? usual : usual + usual / 2;
+    const int least = task_.time_scales().is_unstable_or_oscillatory() ? usual : usual + usual / 2;
     const int commitment =
         objective_.has_terminal() ? std::clamp(longest_stage_ / 4, least, 4 * usual) : 0;
     if (since_refined_ < commitment && settings_.steadiness == 0 &&
@@ -79,15 +80,15 @@ void Planner::replan(In state) {
   runaways_ = std::isfinite(best_.cost) ? 0 : runaways_ + 1;
   if (runaways_ > 0 || needs_new_route()) return search_afresh(state);
   // A small change can tip the far end of an unstable system's plan into a needless fall.
-  if (task_.pace().is_lively() && best_.cost > kTipped * last_cost_) {
+  if (task_.time_scales().is_unstable_or_oscillatory() && best_.cost > kTipped * last_cost_) {
     search_.challenge_with_lqr(best_);
   }
   last_cost_ = best_.cost;
 
-  // Each rival gets about the same work per second of plan, whatever the horizon.
-  rivals_due_ += std::exchange(since_refined_, 0) * settings_.starts * kRivalRounds / horizon_;
-  if (rivals_due_ < 1) return;
-  rivals_due_ = std::fmod(rivals_due_, 1);
+  // Each restart gets about the same work per second of plan, whatever the horizon.
+  restarts_due_ += std::exchange(since_refined_, 0) * settings_.starts * kRestartRounds / horizon_;
+  if (restarts_due_ < 1) return;
+  restarts_due_ = std::fmod(restarts_due_, 1);
   search_.challenge(best_);
 }
 
@@ -97,7 +98,8 @@ bool Planner::needs_new_route() {
   const bool is_astray = objective_.is_blocked(best_) ||
                          (is_on_detour() && settings_.horizon == 0 && !is_near_target_for(0));
   astray_for_ = is_astray ? astray_for_ + 1 : 0;
-  return astray_for_ > kPatientBeats * task_.pace().beat() / task_.sampling_time();
+  return astray_for_ >
+         kPatientTimeConstants * task_.time_scales().time_constant() / task_.sampling_time();
 }
 
 /// A long horizon shrinks as its end comes near, and a short one grows while it falls short.
@@ -109,9 +111,10 @@ void Planner::follow_journey() {
 
 /// With no critic to stand for the rest, a plan needs to see further.
 int Planner::least_horizon() const {
-  const int usual = task_.pace().horizon();
-  return objective_.has_terminal() ? usual
-                                   : std::min(usual + usual / 4, task_.pace().longest_horizon());
+  const int usual = task_.time_scales().horizon();
+  return objective_.has_terminal()
+             ? usual
+             : std::min(usual + usual / 4, task_.time_scales().longest_horizon());
 }
 
 double Planner::peak_cost() const {
@@ -124,7 +127,7 @@ double Planner::peak_cost() const {
 
 bool Planner::is_on_detour() const {
   const double near = kNearUnitCost * task_.scales().unit_cost;
-  return is_routed_ && (best_.strain > 0 || peak_cost() > task_.state_cost(best_.state(0)) + near);
+  return is_routed_ && (best_.penalty > 0 || peak_cost() > task_.state_cost(best_.state(0)) + near);
 }
 
 /// Whether the plan is near the target that many samples before its end.
@@ -136,7 +139,7 @@ bool Planner::is_near_target_for(int samples) const {
 
 bool Planner::ends_near_target() const {
   // A detour with no time to spare would rather wait, and push its dear part past the horizon.
-  if (is_routed_) return is_near_target_for(task_.pace().horizon() / 3);
+  if (is_routed_) return is_near_target_for(task_.time_scales().horizon() / 3);
   return task_.state_cost(best_.state(best_.stages())) <=
          std::max(kNearShare * peak_cost(), task_.scales().tolerance_cost);
 }
@@ -147,21 +150,22 @@ void Planner::fit_stages_to_horizon() {
   for (int planned = best_.samples();
        planned + longest_stage_ <= horizon_ && best_.stages() < best_.capacity();
        planned += longest_stage_) {
-    best_.append(longest_stage_, task_.keeper().holding_action());
+    best_.append(longest_stage_, task_.terminal_controller().holding_action());
   }
   best_.shorten_near_stages();
 }
 
 void Planner::search_afresh(In state) {
-  const Pace& pace = task_.pace();
+  const TimeScales& time_scales = task_.time_scales();
   since_refined_ = 0;
   most_horizon_ = settings_.horizon;
   int journey = settings_.horizon;
   if (journey == 0) {
-    journey = std::max(pace.horizon_from(state), least_horizon());
+    journey = std::max(time_scales.horizon_from(state), least_horizon());
     // A calm system near its target does better with fine stages than with a view of the end.
-    const bool is_near = !pace.is_lively() && journey < kFarHorizons * pace.horizon();
-    most_horizon_ = is_near ? least_horizon() : pace.longest_horizon();
+    const bool is_near =
+        !time_scales.is_unstable_or_oscillatory() && journey < kFarHorizons * time_scales.horizon();
+    most_horizon_ = is_near ? least_horizon() : time_scales.longest_horizon();
   }
   set_horizon(std::min(journey, most_horizon_));
   if (!task_.surroundings().empty()) return search_among_obstacles(state);
@@ -192,7 +196,7 @@ void Planner::search_among_obstacles(In state) {
     best_.cost = kInfinity;
   } else if (settings_.horizon == 0) {
     set_horizon(std::max(best_.samples(), least_horizon()));
-    most_horizon_ = horizon_ + task_.pace().horizon();
+    most_horizon_ = horizon_ + task_.time_scales().horizon();
   }
   fit_stages_to_horizon();
   search_.refine(best_, state, is_routed_ ? 1 : iterations);

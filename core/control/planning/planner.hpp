@@ -14,8 +14,9 @@ struct PlannerSettings {
   PlanSolverFactory make_solver = make_ilqr;
 };
 
-/// Keeps a plan for the horizon ahead. It refines the last one, and now and then it tries a rival.
-/// With an automatic horizon it follows a plan for a stage, so long as nothing surprises it.
+/// Keeps a plan for the horizon ahead. It refines the last one, and now and then it tries a
+/// restart. With an automatic horizon it follows a plan for a stage, so long as nothing surprises
+/// it.
 class Planner {
  public:
   /// `terminal` may be null.
@@ -73,7 +74,7 @@ class Planner {
   Vector expected_;           ///< The next state, if the plan's action was taken. Otherwise empty.
   int runaways_ = 0;          ///< Refinements in a row that were not finite.
   double last_cost_ = kInfinity;
-  double rivals_due_ = 0;
+  double restarts_due_ = 0;
 };
 
 }  // namespace calf

@@ -183,7 +183,7 @@ double Riccati::sweep(std::span<const Spring> springs, Plan& plan) {
   StageModel<N, M> model(task_.states(), task_.actions());
   const std::size_t n = model.n();
   const std::size_t m = model.m();
-  const std::size_t posts = expansion_.posts;
+  const std::size_t rows = expansion_.rows;
   // Levenberg–Marquardt damping, free of the units of the cost and of each action.
   Vector damping(m);
   for (std::size_t a = 0; a < m; ++a) {
@@ -198,12 +198,12 @@ double Riccati::sweep(std::span<const Spring> springs, Plan& plan) {
     for (std::size_t a = 0; a < m; ++a)
       model.add_on_action(a, {0, plan.length(stage) * damping[a]});
     if (!springs.empty()) {
-      const std::span<const Spring> own = row(springs, stage, posts + m);
-      for (std::size_t post = 0; post < posts; ++post) {
-        if (own[post].stiffness == 0) continue;
-        model.add_along(&expansion_.post_slopes[(stage * posts + post) * (n + m)], own[post]);
+      const std::span<const Spring> own = row(springs, stage, rows + m);
+      for (std::size_t entry = 0; entry < rows; ++entry) {
+        if (own[entry].stiffness == 0) continue;
+        model.add_along(&expansion_.row_slopes[(stage * rows + entry) * (n + m)], own[entry]);
       }
-      for (std::size_t a = 0; a < m; ++a) model.add_on_action(a, own[posts + a]);
+      for (std::size_t a = 0; a < m; ++a) model.add_on_action(a, own[rows + a]);
     }
     expected_fall += model.minimise(
         plan.action(stage), springs.empty() ? &task_.action_set() : nullptr, row(steps_, stage, m));
@@ -218,7 +218,7 @@ double Riccati::sweep(std::span<const Spring> springs, Plan& plan) {
 double Riccati::foresee(const Plan& plan, Out changes) const {
   const std::size_t n = task_.states();
   const std::size_t m = task_.actions();
-  const std::size_t posts = expansion_.posts;
+  const std::size_t rows = expansion_.rows;
   std::array<double, 2 * kMaxDimension> buffer{};
   const Out both(buffer.data(), n + m);
   const Out state = both.first(n);
@@ -226,15 +226,15 @@ double Riccati::foresee(const Plan& plan, Out changes) const {
   Vector next(n);
   double rise = 0;
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
-    const Out own = row(changes, stage, posts + m);
+    const Out own = row(changes, stage, rows + m);
     for (std::size_t a = 0; a < m; ++a) {
       const std::size_t at = stage * m + a;
-      action[a] = own[posts + a] = steps_[at] + dot(plan.gain(stage).subspan(a * n, n), state);
+      action[a] = own[rows + a] = steps_[at] + dot(plan.gain(stage).subspan(a * n, n), state);
       rise += action[a] *
               (expansion_.action_gradient[at] + expansion_.action_curvature[at] * action[a] / 2);
     }
-    for (std::size_t post = 0; post < posts; ++post) {
-      own[post] = dot(row(expansion_.post_slopes, stage * posts + post, n + m), both);
+    for (std::size_t entry = 0; entry < rows; ++entry) {
+      own[entry] = dot(row(expansion_.row_slopes, stage * rows + entry, n + m), both);
     }
     for (std::size_t i = 0; i < n; ++i) {
       next[i] = dot(row(expansion_.by_state, stage * n + i, n), state) +

@@ -4,7 +4,7 @@
 
 namespace calf {
 
-/// A cost force·d + ½·stiffness·d² on the change d of a post's value, or of an action.
+/// A cost force·d + ½·stiffness·d² on the change d of a constraint row's value, or of an action.
 struct Spring {
   double force = 0;
   double stiffness = 0;
@@ -15,16 +15,17 @@ class Riccati {
  public:
   Riccati(const PlanningTask& task, std::size_t capacity);
 
-  /// Expands the objective and sweeps within the action's limits, heedless of the fences. Sets the
-  /// plan's gains, and returns the fall in cost that the model expects from the steps.
+  /// Expands the objective and sweeps within the action's limits, heedless of the soft constraints.
+  /// Sets the plan's gains, and returns the fall in cost that the model expects from the steps.
   double solve(const Objective& objective, Plan& plan);
 
   /// Sweeps the same expansion with springs in place of all limits: for each stage one for each
-  /// post, and then one for each action.
+  /// constraint row, and then one for each action.
   void solve_with(std::span<const Spring> springs, Plan& plan);
 
-  /// Follows the steps forward through the model. Fills in the change of each post and action,
-  /// ordered as the springs are, and returns the fall in cost without the fences' part.
+  /// Follows the steps forward through the model. Fills in the change of each constraint row and
+  /// action, ordered as the springs are, and returns the fall in cost without the soft constraints'
+  /// part.
   double foresee(const Plan& plan, Out changes) const;
 
   const Expansion& expansion() const { return expansion_; }

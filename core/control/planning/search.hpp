@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/control/planning/initial_guess.hpp"
 #include "core/control/planning/riccati.hpp"
-#include "core/control/planning/scout.hpp"
 #include "core/control/routing/router.hpp"
 
 namespace calf {
@@ -9,8 +9,11 @@ namespace calf {
 /// Looks for a cheap plan from many guesses, since a local solver alone cannot add a manoeuvre.
 class Search {
  public:
-  /// The most stages that a plan laid out for `Pace` has, the short ones at its front included.
-  static std::size_t capacity_for(const Pace& pace) { return pace.most_stages() + 64; }
+  /// The most stages that a plan laid out for `TimeScales` has, the short ones at its front
+  /// included.
+  static std::size_t capacity_for(const TimeScales& time_scales) {
+    return time_scales.most_stages() + 64;
+  }
 
   Search(Objective& objective, std::size_t capacity, PlanSolverFactory make_solver, Random random);
 
@@ -35,24 +38,24 @@ class Search {
   void challenge_with_lqr(Plan& plan);
 
  private:
-  void stiffen_fences(const Plan& plan);
+  void stiffen_constraints(const Plan& plan);
   void guess_policy(Policy policy, std::size_t first_stage);
-  void track_rival(std::size_t first_stage);
+  void track_restart(std::size_t first_stage);
   void guess(const Plan& plan, std::size_t first_stage);
-  void try_rival(Plan& plan, int iterations);
-  bool is_promising_without_fences(const Plan& plan, int iterations);
+  void try_restart(Plan& plan, int iterations);
+  bool is_promising_unconstrained(const Plan& plan, int iterations);
 
   Objective& objective_;
   const PlanningTask& task_;
-  Plan rival_;
+  Plan restart_;
   Plan reference_;
   Riccati riccati_;
-  Scout scout_;
+  InitialGuess initial_guess_;
   std::unique_ptr<PlanSolver> solver_;
   std::optional<Router> router_;
   Random random_;
-  Numbers unfenced_costs_;  ///< Of the optima that this search has already fenced in.
-  int confirmations_ = 0;   ///< The guesses that came to the best cost.
+  Numbers unconstrained_costs_;  ///< Of the optima that this search has already constrained in.
+  int confirmations_ = 0;        ///< The guesses that came to the best cost.
 };
 
 }  // namespace calf

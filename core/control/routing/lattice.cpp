@@ -5,7 +5,7 @@
 #include <queue>
 #include <unordered_map>
 
-#include "core/control/planning/stage_motion.hpp"
+#include "core/control/analysis/stage_motion.hpp"
 
 namespace calf {
 namespace {
@@ -14,7 +14,7 @@ struct Attempt {
   double fineness;
   double greed;  ///< The weight on the estimate of the cost that is left.
   int most_nodes;
-  double squeeze;  ///< Off each berth, in the body's sizes. Refining the route wins it back.
+  double squeeze;  ///< Off each margin, in the body's sizes. Refining the route wins it back.
 };
 
 constexpr std::array<Attempt, 5> kAttempts{{{1, 1.3, 8'000, 0},
@@ -32,28 +32,28 @@ constexpr double kLookSpacing = 0.05;  // In the body's sizes.
 
 class Lattice {
  public:
-  Lattice(const PlanningTask& task, const FloorMap& map, const Surroundings& fence,
+  Lattice(const PlanningTask& task, const FloorMap& map, const Surroundings& surroundings,
           const Attempt& attempt)
       : task_(task),
         map_(map),
-        fence_(fence),
+        surroundings_(surroundings),
         attempt_(attempt),
         motion_(task, Integration::runge_kutta),
-        home_(fence.pose_of(task.task().target())),
+        home_(surroundings.pose_of(task.task().target())),
         cells_(task.states()) {
     for (std::size_t i = 0; i < cells_.size(); ++i) {
       cells_[i] = kOtherCell * task.scales().unit[i] / attempt.fineness;
     }
     cell_ = std::max(kCell * task.body_size(), map.cell()) / attempt.fineness;
     heading_cell_ = kHeadingCell / attempt.fineness;
-    cells_[fence.x()] = cells_[fence.y()] = cell_;
-    if (const auto heading = fence.heading()) cells_[*heading] = heading_cell_;
+    cells_[surroundings.x()] = cells_[surroundings.y()] = cell_;
+    if (const auto heading = surroundings.heading()) cells_[*heading] = heading_cell_;
     choose_moves();
   }
 
   std::optional<std::vector<Leg>> search(In start) {
     if (top_.speed == 0) return std::nullopt;
-    add({.slack = fence_.room_at(fence_.pose_of(start)).slack}, start, 0);
+    add({.slack = surroundings_.room_at(surroundings_.pose_of(start)).slack}, start, 0);
     for (int expanded = 0; expanded < attempt_.most_nodes && !open_.empty();) {
       const std::size_t index = open_.top().second;
       open_.pop();
@@ -83,9 +83,9 @@ class Lattice {
 
   /// An action that would cross a cell within one sample is weakened.
   void choose_moves() {
-    const In hold = task_.keeper().holding_action();
+    const In hold = task_.terminal_controller().holding_action();
     for (Vector action : extreme_actions(task_.action_set(), hold)) {
-      const Agility own = agility_under(action, task_.task(), fence_, task_.pace());
+      const Agility own = agility_under(action, task_.task(), surroundings_, task_.time_scales());
       const double samples =
           std::min(cell_ / own.speed, heading_cell_ / own.turn_rate) / task_.sampling_time();
       if (!finite_positive(samples)) continue;
@@ -109,14 +109,14 @@ class Lattice {
   }
 
   bool is_beside_target(In state) const {
-    const Pose pose = fence_.pose_of(state);
+    const Pose pose = surroundings_.pose_of(state);
     return length_of(pose.place - home_.place) < cell_ &&
            std::abs(pose.heading - home_.heading) < heading_cell_;
   }
 
   double cost_left(In state) const {
     double cost = map_.cost_from(map_.middle_of(state)) / top_.speed;
-    if (const auto heading = fence_.heading(); heading && top_.turn_rate > 0) {
+    if (const auto heading = surroundings_.heading(); heading && top_.turn_rate > 0) {
       const double turn = std::abs(state[*heading] - home_.heading);
       const double rate = map_.haste() / 2 + task_.state_weight(*heading) * square(turn) / 3;
       cost += rate * turn / top_.turn_rate;
@@ -125,11 +125,11 @@ class Lattice {
   }
 
   bool is_clear(const Pose& from, double from_slack, const Pose& to, double to_slack) const {
-    const double sweep = fence_.sweep(from, to);
+    const double sweep = surroundings_.sweep(from, to);
     if (!(to_slack >= 0)) return false;
     if (from_slack + to_slack >= sweep || sweep < kLookSpacing * task_.body_size()) return true;
     const Pose middle{0.5 * (from.place + to.place), (from.heading + to.heading) / 2};
-    const double slack = fence_.room_at(middle).slack;
+    const double slack = surroundings_.room_at(middle).slack;
     return is_clear(from, from_slack, middle, slack) && is_clear(middle, slack, to, to_slack);
   }
 
@@ -156,9 +156,9 @@ class Lattice {
     Visit& visit = visits_[key];
     if ((visit.is_closed || estimate >= visit.estimate) && !is_beside_target(state)) return;
 
-    const Pose pose = fence_.pose_of(state);
-    node.slack = fence_.room_at(pose).slack;
-    if (!is_clear(fence_.pose_of(from), before.slack, pose, node.slack)) return;
+    const Pose pose = surroundings_.pose_of(state);
+    node.slack = surroundings_.room_at(pose).slack;
+    if (!is_clear(surroundings_.pose_of(from), before.slack, pose, node.slack)) return;
     visit.estimate = estimate;
     add(node, state, estimate);
   }
@@ -184,7 +184,7 @@ class Lattice {
 
   const PlanningTask& task_;
   const FloorMap& map_;
-  const Surroundings& fence_;
+  const Surroundings& surroundings_;
   Attempt attempt_;
   StageMotion motion_;
   Pose home_;
@@ -202,10 +202,10 @@ class Lattice {
 }  // namespace
 
 std::optional<std::vector<Leg>> search_lattice(const PlanningTask& task, const FloorMap& map,
-                                               const Surroundings& fence, In state) {
+                                               const Surroundings& surroundings, In state) {
   for (const Attempt& attempt : kAttempts) {
-    Surroundings eased = fence;
-    eased.narrow_berths(attempt.squeeze * task.body_size());
+    Surroundings eased = surroundings;
+    eased.narrow_margins(attempt.squeeze * task.body_size());
     if (auto legs = Lattice(task, map, eased, attempt).search(state)) return legs;
   }
   return std::nullopt;

@@ -11,9 +11,9 @@ struct Leg {
 };
 
 /// Hybrid A*: strings extreme actions together, from `state` to beside the target, and keeps one
-/// state in each cell of a lattice. It grows hastier and then finer while it finds nothing. `fence`
-/// has the berths to keep.
+/// state in each cell of a lattice. It grows hastier and then finer while it finds nothing. `soft
+/// constraint` has the margins to keep.
 std::optional<std::vector<Leg>> search_lattice(const PlanningTask& task, const FloorMap& map,
-                                               const Surroundings& fence, In state);
+                                               const Surroundings& surroundings, In state);
 
 }  // namespace calf

@@ -1,7 +1,7 @@
 #include "core/control/routing/router.hpp"
 
-#include "core/control/obstacles/lookout.hpp"
-#include "core/control/planning/stage_motion.hpp"
+#include "core/control/analysis/stage_motion.hpp"
+#include "core/control/obstacles/swept_check.hpp"
 
 namespace calf {
 namespace {
@@ -19,10 +19,10 @@ constexpr std::size_t kMostSamples = 200'000;
 /// A body on wheels needs room only across its heading.
 double passage_for(const PlanningTask& task) {
   const Surroundings& surroundings = task.surroundings();
-  const double berth = surroundings.clearance() + kInset * task.body_size();
-  if (task.keeper().lqr()) return 1.5 * task.body_size() + berth;
+  const double margin = surroundings.clearance() + kInset * task.body_size();
+  if (task.terminal_controller().lqr()) return 1.5 * task.body_size() + margin;
   const Bounds bounds = surroundings.body().bounds();
-  return berth +
+  return margin +
          (surroundings.heading() ? (bounds.high.y - bounds.low.y) / 2 : surroundings.reach());
 }
 
@@ -38,35 +38,38 @@ void append_split(Plan& plan, const Leg& leg, int longest) {
 }  // namespace
 
 Router::Router(const PlanningTask& task)
-    : task_(task), fence_(task.surroundings()), map_(task, passage_for(task)) {}
+    : task_(task), surroundings_(task.surroundings()), map_(task, passage_for(task)) {}
 
 bool Router::route(Plan& plan, In state) {
-  const Point here = fence_.pose_of(state).place;
+  const Point here = surroundings_.pose_of(state).place;
   const double size = task_.body_size();
   if (hopeless_ && (is_walled_off() ? map_.cost_from(map_.middle_of(state)) == kInfinity
                                     : length_of(here - *hopeless_) < kHopelessRadius * size)) {
     return false;
   }
-  if (fence_.touches(state)) return false;
-  fence_.set_berths(fence_.clearance() + kInset * size);
-  fence_.make_room_for(task_.task().target(), kShareAtEnds);
-  fence_.make_room_for(state, kShareAtEnds);
+  if (surroundings_.touches(state)) return false;
+  surroundings_.set_margins(surroundings_.clearance() + kInset * size);
+  surroundings_.make_room_for(task_.task().target(), kShareAtEnds);
+  surroundings_.make_room_for(state, kShareAtEnds);
   const bool is_found =
-      map_.cover(state) && (task_.keeper().lqr() ? lead(plan, state) : drive(plan, state));
+      map_.cover(state) &&
+      (task_.terminal_controller().lqr() ? lead(plan, state) : drive(plan, state));
   hopeless_ = is_found ? std::nullopt : std::optional(here);
   return is_found;
 }
 
 bool Router::drive(Plan& plan, In state) const {
-  std::optional<std::vector<Leg>> legs = search_lattice(task_, map_, fence_, state);
+  std::optional<std::vector<Leg>> legs = search_lattice(task_, map_, surroundings_, state);
   if (!legs) return false;
-  const Pace& pace = task_.pace();
-  legs->push_back({Vector(task_.keeper().holding_action()), pace.horizon() / 2});
+  const TimeScales& time_scales = task_.time_scales();
+  legs->push_back(
+      {Vector(task_.terminal_controller().holding_action()), time_scales.horizon() / 2});
   int samples = 0;
   for (const Leg& leg : *legs) samples += leg.samples;
   const int spare =
       static_cast<int>(plan.capacity()) - static_cast<int>(legs->size() + kSpareStages);
-  const int longest = std::max(pace.longest_stage(samples), samples / std::max(spare, 1) + 1);
+  const int longest =
+      std::max(time_scales.longest_stage(samples), samples / std::max(spare, 1) + 1);
   plan.clear();
   for (const Leg& leg : *legs) append_split(plan, leg, longest);
 
@@ -83,21 +86,21 @@ bool Router::drive(Plan& plan, In state) const {
 bool Router::follow_lure(In state, double distance, Numbers& states, Numbers& actions) const {
   const Motion motion(task_.task(), Stepping::rough);
   const Point home = map_.middle_of(task_.task().target());
-  Lookout lookout(fence_, state);
+  SweptCheck swept_check(surroundings_, state);
   Vector here(state);
   Vector error(state.size());
   Vector action(task_.actions());
   states.assign(state.begin(), state.end());
   actions.clear();
-  const auto most = std::min<std::size_t>(kMostSamples, 4 * task_.keeper().patience());
+  const auto most = std::min<std::size_t>(kMostSamples, 4 * task_.terminal_controller().patience());
   for (std::size_t sample = 0; sample < most; ++sample) {
     const Point shift = map_.ahead_of(map_.middle_of(here), distance) - home;
     Vector seen = here;
-    seen[fence_.x()] -= shift.x;
-    seen[fence_.y()] -= shift.y;
+    seen[surroundings_.x()] -= shift.x;
+    seen[surroundings_.y()] -= shift.y;
     task_.act(Policy::lqr, seen, action);
     motion.advance(here, action);
-    if (!within(task_.task().limits(), here) || lookout.trespass_to(here) > 0) return false;
+    if (!within(task_.task().limits(), here) || swept_check.violation_to(here) > 0) return false;
     states.insert(states.end(), here.begin(), here.end());
     actions.insert(actions.end(), action.begin(), action.end());
     task_.task().error(here, error);
@@ -119,7 +122,7 @@ bool Router::lead(Plan& plan, In state) const {
   const std::size_t m = task_.actions();
   const std::size_t samples = actions.size() / m;
   const std::size_t room = std::max(plan.capacity(), 2 * kSpareStages) - kSpareStages;
-  const int usual = task_.pace().longest_stage(static_cast<int>(samples));
+  const int usual = task_.time_scales().longest_stage(static_cast<int>(samples));
   const std::size_t longest = std::max<std::size_t>(usual, samples / room + 1);
   plan.clear();
   std::ranges::copy(state, plan.state(0).begin());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/planning/plan.hpp"
+#include "core/control/problem/plan.hpp"
 #include "core/control/routing/lattice.hpp"
 
 namespace calf {
@@ -24,7 +24,7 @@ class Router {
   bool drive(Plan& plan, In state) const;
 
   const PlanningTask& task_;
-  Surroundings fence_;
+  Surroundings surroundings_;
   FloorMap map_;
   std::optional<Point> hopeless_;  ///< Where the latest search failed.
 };

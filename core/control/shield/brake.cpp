@@ -57,7 +57,7 @@ bool Brake::restrain(In state, Out action, double doubt) {
   const double wanted = std::min(std::max(kKeptShare * gap, std::min(gap, doubt)),
                                  std::max(surroundings.clearance() / 2, doubt));
   const Vector asked(action);
-  const In hold = task_.keeper().holding_action();
+  const In hold = task_.terminal_controller().holding_action();
   for (const double share : {1.0, 0.5, 0.0}) {
     for (std::size_t a = 0; a < action.size(); ++a) action[a] = std::lerp(hold[a], asked[a], share);
     if (least_gap(state, commanded(state, action)) >= wanted) break;

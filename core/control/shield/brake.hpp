@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf {
 

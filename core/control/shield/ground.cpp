@@ -24,15 +24,20 @@ Vector stretched_from(In center, In point) {
 
 }  // namespace
 
-Ground::Ground(const Task& task, const Scales& scales, const Keeper& keeper)
-    : task_(task), scales_(scales), keeper_(keeper), motion_(task), surroundings_(task.model()) {
-  surroundings_.set_berths(surroundings_.clearance());
+Ground::Ground(const Task& task, const Scales& scales,
+               const TerminalController& terminal_controller)
+    : task_(task),
+      scales_(scales),
+      terminal_controller_(terminal_controller),
+      motion_(task),
+      surroundings_(task.model()) {
+  surroundings_.set_margins(surroundings_.clearance());
   surroundings_.make_room_for(task.target(), 1 / kSpare);
   survey();
 }
 
 void Ground::survey() {
-  center_ = Vector(keeper_.rest());
+  center_ = Vector(terminal_controller_.rest());
   center_state_ = inverse_radii_ = Vector(center_.size());
   settling_cost_ = 0;
   exists_ = false;
@@ -51,16 +56,17 @@ void Ground::survey() {
   exists_ = true;
 }
 
-/// Where the keeper comes to rest. One that chatters is charged its highest rate.
+/// Where the terminal controller comes to rest. One that chatters is charged its highest rate.
 void Ground::find_center() {
   Vector action(task_.model().action_size());
   double highest = 0;
-  const bool rests =
-      keeper_.run(keeper_.policy(), keeper_.beside_rest(0, 0), [&](std::int64_t sample, In error) {
+  const bool rests = terminal_controller_.run(
+      terminal_controller_.policy(), terminal_controller_.beside_rest(0, 0),
+      [&](std::int64_t sample, In error) {
         const double moved = tolerances_between(error, center_, scales_.tolerance);
         center_ = Vector(error);
         task_.state_at(error, center_state_);
-        keeper_.act(keeper_.policy(), error, action);
+        terminal_controller_.act(terminal_controller_.policy(), error, action);
         resting_rate_ = task_.running_cost(center_state_, action);
         highest = std::max(highest, resting_rate_);
         return sample < 2 || moved > kStill;
@@ -75,7 +81,7 @@ bool Ground::has_room(In state) const {
           surroundings_.room_at(surroundings_.pose_of(stretched)).slack > 0);
 }
 
-/// What the keeper pays above its resting rate. Empty if it goes too near an edge.
+/// What the terminal controller pays above its resting rate. Empty if it goes too near an edge.
 std::optional<double> Ground::probe(std::size_t axis, double size) const {
   const double seconds = task_.sampling_time();
   Vector error = center_;
@@ -87,14 +93,14 @@ std::optional<double> Ground::probe(std::size_t axis, double size) const {
   double cost = 0;
   double extra = 0;
   double peak = 0;
-  for (std::int64_t sample = 0; sample < keeper_.patience(); ++sample) {
+  for (std::int64_t sample = 0; sample < terminal_controller_.patience(); ++sample) {
     if (!roomy || !task_.model().arrived(stretched_from(center_, error))) return std::nullopt;
     const double distance = tolerances_between(error, center_, scales_.tolerance);
     peak = std::max(peak, distance);
     if (distance <= kSettledShare * peak) return cost;
 
     const Vector before = error;
-    keeper_.act(keeper_.policy(), error, action);
+    terminal_controller_.act(terminal_controller_.policy(), error, action);
     const auto watch = [&](In at) { roomy = roomy && has_room(at); };
     extra = std::max(0.0, motion_.advance(state, action, seconds, watch) - resting_rate_ * seconds);
     cost += extra;

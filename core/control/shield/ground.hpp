@@ -1,19 +1,19 @@
 #pragma once
 
-#include "core/control/keeper.hpp"
 #include "core/control/obstacles/surroundings.hpp"
+#include "core/control/problem/terminal_controller.hpp"
 
 namespace calf {
 
-/// The states near the target from which the keeper is known to stay within the tolerance and the
-/// limits, clear of the obstacles, so that a roll-out can stop there. It is the hull of probes
-/// along each axis, each of which kept both with a factor of two to spare. That is a proof where
-/// the closed loop is linear.
+/// The states near the target from which the terminal controller is known to stay within the
+/// tolerance and the limits, clear of the obstacles, so that a roll-out can stop there. It is the
+/// hull of probes along each axis, each of which kept both with a factor of two to spare. That is a
+/// proof where the closed loop is linear.
 class Ground {
  public:
-  Ground(const Task& task, const Scales& scales, const Keeper& keeper);
+  Ground(const Task& task, const Scales& scales, const TerminalController& terminal_controller);
 
-  /// Probes again, once the model or the keeper has changed.
+  /// Probes again, once the model or the terminal controller has changed.
   void survey();
 
   /// Below 1 on the ground, and infinite everywhere if there is none.
@@ -26,7 +26,7 @@ class Ground {
     return sum;
   }
 
-  /// A bound on what the keeper pays for coming to rest from this depth.
+  /// A bound on what the terminal controller pays for coming to rest from this depth.
   double settling_cost(double depth) const { return depth * settling_cost_; }
 
   /// And on what it pays for each second there.
@@ -39,7 +39,7 @@ class Ground {
 
   const Task& task_;
   const Scales& scales_;
-  const Keeper& keeper_;
+  const TerminalController& terminal_controller_;
   Motion motion_;
   Surroundings surroundings_;
   Vector center_;

@@ -25,7 +25,7 @@ Vector Pathfinder::Homing::tolerances_off(In state) const {
   Vector off(state.size());
   task_.task().error(state, off);
   for (std::size_t i = 0; i < off.size(); ++i) {
-    off[i] = (off[i] - task_.keeper().rest()[i]) / task_.scales().tolerance[i];
+    off[i] = (off[i] - task_.terminal_controller().rest()[i]) / task_.scales().tolerance[i];
   }
   return off;
 }
@@ -51,40 +51,40 @@ Pathfinder::Pathfinder(const PlanningTask& task, const Walker& walker)
       walker_(walker),
       homing_(task),
       objective_(task, Integration::runge_kutta, 1, &homing_),
-      search_(objective_, Search::capacity_for(task.pace()), make_ilqr,
+      search_(objective_, Search::capacity_for(task.time_scales()), make_ilqr,
               Random(task.task().seed(), kStream)),
-      trial_(Plan(task.states(), task.actions(), Search::capacity_for(task.pace()))),
+      trial_(Plan(task.states(), task.actions(), Search::capacity_for(task.time_scales()))),
       firmness_(kUsualFirmness) {}
 
 void Pathfinder::weigh_homing(In state, double firmness) {
   const double rate = std::max(task_.state_cost(state), task_.scales().tolerance_cost);
   const double least = task_.scales().tolerance_cost;
   objective_.weigh_terminal(std::max(firmness * rate, least * firmness / kLeastFirmness) *
-                            task_.pace().beat());
+                            task_.time_scales().time_constant());
 }
 
 void Pathfinder::lay_out(Plan& plan, int horizon) const {
-  const int longest = task_.pace().longest_stage(horizon);
+  const int longest = task_.time_scales().longest_stage(horizon);
   plan.cut_to(horizon);
   for (int left = horizon - plan.samples(); left > 0 && plan.stages() < plan.capacity();
        left -= longest) {
-    plan.append(std::min(left, longest), task_.keeper().holding_action());
+    plan.append(std::min(left, longest), task_.terminal_controller().holding_action());
   }
   plan.shorten_near_stages();
 }
 
 bool Pathfinder::try_horizon(Way& best, const Outset& outset, int horizon, std::int64_t deadline,
                              int starts) {
-  trial_.become(task_.keeper().policy());
+  trial_.become(task_.terminal_controller().policy());
   lay_out(trial_.plan, horizon);
   weigh_homing(outset.state, kLeastFirmness);
   search_.afresh(trial_.plan, outset.state, starts, kIterations);
   return tighten(best, outset, deadline, kLeastFirmness);
 }
 
-/// Where there is no room for the keeper's last manoeuvre, standing still may do.
+/// Where there is no room for the terminal controller's last manoeuvre, standing still may do.
 void Pathfinder::offer_trial(Way& best, const Outset& outset, std::int64_t deadline) {
-  trial_.tail = task_.keeper().policy();
+  trial_.tail = task_.terminal_controller().policy();
   walker_.walk(trial_, outset, {});
   if (trial_.appraisal.is_better_than(best.appraisal, deadline)) best.copy(trial_);
   if (task_.surroundings().empty() || trial_.appraisal.meets({0, deadline, kInfinity}) ||
@@ -118,7 +118,7 @@ bool Pathfinder::tighten(Way& best, const Outset& outset, std::int64_t deadline,
 
 /// A route that is late is cut shorter and shorter, and its end pulled home again.
 void Pathfinder::search_among_obstacles(Way& best, const Outset& outset, std::int64_t deadline) {
-  trial_.become(task_.keeper().policy());
+  trial_.become(task_.terminal_controller().policy());
   objective_.obstacles().make_room_for(outset.state);
   // An end that a weak pull lets slip behind a wall cannot be pulled home again.
   weigh_homing(outset.state, kUsualFirmness);
@@ -132,7 +132,7 @@ void Pathfinder::search_among_obstacles(Way& best, const Outset& outset, std::in
 }
 
 void Pathfinder::reroute(Way& way, const Outset& outset, std::int64_t deadline) {
-  trial_.become(task_.keeper().policy());
+  trial_.become(task_.terminal_controller().policy());
   weigh_homing(outset.state, firmness_);
   if (!search_.by_route(trial_.plan, outset.state, kWholeRoute, kBendIterations)) return;
   offer_trial(way, outset, deadline);
@@ -140,23 +140,23 @@ void Pathfinder::reroute(Way& way, const Outset& outset, std::int64_t deadline) 
 
 void Pathfinder::search(Way& way, const Outset& outset, std::int64_t deadline) {
   if (!task_.surroundings().empty()) return search_among_obstacles(way, outset, deadline);
-  const Pace& pace = task_.pace();
+  const TimeScales& time_scales = task_.time_scales();
   const auto samples_until = [&](std::int64_t step) {
     return static_cast<int>(
-        std::clamp<std::int64_t>(step - outset.step, 0, pace.longest_horizon()));
+        std::clamp<std::int64_t>(step - outset.step, 0, time_scales.longest_horizon()));
   };
   const auto is_home_by = [&](std::int64_t step) {
     return way.appraisal.meets({0, step, kInfinity});
   };
   const int in_time = samples_until(deadline);
-  const int usual = pace.horizon_from(outset.state);
+  const int usual = time_scales.horizon_from(outset.state);
   int too_short = 0;
   while (too_short < in_time) {
     too_short = std::min(std::max(usual, 2 * too_short), in_time);
     if (try_horizon(way, outset, too_short, deadline, kStarts)) return;
   }
   for (int doubling = 0; doubling < kLateDoublings && !is_home_by(kNever - 1); ++doubling) {
-    const int horizon = std::min(std::max(usual, 2 * too_short), pace.longest_horizon());
+    const int horizon = std::min(std::max(usual, 2 * too_short), time_scales.longest_horizon());
     if (horizon == too_short) return;
     if (!try_horizon(way, outset, horizon, deadline, kStarts)) too_short = horizon;
   }
@@ -170,11 +170,11 @@ void Pathfinder::search(Way& way, const Outset& outset, std::int64_t deadline) {
 void Pathfinder::bend(Way& way, In state, std::int64_t samples) {
   Plan& plan = way.plan;
   const bool has_plan = plan.stages() > 0;
-  const int wanted = has_plan ? std::max(plan.samples(), task_.pace().horizon())
-                              : task_.pace().horizon_from(state);
+  const int wanted = has_plan ? std::max(plan.samples(), task_.time_scales().horizon())
+                              : task_.time_scales().horizon_from(state);
   lay_out(plan, static_cast<int>(std::min<std::int64_t>(wanted, samples)));
   const bool ends_standing = has_plan && way.tail == Policy::hold;
-  if (!ends_standing) way.tail = task_.keeper().policy();
+  if (!ends_standing) way.tail = task_.terminal_controller().policy();
   weigh_homing(state, firmness_);
   if (has_plan) {
     plan.cost = kInfinity;

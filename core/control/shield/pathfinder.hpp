@@ -25,7 +25,7 @@ class Pathfinder {
   void bend(Way& way, In state, std::int64_t samples);
 
  private:
-  /// A bowl around the keeper's rest, which is 1 at one tolerance.
+  /// A bowl around the terminal controller's rest, which is 1 at one tolerance.
   class Homing : public TerminalCost {
    public:
     explicit Homing(const PlanningTask& task) : task_(task) {}

@@ -3,13 +3,13 @@
 namespace calf {
 namespace {
 
-constexpr double kMemoryBeats = 6;
-constexpr double kReactionBeats = 2;
-constexpr double kBrakingBeats = 4;  // A way that brakes in full has no feedback left.
-constexpr double kSpread = 2.5;      // Root mean squares of the surprise.
-constexpr double kNudge = 0.25;      // In tolerances.
+constexpr double kMemoryTimeConstants = 6;
+constexpr double kReactionTimeConstants = 2;
+constexpr double kBrakingTimeConstants = 4;  // A way that brakes in full has no feedback left.
+constexpr double kSpread = 2.5;              // Root mean squares of the surprise.
+constexpr double kNudge = 0.25;              // In tolerances.
 constexpr double kGapSamples = 2;
-constexpr double kTimeBeats = 6;
+constexpr double kTimeTimeConstants = 6;
 
 }  // namespace
 
@@ -33,27 +33,29 @@ Reserve::Reserve(const PlanningTask& task)
 }
 
 void Reserve::follow_model() {
-  rest_ = task_.keeper().beside_rest(0, 0);
-  responses_ = responses_over(kReactionBeats);
-  overruns_ = responses_over(kBrakingBeats);
+  rest_ = task_.terminal_controller().beside_rest(0, 0);
+  responses_ = responses_over(kReactionTimeConstants);
+  overruns_ = responses_over(kBrakingTimeConstants);
 }
 
-Numbers Reserve::responses_over(double beats) const {
+Numbers Reserve::responses_over(double time_constants) const {
   const std::size_t n = task_.states();
-  const double samples = beats * task_.pace().beat() / task_.sampling_time();
+  const double samples =
+      time_constants * task_.time_scales().time_constant() / task_.sampling_time();
   Numbers responses(n * n);
   Vector state(n);
   for (std::size_t j = 0; j < n; ++j) {
     const double nudge = kNudge * task_.scales().state_tolerance[j];
     Vector nudged = rest_;
     nudged[j] += nudge;
-    task_.keeper().run(task_.keeper().policy(), nudged, [&](std::int64_t sample, In error) {
-      task_.task().state_at(error, state);
-      for (std::size_t i = 0; i < n; ++i) {
-        responses[i * n + j] += std::abs(state[i] - rest_[i]) / nudge;
-      }
-      return static_cast<double>(sample) < samples;
-    });
+    task_.terminal_controller().run(
+        task_.terminal_controller().policy(), nudged, [&](std::int64_t sample, In error) {
+          task_.task().state_at(error, state);
+          for (std::size_t i = 0; i < n; ++i) {
+            responses[i * n + j] += std::abs(state[i] - rest_[i]) / nudge;
+          }
+          return static_cast<double>(sample) < samples;
+        });
   }
   return responses;
 }
@@ -64,7 +66,8 @@ void Reserve::reset() {
 }
 
 void Reserve::observe(In predicted, In observed) {
-  const double share = task_.sampling_time() / (kMemoryBeats * task_.pace().beat());
+  const double share =
+      task_.sampling_time() / (kMemoryTimeConstants * task_.time_scales().time_constant());
   for (std::size_t i = 0; i < observed.size(); ++i) {
     const double surprise = square(observed[i] - predicted[i]);
     if (std::isfinite(surprise)) mean_squares_[i] += share * (surprise - mean_squares_[i]);
@@ -98,7 +101,7 @@ double Reserve::gap() const {
 /// A quadratic cost grows by the square of the straying, and by twice its product with the way.
 double Reserve::cost(double way_cost, double seconds_left) const {
   if (straying_rate_ == 0) return 0;
-  const double journey = task_.pace().horizon() * task_.sampling_time();
+  const double journey = task_.time_scales().horizon() * task_.sampling_time();
   return straying_rate_ * seconds_left +
          2 * std::sqrt(way_cost * straying_rate_ * std::min(journey, seconds_left));
 }
@@ -109,8 +112,9 @@ std::int64_t Reserve::samples() const {
     most = std::max(most, margins_[i] / task_.scales().state_tolerance[i]);
   }
   // Making up a small distance from rest takes a time that goes with its square root.
-  const double beats = kTimeBeats * std::sqrt(std::min(most, 1.0));
-  return static_cast<std::int64_t>(beats * task_.pace().beat() / task_.sampling_time());
+  const double time_constants = kTimeTimeConstants * std::sqrt(std::min(most, 1.0));
+  return static_cast<std::int64_t>(time_constants * task_.time_scales().time_constant() /
+                                   task_.sampling_time());
 }
 
 }  // namespace calf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf {
 
@@ -30,7 +30,7 @@ class Reserve {
   std::int64_t samples() const;
 
  private:
-  Numbers responses_over(double beats) const;
+  Numbers responses_over(double time_constants) const;
   double straying(In responses) const;
   void update();
 

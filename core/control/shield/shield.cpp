@@ -33,10 +33,10 @@ Shield::Shield(const Task& task, double deadline, double cost_cap)
       timeline_(task.sampling_time(), task.duration()),
       allowed_time_(deadline),
       cost_cap_(cost_cap),
-      walker_(task, task_.scales(), task_.keeper()),
+      walker_(task, task_.scales(), task_.terminal_controller()),
       reserve_(task_),
       brake_(task_),
-      held_(Plan(task_.states(), task_.actions(), Search::capacity_for(task_.pace()))),
+      held_(Plan(task_.states(), task_.actions(), Search::capacity_for(task_.time_scales()))),
       candidate_(held_),
       first_way_(held_) {}
 
@@ -97,7 +97,8 @@ void Shield::start_from(In state, std::int64_t step) {
   step_ = reviewed_at_ = step;
   predicted_ = Vector(state);
   bending_ = mending_ = searching_ = {};
-  if (task_.surroundings().empty()) searching_.note(step + task_.pace().horizon() / 2, true, 0);
+  if (task_.surroundings().empty())
+    searching_.note(step + task_.time_scales().horizon() / 2, true, 0);
 }
 
 /// What is promised depends on the model alone, so this keeps no margins.
@@ -110,7 +111,7 @@ void Shield::find_first_way(In state) {
   promise_.limit = report.broken_limit;
   if (promise_.nominal == Promise::Nominal::fine) return;
 
-  candidate_.become(task_.keeper().policy());
+  candidate_.become(task_.terminal_controller().policy());
   prefers_candidate(state);
   pathfinder().keep_margins(none, 0);
   pathfinder().search(held_, {state, step_}, deadline_);
@@ -157,7 +158,7 @@ Appraisal Shield::demands(double spent) const {
 }
 
 Vector Shield::held_action(In state) {
-  if (step_ >= held_.grounded_at) held_.become(task_.keeper().policy());
+  if (step_ >= held_.grounded_at) held_.become(task_.terminal_controller().policy());
   Vector action(task_.actions());
   if (held_.plan.stages() == 0) {
     task_.act(held_.tail, state, action);
@@ -237,9 +238,9 @@ bool Shield::is_due_for_review(In state) const {
   if (walker_.has_limits()) return true;
   Vector error(state.size());
   task_.task().error(state, error);
-  const Pace& pace = task_.pace();
-  const bool is_calm = task_.model().arrived(error) && !pace.is_lively();
-  const std::int64_t stage = pace.longest_stage(pace.horizon());
+  const TimeScales& time_scales = task_.time_scales();
+  const bool is_calm = task_.model().arrived(error) && !time_scales.is_unstable_or_oscillatory();
+  const std::int64_t stage = time_scales.longest_stage(time_scales.horizon());
   return step_ - reviewed_at_ >= (is_calm ? 4 : 1) * stage;
 }
 
@@ -254,28 +255,29 @@ void Shield::review(In state, const Appraisal& wanted) {
 
   if (mending_.is_due(step_)) {
     bool mended = false;
-    for (const Policy policy : {task_.keeper().policy(), Policy::nominal}) {
+    for (const Policy policy : {task_.terminal_controller().policy(), Policy::nominal}) {
       if (held_.plan.stages() == 0 && held_.tail == policy) continue;
       candidate_.become(policy);
       mended = prefers_candidate(state) || mended;
     }
     mended = (!held_.appraisal.meets(safe) && mend_with_plan(state)) || mended;
     mending_.note(step_, mended && held_.appraisal.arrival != kNever,
-                  task_.pace().longest_stage(task_.pace().horizon()) - 1);
+                  task_.time_scales().longest_stage(task_.time_scales().horizon()) - 1);
   }
   consider_waiting(state);
   if (held_.appraisal.arrival != kNever || !searching_.is_due(step_)) return;
   if (!task_.surroundings().empty()) return reroute(state);
   pathfinder().search(held_, {state, step_}, deadline_);
-  searching_.note(step_ + std::max<std::int64_t>(task_.pace().horizon() / 2, step_), true, 0);
+  searching_.note(step_ + std::max<std::int64_t>(task_.time_scales().horizon() / 2, step_), true,
+                  0);
 }
 
-/// The body may have come to rest within a clearance, and no way out could then beat standing
-/// still.
+/// The body may have come to rest within a clearance, and no way out could then time constant
+/// standing still.
 void Shield::reroute(In state) {
   walker_.start_from(state);
   walker_.keep_margins(reserve_.margins(), reserve_.gap());
-  const int longest_wait = task_.pace().horizon() / 4;
+  const int longest_wait = task_.time_scales().horizon() / 4;
   searching_.wait() < longest_wait / 4 ? pathfinder().reroute(held_, {state, step_}, deadline_)
                                        : pathfinder().search(held_, {state, step_}, deadline_);
   searching_.note(step_, held_.appraisal.arrival != kNever, longest_wait);
@@ -287,7 +289,7 @@ bool Shield::mend_with_plan(In state) {
   const std::int64_t until = std::max(deadline_ - reserve_.samples(), held_.appraisal.arrival);
   pathfinder().keep_margins(reserve_.margins(), reserve_.gap());
   pathfinder().bend(candidate_, state,
-                    std::max<std::int64_t>(until - step_, task_.pace().horizon() / 4));
+                    std::max<std::int64_t>(until - step_, task_.time_scales().horizon() / 4));
   return prefers_candidate(state);
 }
 
@@ -326,7 +328,8 @@ bool Shield::takes_route(const Route& route) {
 /// Tries the ways that need no planning: the agent's own, the held one, and the policies.
 bool Shield::admits(const Outset& outset, const Routed* route, const Appraisal& wanted) {
   const bool is_waiting = held_.tail == Policy::hold && !task_.surroundings().empty();
-  const std::array tails{task_.keeper().policy(), is_waiting ? Policy::hold : Policy::nominal};
+  const std::array tails{task_.terminal_controller().policy(),
+                         is_waiting ? Policy::hold : Policy::nominal};
   const auto with_either_tail = [&] {
     return std::ranges::any_of(std::span(tails).first(tails[0] == tails[1] ? 1 : 2),
                                [&](Policy tail) {

@@ -1,6 +1,6 @@
 #include "core/control/shield/walker.hpp"
 
-#include "core/control/obstacles/lookout.hpp"
+#include "core/control/obstacles/swept_check.hpp"
 
 namespace calf {
 namespace {
@@ -27,7 +27,7 @@ class Walker::Walk {
         state_(outset.state),
         error_(outset.state.size()),
         action_(walker.task_.model().action_size()),
-        lookout_(walker.surroundings_, outset.state) {
+        swept_check_(walker.surroundings_, outset.state) {
     sum_ = {.excess = 0, .arrival = 0, .cost = 0};
     way.grounded_at = kNever;
     if (outset.first_action.empty()) return;
@@ -37,7 +37,7 @@ class Walker::Walk {
 
   bool finish(const Appraisal& demands, bool exactly) {
     const Timeline& timeline = walker_.timeline_;
-    std::int64_t last_step = timeline.steps + walker_.keeper_.patience();
+    std::int64_t last_step = timeline.steps + walker_.terminal_controller_.patience();
     for (;;) {
       walker_.task_.error(state_, error_);
       const bool is_home = walker_.task_.model().arrived(error_);
@@ -67,7 +67,7 @@ class Walker::Walk {
 
   bool stands_still() const {
     return way_.tail == Policy::hold && held_for_ == 0 && stage_ == way_.plan.stages() &&
-           std::ranges::equal(action_, walker_.keeper_.holding_action()) &&
+           std::ranges::equal(action_, walker_.terminal_controller_.holding_action()) &&
            walker_.can_stand_at(state_);
   }
 
@@ -79,7 +79,7 @@ class Walker::Walk {
     return sum_.meets(demands);
   }
 
-  /// Hands over to the keeper, if the state is on the ground.
+  /// Hands over to the terminal controller, if the state is on the ground.
   bool settles(bool exactly) {
     const Ground& ground = walker_.ground_;
     const double depth = ground.depth(error_);
@@ -87,8 +87,8 @@ class Walker::Walk {
     const double left =
         std::max(0.0, walker_.timeline_.duration - walker_.timeline_.time_of(step_));
     const double settling = left > 0 ? ground.settling_cost(depth) : 0;
-    if (exactly &&
-        (way_.tail != walker_.keeper_.policy() || settling > kNegligibleShare * sum_.cost)) {
+    if (exactly && (way_.tail != walker_.terminal_controller_.policy() ||
+                    settling > kNegligibleShare * sum_.cost)) {
       return false;
     }
     sum_.cost += settling + left * ground.resting_rate();
@@ -104,7 +104,7 @@ class Walker::Walk {
       steer(action_, plan.gain(stage_), plan.state(stage_), state_, walker_.action_set_);
       held_for_ = plan.length(stage_++) - 1;
     } else {
-      walker_.keeper_.act(way_.tail, error_, action_);
+      walker_.terminal_controller_.act(way_.tail, error_, action_);
     }
   }
 
@@ -124,11 +124,11 @@ class Walker::Walk {
       exceed(beyond * walker_.inverse_tolerance_[i]);
     }
     if (walker_.surroundings_.empty()) return;
-    const double trespass = lookout_.trespass_to(state);
-    if (trespass == 0) return;
+    const double violation = swept_check_.violation_to(state);
+    if (violation == 0) return;
     if (sum_.excess == 0) report_.hits_obstacle = true;
-    sum_.touches = lookout_.has_touched();
-    exceed(trespass * walker_.inverse_tolerance_[walker_.surroundings_.x()]);
+    sum_.touches = swept_check_.has_touched();
+    exceed(violation * walker_.inverse_tolerance_[walker_.surroundings_.x()]);
   }
 
   void exceed(double tolerances) {
@@ -163,20 +163,21 @@ class Walker::Walk {
   Vector state_;
   Vector error_;
   Vector action_;
-  Lookout lookout_;
+  SweptCheck swept_check_;
 };
 
-Walker::Walker(const Task& task, const Scales& scales, const Keeper& keeper)
+Walker::Walker(const Task& task, const Scales& scales,
+               const TerminalController& terminal_controller)
     : task_(task),
-      keeper_(keeper),
+      terminal_controller_(terminal_controller),
       motion_(task),
       late_motion_(task, Stepping::rough),
       timeline_(task.sampling_time(), task.duration()),
-      ground_(task, scales, keeper),
+      ground_(task, scales, terminal_controller),
       action_set_(task.model()),
       surroundings_(task.model()),
       start_(task.start()),
-      rest_(keeper.beside_rest(0, 0)),
+      rest_(terminal_controller.beside_rest(0, 0)),
       limits_(task.limits().begin(), task.limits().end()),
       inverse_tolerance_(limits_.size()) {
   for (std::size_t i = 0; i < limits_.size(); ++i) {
@@ -189,7 +190,7 @@ Walker::Walker(const Task& task, const Scales& scales, const Keeper& keeper)
 void Walker::keep_margins(In margins, double gap) {
   // On a plant that strays, part of the clearance is there to be used up.
   const double clearance = surroundings_.clearance();
-  surroundings_.set_berths(std::max(gap, std::max(clearance - 2 * gap, clearance / 2)));
+  surroundings_.set_margins(std::max(gap, std::max(clearance - 2 * gap, clearance / 2)));
   for (const In end : {In(start_), In(rest_)}) surroundings_.make_room_for(end, kShareAtEnds);
   for (const std::size_t i : limited_) {
     const Limit& limit = task_.limits()[i];
@@ -200,7 +201,7 @@ void Walker::keep_margins(In margins, double gap) {
 
 bool Walker::can_stand_at(In state) const {
   Vector next(state);
-  motion_.advance(next, keeper_.holding_action());
+  motion_.advance(next, terminal_controller_.holding_action());
   return std::ranges::equal(next, state);
 }
 

@@ -17,11 +17,11 @@ class Walker {
     Numbers* path = nullptr;  ///< If set, it gets a bounded number of the states on the way.
   };
 
-  Walker(const Task& task, const Scales& scales, const Keeper& keeper);
+  Walker(const Task& task, const Scales& scales, const TerminalController& terminal_controller);
 
   void follow_model() {
     ground_.survey();
-    rest_ = keeper_.beside_rest(0, 0);
+    rest_ = terminal_controller_.beside_rest(0, 0);
   }
 
   /// From now on a limit counts as passed this much sooner, and so does a gap under `gap`.
@@ -46,7 +46,7 @@ class Walker {
   class Walk;
 
   const Task& task_;
-  const Keeper& keeper_;
+  const TerminalController& terminal_controller_;
   Motion motion_;
   Motion late_motion_;  ///< Past the episode's end, where nothing is promised.
   Timeline timeline_;

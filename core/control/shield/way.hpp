@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "core/control/keeper.hpp"
-#include "core/control/planning/plan.hpp"
+#include "core/control/problem/plan.hpp"
+#include "core/control/problem/terminal_controller.hpp"
 
 namespace calf {
 
@@ -30,7 +30,8 @@ struct Appraisal {
   }
 };
 
-/// A plan, which may be empty, and then a policy. On the ground the keeper takes over from both.
+/// A plan, which may be empty, and then a policy. On the ground the terminal controller takes over
+/// from both.
 struct Way {
   explicit Way(Plan room) : plan(std::move(room)) {}
 

@@ -1,4 +1,4 @@
-// Limits that are no box: obstacles in the plane, and actions that share a limit.
+// Limits that are no box: obstacles in the plane, actions that share a limit, and slow actuators.
 #pragma once
 
 #include <calf/drawing.hpp>
@@ -13,7 +13,8 @@ struct Outline {
   double radius = 0;
 };
 
-/// How slowly a plant takes up the velocity that its model has at once.
+/// How slowly a plant takes up the velocity that its model has at once. OwnActuators says the same
+/// for any system, and takes precedence.
 struct Braking {
   double delay = 0;
   double acceleration = kInfinity;
@@ -35,7 +36,7 @@ class Obstructed {
   /// The gap to keep, for what the plant does that the model does not foresee.
   virtual double clearance() const { return 0; }
 
-  /// The shield slows the body while it can still stop short of the obstacles.
+  /// The lab predicts with actuators that have this delay and these accelerations.
   virtual Braking braking() const { return {}; }
 };
 
@@ -47,6 +48,24 @@ class CoupledActions {
 
   /// A row c for each limit c·u ≤ 1.
   virtual In action_couplings() const = 0;
+};
+
+/// What lies between a command and the action that the equations get. The command arrives after
+/// `delay` seconds, and the action a then follows it: ȧ = (command − a)/lag, within ±`slew_rate`.
+struct Actuator {
+  double delay = 0;
+  double lag = 0;
+  double slew_rate = kInfinity;
+
+  bool operator==(const Actuator&) const = default;
+};
+
+/// Optional, for a Model whose Plant has slow actuators that `dynamics` leaves out. The lab
+/// predicts with them, and does not apply them to the plant a second time.
+class OwnActuators {
+ public:
+  virtual ~OwnActuators() = default;
+  virtual std::vector<Actuator> own_actuators() const = 0;  ///< One for each action, or none.
 };
 
 }  // namespace calf

@@ -6,7 +6,7 @@
 namespace calf::agents {
 namespace {
 
-constexpr double kLeastResponseBeats = 0.1;
+constexpr double kLeastResponseTimeConstants = 0.1;
 constexpr double kDecayShare = 0.1;  // Of the horizon. It is about a second for the paper's robot.
 constexpr double kUsualCoreRadius = 0.04;  // Four fifths of a tolerance.
 
@@ -23,7 +23,7 @@ KnownSystem::KnownSystem(const Task& task, const Options& options)
       // Each agent draws its own guesses, from streams far from the simulation's.
       seed_(Random(task.seed(), ~static_cast<std::uint64_t>(options.family)).bits()),
       lag_(*this),
-      time_unit_(beat()),
+      time_unit_(time_constant()),
       certificate_(options.certificate),
       certificate_units_(scales().unit) {
   use_error_units(scales().unit);
@@ -38,8 +38,8 @@ KnownSystem::KnownSystem(const Task& task, const Options& options)
   }
   certificate_.lower.scale *= lyapunov_unit_;
   certificate_.upper.scale *= lyapunov_unit_;
-  certificate_.decay_rate *= lyapunov_unit_ / order_of(beat());
-  certificate_.rise_rate *= lyapunov_unit_ / order_of(beat());
+  certificate_.decay_rate *= lyapunov_unit_ / order_of(time_constant());
+  certificate_.rise_rate *= lyapunov_unit_ / order_of(time_constant());
   if (certificate_.core_radius > 0) {
     std::ranges::fill(certificate_units_, 1);
   } else {
@@ -82,18 +82,19 @@ void KnownSystem::restore(const Knowledge& knowledge) {
   time_unit_ = saved_sizes(knowledge, "time_unit", {1})[0];
 }
 
-int KnownSystem::samples_in(double beats) const {
-  return static_cast<int>(std::clamp(std::round(beats * beat() / sampling_time()), 1.0, 1e6));
+int KnownSystem::samples_in(double time_constants) const {
+  return static_cast<int>(
+      std::clamp(std::round(time_constants * time_constant() / sampling_time()), 1.0, 1e6));
 }
 
 void KnownSystem::begin_journey(In state) {
   if (options_.family < Family::fallback) return;
-  const int horizon = pace().horizon_from(state);
-  const double seconds = std::max<double>(pace().horizon(), horizon / 2.0) * sampling_time();
+  const int horizon = time_scales().horizon_from(state);
+  const double seconds = std::max<double>(time_scales().horizon(), horizon / 2.0) * sampling_time();
   relative_decay_ = options_.relative_decay / (kDecayShare * seconds);
   swing_ = 0;
-  if (!pace().is_lively()) return;
-  keeper().run(Policy::nominal, Vector(state), [&](std::int64_t sample, In error) {
+  if (!time_scales().is_unstable_or_oscillatory()) return;
+  terminal_controller().run(Policy::nominal, Vector(state), [&](std::int64_t sample, In error) {
     Vector scaled(error);
     for (std::size_t i = 0; i < states(); ++i) scaled[i] /= certificate_units_[i];
     swing_ = std::max(swing_, norm(scaled));
@@ -126,7 +127,7 @@ void KnownSystem::observe(In state, In action, In next) {
     for (std::size_t i = 0; i < n; ++i) {
       stiffness += (error_weight(i) + urgency) * square(dot(row(error_frame_, i, n), direction));
     }
-    const double response = lag_.seconds(a) + kLeastResponseBeats * beat();
+    const double response = lag_.seconds(a) + kLeastResponseTimeConstants * time_constant();
     weigh_action(a, std::max(weight, stiffness * square(response)));
   }
 }

@@ -26,11 +26,11 @@ class KnownSystem : public PlanningTask {
 
   Random random(Stream stream) const { return Random(seed_, stream); }
 
-  double beat() const { return pace().beat(); }
-  int samples_in(double beats) const;
+  double time_constant() const { return time_scales().time_constant(); }
+  int samples_in(double time_constants) const;
 
-  /// What an error of one unit costs in a beat.
-  double beat_cost() const { return scales().unit_cost * beat(); }
+  /// What an error of one unit costs in a time constant.
+  double time_constant_cost() const { return scales().unit_cost * time_constant(); }
 
   Vector error(In state) const;
   Vector state_at(In error) const;
@@ -46,7 +46,7 @@ class KnownSystem : public PlanningTask {
   void nominal_action(In state, Out action) const { act(Policy::nominal, state, action); }  ///< η
   Vector predict(In state, In action) const;  ///< Λ_u(x)
 
-  /// The options' terms, at the order of magnitude of this system's L and pace.
+  /// The options' terms, at the order of magnitude of this system's L and time scales.
   const Certificate& certificate() const { return certificate_; }
   In certificate_units() const { return certificate_units_; }
 

@@ -73,7 +73,7 @@ class LearningAgent : public Agent,
   /// Whether the nominal policy is in charge: from the core ball, until the error passes the
   /// release radius. Taking over as soon as it left the ball would undo its last manoeuvre.
   bool settles_at(In state) {
-    const bool lingers = settling_ && system_.keeper().policy() == Policy::nominal;
+    const bool lingers = settling_ && system_.terminal_controller().policy() == Policy::nominal;
     settling_ = in_core(state) || (lingers && system_.distance(state) <= options_.release_radius);
     if (settling_) interrupt();
     return settling_;
@@ -82,9 +82,9 @@ class LearningAgent : public Agent,
   Mode act_nominally(In state, Out action) const {
     const bool is_inside = in_core(state);
     // A body that lags would mend the last of its error by manoeuvres that it may have no room for.
-    const Policy keeper =
-        system_.coasts_among_obstacles() ? Policy::hold : system_.keeper().policy();
-    system_.act(is_inside ? keeper : Policy::nominal, state, action);
+    const Policy terminal_controller =
+        system_.coasts_among_obstacles() ? Policy::hold : system_.terminal_controller().policy();
+    system_.act(is_inside ? terminal_controller : Policy::nominal, state, action);
     return is_inside ? Mode::core : Mode::nominal;
   }
 

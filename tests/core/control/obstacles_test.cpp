@@ -3,7 +3,7 @@
 #include <calf/random.hpp>
 
 #include "core/checks/promise_words.hpp"
-#include "core/control/obstacles/lookout.hpp"
+#include "core/control/obstacles/swept_check.hpp"
 #include "core/control/planning/coupled_qp.hpp"
 #include "tests/core/control/room_trials.hpp"
 #include "tests/core/systems/workshop.hpp"
@@ -108,8 +108,8 @@ class ObstaclesTest : public QObject {
     const ScenarioTask task(read(cup()), plugins());
     const Surroundings surroundings(task.model());
     QVERIFY(surroundings.touches(Numbers{0.43, 0, 0}));
-    QVERIFY(Lookout(surroundings, Numbers{0, 0, 0}).trespass_to(Numbers{0.9, 0, 0}) > 0);
-    QCOMPARE(Lookout(surroundings, Numbers{0, 0.7, 0}).trespass_to(Numbers{0.9, 0.7, 0}), 0.0);
+    QVERIFY(SweptCheck(surroundings, Numbers{0, 0, 0}).violation_to(Numbers{0.9, 0, 0}) > 0);
+    QCOMPARE(SweptCheck(surroundings, Numbers{0, 0.7, 0}).violation_to(Numbers{0.9, 0.7, 0}), 0.0);
   }
 
   void a_step_within_the_wheels_limits_beats_every_other() {

@@ -1,6 +1,6 @@
 #include <QTest>
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 #include "tests/core/study/folders.hpp"
 
 namespace calf::test {

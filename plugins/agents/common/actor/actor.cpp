@@ -32,7 +32,7 @@ Vector Actor::choose(In state, ActionConstraint* constraint) {
   planner_.replan(state);
   Vector action = options_.neural_actor ? fit_network(state) : Vector(planner_.plan().action(0));
   for (std::size_t a = 0; a < action.size(); ++a) {
-    if (std::isnan(action[a])) action[a] = system_.keeper().holding_action()[a];
+    if (std::isnan(action[a])) action[a] = system_.terminal_controller().holding_action()[a];
   }
   system_.action_set().confine(action);
   return constraint ? search_allowed(state, action, *constraint) : action;

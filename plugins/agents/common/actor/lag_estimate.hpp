@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf::agents {
 
@@ -10,7 +10,8 @@ class LagEstimate {
  public:
   explicit LagEstimate(const PlanningTask& task)
       : task_(task),
-        memory_(std::exp(-task.sampling_time() / (kMemoryBeats * task.pace().beat()))),
+        memory_(std::exp(-task.sampling_time() /
+                         (kMemoryTimeConstants * task.time_scales().time_constant()))),
         realized_(task.actions()),
         shortfall_(task.actions()),
         change_(task.actions()) {}
@@ -33,11 +34,12 @@ class LagEstimate {
     const ActionVariable& limits = task_.limits(action);
     const double least_change = square(kLeastChange * (limits.high - limits.low));
     const double samples = std::sqrt(shortfall_[action] / (change_[action] + least_change));
-    return std::clamp((samples - 0.5) * task_.sampling_time(), 0.0, task_.pace().beat());
+    return std::clamp((samples - 0.5) * task_.sampling_time(), 0.0,
+                      task_.time_scales().time_constant());
   }
 
  private:
-  static constexpr double kMemoryBeats = 10;
+  static constexpr double kMemoryTimeConstants = 10;
   static constexpr double kLeastChange = 0.05;  // Of an action's range.
 
   /// The change of each action that best explains what the model did not expect.

@@ -5,7 +5,8 @@
 namespace calf::agents {
 namespace {
 
-constexpr double kLyapunovBeats = 0.1;  // A unit of L starts as so long a stay one unit away.
+constexpr double kLyapunovTimeConstants =
+    0.1;  // A unit of L starts as so long a stay one unit away.
 
 }  // namespace
 
@@ -18,7 +19,7 @@ Approximator::Approximator(const KnownSystem& system, std::size_t features)
 
 void Approximator::start_as(const Options& options, In cost_like) {
   if (system_.has_lyapunov()) {
-    weights_.back() = kLyapunovBeats * system_.beat_cost();
+    weights_.back() = kLyapunovTimeConstants * system_.time_constant_cost();
   } else {
     std::ranges::copy(cost_like, weights_.begin());
   }

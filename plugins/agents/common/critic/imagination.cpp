@@ -3,7 +3,7 @@
 namespace calf::agents {
 namespace {
 
-constexpr std::array kStageBeats{0.1, 0.2, 0.3, 0.4, 0.5, 0.5};
+constexpr std::array kStageTimeConstants{0.1, 0.2, 0.3, 0.4, 0.5, 0.5};
 constexpr std::size_t kVisitedStates = 1000;
 constexpr double kLeastSpread = 0.03;
 constexpr double kActualPlanWeight = 2;
@@ -24,14 +24,14 @@ Imagination::Imagination(const KnownSystem& system, const Options& options,
                  options.discount, &estimate),
       discount_(options.discount),
       plans_per_sample_(plans_per_sample),
-      plan_(system.states(), system.actions(), kStageBeats.size()),
+      plan_(system.states(), system.actions(), kStageTimeConstants.size()),
       trial_(plan_),
-      solver_(plan_solver_for(options)(system, kStageBeats.size())),
-      riccati_(system, kStageBeats.size()),
+      solver_(plan_solver_for(options)(system, kStageTimeConstants.size())),
+      riccati_(system, kStageTimeConstants.size()),
       visited_(kVisitedStates),
       random_(system.random(imagination_stream)) {
-  for (const double beats : kStageBeats) {
-    plan_.append(system.samples_in(beats), system.keeper().holding_action());
+  for (const double time_constants : kStageTimeConstants) {
+    plan_.append(system.samples_in(time_constants), system.terminal_controller().holding_action());
   }
 }
 
@@ -93,7 +93,7 @@ void Imagination::teach_from(In error, std::vector<Lesson>& lessons) {
   solver_->improve(objective_, plan_, kIterations);
   if (!std::isfinite(plan_.cost)) return;
   riccati_.solve(objective_, plan_);
-  std::array<double, kStageBeats.size()> costs{};
+  std::array<double, kStageTimeConstants.size()> costs{};
   objective_.costs_to_go(plan_, costs);
 
   const std::size_t n = system_.states();

@@ -49,7 +49,7 @@ class Learner {
   /// With no discount, the value of a state that no plan improves on would grow without end.
   void cap(Lesson& lesson) const {
     const double most =
-        kLongestStay * system_.beat() * system_.state_cost(system_.state_at(lesson.error));
+        kLongestStay * system_.time_constant() * system_.state_cost(system_.state_at(lesson.error));
     if (lesson.value <= most) return;
     scale(lesson.slope, most / lesson.value);
     lesson.value = most;

@@ -29,7 +29,7 @@ class LinearApproximator : public Approximator {
         random_(system.random(critic_stream)) {
     Vector cost_like(system.states());
     for (std::size_t i = 0; i < cost_like.size(); ++i) {
-      cost_like[i] = system.error_weight(i) * system.beat();
+      cost_like[i] = system.error_weight(i) * system.time_constant();
     }
     start_as(options, cost_like);
   }

@@ -39,7 +39,7 @@ class NeuralApproximator : public Approximator {
   }
 
   double appetite() const override { return 6; }
-  double feature_size() const override { return system_.beat_cost() / 10; }
+  double feature_size() const override { return system_.time_constant_cost() / 10; }
 
   void fit(std::span<const Lesson> lessons) override {
     for (const Lesson& lesson : lessons) {

@@ -53,7 +53,7 @@ class PlanResiduals : public ceres::CostFunction {
         m_(static_cast<int>(objective.task().actions())),
         stages_(static_cast<int>(plan.stages())) {
     objective.expand(plan, expansion);
-    set_num_residuals(stages_ * (n_ + 2 * m_ + static_cast<int>(expansion.posts)) + 1);
+    set_num_residuals(stages_ * (n_ + 2 * m_ + static_cast<int>(expansion.rows)) + 1);
     mutable_parameter_block_sizes()->push_back(stages_ * m_);
   }
 
@@ -85,20 +85,20 @@ class PlanResiduals : public ceres::CostFunction {
       return Matrix::Map(all.data() + stage * rows * columns, rows, columns);
     };
     objective_.expand(plan_, expansion_);
-    const auto posts = static_cast<int>(expansion_.posts);
+    const auto rows = static_cast<int>(expansion_.rows);
     jacobian.setZero();
     Matrix sensitivity = Matrix::Zero(n_, jacobian.cols());
     for (int stage = 0; stage < stages_; ++stage) {
-      const Eigen::Index first = Eigen::Index{stage} * (n_ + 2 * m_ + posts);
-      for (int k = 0; k < posts; ++k) {
-        const Post& post = expansion_.post_table[stage * posts + k];
-        const double trespass =
-            post.value - std::clamp(post.value, post.bounds.low, post.bounds.high);
-        if (trespass == 0 || post.stiffness == kInfinity) continue;
-        const double root = std::sqrt(post.stiffness);
-        const auto slope = table(expansion_.post_slopes, stage * posts + k, 1, n_ + m_);
+      const Eigen::Index first = Eigen::Index{stage} * (n_ + 2 * m_ + rows);
+      for (int k = 0; k < rows; ++k) {
+        const ConstraintRow& entry = expansion_.row_table[stage * rows + k];
+        const double violation =
+            entry.value - std::clamp(entry.value, entry.bounds.low, entry.bounds.high);
+        if (violation == 0 || entry.stiffness == kInfinity) continue;
+        const double root = std::sqrt(entry.stiffness);
+        const auto slope = table(expansion_.row_slopes, stage * rows + k, 1, n_ + m_);
         const Eigen::Index line = first + n_ + 2 * Eigen::Index{m_} + k;
-        residual[line] = root * trespass;
+        residual[line] = root * violation;
         for (int i = 0; i < n_; ++i) jacobian.row(line) += root * slope(0, i) * sensitivity.row(i);
         for (int i = stage * m_; i < (stage + 1) * m_; ++i) {
           jacobian(line, i) += root * slope(0, n_ + i % m_) * squash(i).slope(parameters[i]);

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf {
 
-/// `as_needed` is the midpoint rule, unless the system is lively. That rule adds energy to a swing,
-/// and a plan that counts on it falls short.
+/// `as_needed` is the midpoint rule, unless the system is unstable or oscillatory. That rule adds
+/// energy to a swing, and a plan that counts on it falls short.
 enum class Integration { euler, midpoint, runge_kutta, as_needed };
 
 /// How a model moves over a stage of a plan, in as few steps as its dynamics allow.

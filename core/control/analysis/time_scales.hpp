@@ -1,15 +1,15 @@
 #pragma once
 
-#include "core/control/keeper.hpp"
+#include "core/control/problem/terminal_controller.hpp"
 
 namespace calf {
 
 /// The times that a task sets for itself, so that nothing has to know the unit of time.
-class Pace {
+class TimeScales {
  public:
-  static constexpr double kBeatsInHorizon = 12;
+  static constexpr double kTimeConstantsInHorizon = 12;
 
-  Pace(const Task& task, const Scales& scales, const Keeper& keeper);
+  TimeScales(const Task& task, const Scales& scales, const TerminalController& terminal_controller);
 
   /// Measures again, once the model has changed.
   void measure();
@@ -21,7 +21,9 @@ class Pace {
   int horizon_from(In state) const;
 
   /// A twelfth of the horizon, in seconds. It is about 1 s for the paper's robot.
-  double beat() const { return horizon_ * task_.sampling_time() / kBeatsInHorizon; }
+  double time_constant() const {
+    return horizon_ * task_.sampling_time() / kTimeConstantsInHorizon;
+  }
 
   /// A way among obstacles turns more often, so it needs more.
   int most_stages() const { return is_obstructed_ ? 480 : 160; }
@@ -36,7 +38,7 @@ class Pace {
   double longest_step() const { return longest_step_; }
 
   /// Whether errors grow or swing when the action is held.
-  bool is_lively() const { return liveliest_ * beat() > 0.1; }
+  bool is_unstable_or_oscillatory() const { return unstable_rate_ * time_constant() > 0.1; }
 
  private:
   std::int64_t samples_to_settle(Policy policy, In state, std::int64_t most) const;
@@ -45,9 +47,9 @@ class Pace {
 
   const Task& task_;
   const Scales& scales_;
-  const Keeper& keeper_;
+  const TerminalController& terminal_controller_;
   bool is_obstructed_;
-  double liveliest_ = 0;
+  double unstable_rate_ = 0;
   double longest_step_ = 0;
   int horizon_ = 0;
 };

@@ -1,4 +1,4 @@
-#include "core/control/keeper.hpp"
+#include "core/control/problem/terminal_controller.hpp"
 
 #include <utility>
 
@@ -17,7 +17,7 @@ constexpr double kLost = 1e3;
 
 }  // namespace
 
-Keeper::Keeper(const Task& task, const Scales& scales)
+TerminalController::TerminalController(const Task& task, const Scales& scales)
     : task_(task),
       scales_(scales),
       action_set_(task.model()),
@@ -27,7 +27,7 @@ Keeper::Keeper(const Task& task, const Scales& scales)
   choose();
 }
 
-void Keeper::choose() {
+void TerminalController::choose() {
   policy_ = Policy::nominal;
   lqr_.reset();
   rest_ = aim_within_limits();
@@ -45,7 +45,7 @@ void Keeper::choose() {
 }
 
 /// A target on a limit leaves a policy no room to overshoot, so the aim is a little inside.
-Vector Keeper::aim_within_limits() const {
+Vector TerminalController::aim_within_limits() const {
   Vector state(task_.target());
   for (std::size_t i = 0; i < state.size(); ++i) {
     const Limit& limit = task_.limits()[i];
@@ -58,7 +58,7 @@ Vector Keeper::aim_within_limits() const {
   return error;
 }
 
-void Keeper::act(Policy policy, In error, Out action) const {
+void TerminalController::act(Policy policy, In error, Out action) const {
   if (policy == Policy::nominal) task_.model().nominal_action(error, task_.target(), action);
   for (std::size_t a = 0; a < action.size(); ++a) {
     if (policy == Policy::lqr && lqr_) {
@@ -70,7 +70,7 @@ void Keeper::act(Policy policy, In error, Out action) const {
   action_set_.confine(action);
 }
 
-Vector Keeper::beside_rest(std::size_t axis, double size) const {
+Vector TerminalController::beside_rest(std::size_t axis, double size) const {
   Vector error = rest_;
   error[axis] += size;
   Vector state(error.size());
@@ -78,7 +78,7 @@ Vector Keeper::beside_rest(std::size_t axis, double size) const {
   return state;
 }
 
-double Keeper::tolerances_from_rest(In error) const {
+double TerminalController::tolerances_from_rest(In error) const {
   double most = 0;
   for (std::size_t i = 0; i < error.size(); ++i) {
     most = std::max(most, std::abs(error[i] - rest_[i]) / scales_.tolerance[i]);
@@ -86,7 +86,7 @@ double Keeper::tolerances_from_rest(In error) const {
   return most;
 }
 
-bool Keeper::stays(Policy policy) const {
+bool TerminalController::stays(Policy policy) const {
   double distance = 0;
   run(policy, beside_rest(0, 0), [&](std::int64_t sample, In error) {
     const double before = std::exchange(distance, tolerances_from_rest(error));
@@ -96,7 +96,7 @@ bool Keeper::stays(Policy policy) const {
 }
 
 /// A policy may be content with any state near enough.
-bool Keeper::contains(Policy policy) const {
+bool TerminalController::contains(Policy policy) const {
   for (std::size_t axis = 0; axis < rest_.size(); ++axis) {
     const auto is_home = [&](std::int64_t /*sample*/, In error) {
       return task_.model().arrived(error);
@@ -107,7 +107,7 @@ bool Keeper::contains(Policy policy) const {
 }
 
 /// It must stay near for as long as it took to get there, or it may only be passing through.
-bool Keeper::returns(Policy policy) const {
+bool TerminalController::returns(Policy policy) const {
   for (std::size_t axis = 0; axis < rest_.size(); ++axis) {
     double distance = 0;
     std::int64_t last_away = 0;

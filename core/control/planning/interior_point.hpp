@@ -4,12 +4,12 @@
 
 namespace calf {
 
-/// Solves a plan's linear-quadratic model within the fences and the action's limits, by a
+/// Solves a plan's linear-quadratic model within the soft constraints and the action's limits, by a
 /// primal-dual interior-point method whose Newton steps are Riccati sweeps. A sweep alone sees only
-/// the fences that the plan already presses on, and stalls on the next one.
-class FencedStep {
+/// the soft constraints that the plan already presses on, and stalls on the next one.
+class InteriorPoint {
  public:
-  FencedStep(const PlanningTask& task, const Riccati& riccati, std::size_t capacity);
+  InteriorPoint(const PlanningTask& task, const Riccati& riccati, std::size_t capacity);
 
   /// Leaves the steps in `riccati` and the gains in `plan`. Returns the fall that it expects.
   double solve(const Objective& objective, Riccati& riccati, Plan& plan);
@@ -28,7 +28,7 @@ class FencedStep {
   };
 
   void list_bounds(const Expansion& expansion, const Plan& plan);
-  double foreseen_strain() const;
+  double foreseen_penalty() const;
   void set_springs(double barrier);
   double move_bounds();
 

@@ -1,4 +1,4 @@
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 
 #include "core/control/known_size.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/control/motion.hpp"
+#include "core/control/problem/motion.hpp"
 
 namespace calf {
 

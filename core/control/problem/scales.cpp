@@ -1,4 +1,4 @@
-#include "core/control/scales.hpp"
+#include "core/control/problem/scales.hpp"
 
 namespace calf {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/control/action_set.hpp"
+#include "core/control/analysis/time_scales.hpp"
 #include "core/control/obstacles/surroundings.hpp"
-#include "core/control/pace.hpp"
+#include "core/control/problem/action_set.hpp"
 
 namespace calf {
 
@@ -12,9 +12,9 @@ struct Agility {
   double turn_rate = 0;
 };
 
-/// The most that it comes to in a beat, from rest at the target.
+/// The most that it comes to in a time constant, from rest at the target.
 Agility agility_under(In action, const Task& task, const Surroundings& surroundings,
-                      const Pace& pace);
+                      const TimeScales& time_scales);
 
 /// The holding action with one or two of its components moved to a limit.
 std::vector<Vector> extreme_actions(const ActionSet& set, In hold);

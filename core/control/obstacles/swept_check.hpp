@@ -6,13 +6,13 @@ namespace calf {
 
 /// Follows a path among obstacles. It measures the room anew only once the body may have used it
 /// up.
-class Lookout {
+class SweptCheck {
  public:
-  Lookout(const Surroundings& surroundings, In start)
+  SweptCheck(const Surroundings& surroundings, In start)
       : surroundings_(surroundings), pose_(surroundings.pose_of(start)) {}
 
-  /// How far the step to `state` passes a berth, or may have touched on its way. Zero if neither.
-  double trespass_to(In state) {
+  /// How far the step to `state` passes a margin, or may have touched on its way. Zero if neither.
+  double violation_to(In state) {
     const Pose before = std::exchange(pose_, surroundings_.pose_of(state));
     const double sweep = surroundings_.sweep(before, pose_);
     slack_ -= sweep;

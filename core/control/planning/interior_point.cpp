@@ -1,4 +1,4 @@
-#include "core/control/planning/fenced_step.hpp"
+#include "core/control/planning/interior_point.hpp"
 
 namespace calf {
 namespace {
@@ -11,16 +11,16 @@ constexpr double kToBoundary = 0.99;
 
 }  // namespace
 
-FencedStep::FencedStep(const PlanningTask& task, const Riccati& riccati, std::size_t capacity)
+InteriorPoint::InteriorPoint(const PlanningTask& task, const Riccati& riccati, std::size_t capacity)
     : task_(task) {
-  const std::size_t posts = riccati.expansion().post_table.size();
-  if (posts == 0) return;
-  springs_.resize(posts + capacity * task.actions());
+  const std::size_t rows = riccati.expansion().row_table.size();
+  if (rows == 0) return;
+  springs_.resize(rows + capacity * task.actions());
   changes_.resize(springs_.size());
   bounds_.reserve(2 * springs_.size());
 }
 
-void FencedStep::list_bounds(const Expansion& expansion, const Plan& plan) {
+void InteriorPoint::list_bounds(const Expansion& expansion, const Plan& plan) {
   bounds_.clear();
   std::size_t index = 0;
   const auto add = [&](double value, double low, double high, double size, double compliance) {
@@ -31,8 +31,8 @@ void FencedStep::list_bounds(const Expansion& expansion, const Plan& plan) {
     ++index;
   };
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
-    for (const Post& post : row(expansion.post_table, stage, expansion.posts)) {
-      add(post.value, post.bounds.low, post.bounds.high, post.size, 1 / post.stiffness);
+    for (const ConstraintRow& entry : row(expansion.row_table, stage, expansion.rows)) {
+      add(entry.value, entry.bounds.low, entry.bounds.high, entry.size, 1 / entry.stiffness);
     }
     for (std::size_t a = 0; a < task_.actions(); ++a) {
       const ActionVariable& limits = task_.limits(a);
@@ -41,17 +41,18 @@ void FencedStep::list_bounds(const Expansion& expansion, const Plan& plan) {
   }
 }
 
-double FencedStep::foreseen_strain() const {
-  double strain = 0;
+double InteriorPoint::foreseen_penalty() const {
+  double penalty = 0;
   for (const Bound& bound : bounds_) {
-    const double trespass = bound.sign * changes_[bound.index] - bound.room;
-    if (trespass > 0 && bound.compliance > 0) strain += square(trespass) / (2 * bound.compliance);
+    const double violation = bound.sign * changes_[bound.index] - bound.room;
+    if (violation > 0 && bound.compliance > 0)
+      penalty += square(violation) / (2 * bound.compliance);
   }
-  return strain;
+  return penalty;
 }
 
 /// Newton's method on slack·force = barrier, with the slack and the force eliminated.
-void FencedStep::set_springs(double barrier) {
+void InteriorPoint::set_springs(double barrier) {
   std::fill_n(springs_.begin(), bounds_.back().index + 1, Spring{});
   for (Bound& bound : bounds_) {
     bound.weight = bound.force / (bound.slack + bound.compliance * bound.force);
@@ -62,7 +63,7 @@ void FencedStep::set_springs(double barrier) {
 }
 
 /// Moves the slacks and forces as far towards the sweep's as keeps them positive. Returns how far.
-double FencedStep::move_bounds() {
+double InteriorPoint::move_bounds() {
   const auto aims = [&](const Bound& bound) {
     const double change = bound.sign * changes_[bound.index];
     const double force = bound.weight * (change + bound.offset);
@@ -85,12 +86,12 @@ double FencedStep::move_bounds() {
   return share;
 }
 
-double FencedStep::solve(const Objective& objective, Riccati& riccati, Plan& plan) {
+double InteriorPoint::solve(const Objective& objective, Riccati& riccati, Plan& plan) {
   const double heedless_fall = riccati.solve(objective, plan);
-  if (!objective.is_fenced()) return heedless_fall;
+  if (!objective.is_constrained()) return heedless_fall;
   list_bounds(riccati.expansion(), plan);
   riccati.foresee(plan, changes_);
-  if (foreseen_strain() == 0) return heedless_fall + plan.strain;
+  if (foreseen_penalty() == 0) return heedless_fall + plan.penalty;
 
   const auto count = static_cast<double>(bounds_.size());
   double gap = kFirstGap * plan.cost;
@@ -101,7 +102,7 @@ double FencedStep::solve(const Objective& objective, Riccati& riccati, Plan& pla
   for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
     set_springs(centering * gap / count);
     riccati.solve_with(springs_, plan);
-    fall = riccati.foresee(plan, changes_) + plan.strain - foreseen_strain();
+    fall = riccati.foresee(plan, changes_) + plan.penalty - foreseen_penalty();
     const double share = move_bounds();
     unmet *= 1 - share;
     centering = std::clamp(square(1 - share), 0.03, 0.5);

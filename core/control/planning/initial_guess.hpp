@@ -7,16 +7,16 @@
 namespace calf {
 
 /// Makes guesses for a search.
-class Scout {
+class InitialGuess {
  public:
-  Scout(const Objective& objective, std::size_t capacity);
+  InitialGuess(const Objective& objective, std::size_t capacity);
 
   /// From `first_stage` on, each action jumps between two opposite levels at a random rhythm.
-  void jumble(Plan& plan, std::size_t first_stage, int span, Random& random) const;
+  void random_guess(Plan& plan, std::size_t first_stage, int span, Random& random) const;
 
-  /// A solver stalls on a long plan of an unstable system. So this takes the jumble that comes
-  /// nearest to the target, and solves for the short way up to there. Returns the stage at which
-  /// LQR should take over. It needs LQR.
+  /// A solver stalls on a long plan of an unstable system. So this takes the random guess that
+  /// comes nearest to the target, and solves for the short way up to there. Returns the stage at
+  /// which LQR should take over. It needs LQR.
   std::size_t approach(Plan& plan, std::size_t first_stage, PlanSolver& solver, Random& random);
 
  private:

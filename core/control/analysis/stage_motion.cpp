@@ -1,4 +1,4 @@
-#include "core/control/planning/stage_motion.hpp"
+#include "core/control/analysis/stage_motion.hpp"
 
 #include "core/control/known_size.hpp"
 
@@ -23,7 +23,7 @@ void add_product(Out to, double factor, In matrix, In from, auto n, auto width) 
 
 int StageMotion::steps_in(int samples) const {
   if (discrete_) return samples;
-  const double steps = samples * task_.sampling_time() / task_.pace().longest_step();
+  const double steps = samples * task_.sampling_time() / task_.time_scales().longest_step();
   return steps <= 1 ? 1 : static_cast<int>(ceiling(steps));
 }
 
@@ -34,8 +34,9 @@ void StageMotion::advance(In state, In action, int samples, Out next) const {
   std::array<double, kMaxDimension> rate;
   std::array<double, kMaxDimension> middle;
   for (std::size_t i = 0; i < n; ++i) next[i] = state[i];
-  const bool is_whole = discrete_ || integration_ == Integration::runge_kutta ||
-                        (integration_ == Integration::as_needed && task_.pace().is_lively());
+  const bool is_whole =
+      discrete_ || integration_ == Integration::runge_kutta ||
+      (integration_ == Integration::as_needed && task_.time_scales().is_unstable_or_oscillatory());
   for (int step = 0; step < steps; ++step) {
     if (is_whole) {
       stepper_.advance(next, action, seconds, kCalm);

@@ -1,44 +1,44 @@
 #pragma once
 
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf {
 
 /// The obstacles as a plan feels them. Within a stage the body is taken to follow a parabola.
-class ObstacleFence {
+class SoftObstacles {
  public:
-  static constexpr std::size_t kPosts = 6;
+  static constexpr std::size_t kRows = 6;
 
   /// Where, in a stage, one corner comes nearest to one obstacle or to the body.
-  struct Post {
+  struct ConstraintRow {
     std::size_t obstacle = 0;
     std::size_t corner = 0;
-    double slack = kInfinity;  ///< The gap less the berth.
+    double slack = kInfinity;  ///< The gap less the margin.
     double gap = kInfinity;
     double back = 0;  ///< The share of the stage that is then left.
     Pose slope;       ///< Of the gap, by the pose.
   };
-  using Posts = std::array<Post, kPosts>;
+  using ConstraintRows = std::array<ConstraintRow, kRows>;
 
-  explicit ObstacleFence(const PlanningTask& task);
+  explicit SoftObstacles(const PlanningTask& task);
 
   bool empty() const { return surroundings_.empty(); }
   const Surroundings& surroundings() const { return surroundings_; }
 
-  /// Sets the fence a little beyond the clearance, or beyond `margin` if that is more.
+  /// Sets the soft constraint a little beyond the clearance, or beyond `margin` if that is more.
   void keep_margin(double margin);
 
   /// Until the next margin, it gives way to an obstacle that is already nearer at `state`.
   void make_room_for(In state);
 
-  /// Likewise sets the fence a little further out, but for the target and `start`.
+  /// Likewise sets the soft constraint a little further out, but for the target and `start`.
   void widen(In start);
 
-  /// The length by which it measures a trespass.
+  /// The length by which it measures a violation.
   double room() const;
 
   /// Those with the least slack under `range`. The others are left with an infinite one.
-  Posts nearest(In from, In to, In end_rate, int samples, double range) const;
+  ConstraintRows nearest(In from, In to, In end_rate, int samples, double range) const;
 
  private:
   const PlanningTask& task_;

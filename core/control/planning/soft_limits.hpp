@@ -1,26 +1,27 @@
 #pragma once
 
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf {
 
 /// A state's limits as a plan feels them: stiff springs, set a little inside, so that they give way
 /// without the limit being passed.
-struct Fence {
+struct SoftLimit {
   std::size_t state;
   double low;
   double high;
-  double room;  ///< The length by which it measures a trespass.
+  double room;  ///< The length by which it measures a violation.
 
   /// Positive above, and negative below.
-  double trespass(double value) const { return value - std::clamp(value, low, high); }
+  double violation(double value) const { return value - std::clamp(value, low, high); }
 };
 
 /// One for each state that has a limit. `margins` move them further in.
-inline void place_fences(const PlanningTask& task, In margins, std::vector<Fence>& fences) {
+inline void place_soft_limits(const PlanningTask& task, In margins,
+                              std::vector<SoftLimit>& fences) {
   constexpr double kInset = 0.005;
   fences.clear();
-  const Vector rest = task.keeper().beside_rest(0, 0);
+  const Vector rest = task.terminal_controller().beside_rest(0, 0);
   for (std::size_t i = 0; i < task.states(); ++i) {
     const Limit& limit = task.task().limits()[i];
     const double below = rest[i] - limit.low;

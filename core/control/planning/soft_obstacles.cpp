@@ -1,4 +1,4 @@
-#include "core/control/planning/obstacle_fence.hpp"
+#include "core/control/planning/soft_obstacles.hpp"
 
 namespace calf {
 namespace {
@@ -11,18 +11,18 @@ constexpr double kMostLooks = 200;
 constexpr double kShareAtEnds = 0.85;
 
 /// A corner keeps only its nearest approach, and a new one takes the place of the furthest.
-void consider(ObstacleFence::Posts& posts, const ObstacleFence::Post& post) {
-  using Post = ObstacleFence::Post;
-  auto* place = std::ranges::find_if(posts, [&](const Post& other) {
-    return other.obstacle == post.obstacle && other.corner == post.corner;
+void consider(SoftObstacles::ConstraintRows& rows, const SoftObstacles::ConstraintRow& entry) {
+  using ConstraintRow = SoftObstacles::ConstraintRow;
+  auto* place = std::ranges::find_if(rows, [&](const ConstraintRow& other) {
+    return other.obstacle == entry.obstacle && other.corner == entry.corner;
   });
-  if (place == posts.end()) place = std::ranges::max_element(posts, {}, &Post::slack);
-  if (post.slack < place->slack) *place = post;
+  if (place == rows.end()) place = std::ranges::max_element(rows, {}, &ConstraintRow::slack);
+  if (entry.slack < place->slack) *place = entry;
 }
 
 }  // namespace
 
-ObstacleFence::ObstacleFence(const PlanningTask& task)
+SoftObstacles::SoftObstacles(const PlanningTask& task)
     : task_(task), surroundings_(task.surroundings()) {
   if (empty()) return;
   const double sweep = task.agility().speed * task.sampling_time();
@@ -30,27 +30,27 @@ ObstacleFence::ObstacleFence(const PlanningTask& task)
   keep_margin(0);
 }
 
-void ObstacleFence::keep_margin(double margin) {
-  surroundings_.set_berths(std::max(margin, surroundings_.clearance()) +
-                           kInset * task_.body_size());
+void SoftObstacles::keep_margin(double margin) {
+  surroundings_.set_margins(std::max(margin, surroundings_.clearance()) +
+                            kInset * task_.body_size());
   make_room_for(task_.task().target());
 }
 
-void ObstacleFence::make_room_for(In state) {
+void SoftObstacles::make_room_for(In state) {
   surroundings_.make_room_for(state, kShareAtEnds);
 }
 
-void ObstacleFence::widen(In start) {
-  surroundings_.narrow_berths(-kInset * task_.body_size());
+void SoftObstacles::widen(In start) {
+  surroundings_.narrow_margins(-kInset * task_.body_size());
   for (const In end : {start, task_.task().target()}) make_room_for(end);
 }
 
-double ObstacleFence::room() const {
+double SoftObstacles::room() const {
   return kRoom * task_.body_size();
 }
 
-ObstacleFence::Posts ObstacleFence::nearest(In from, In to, In end_rate, int samples,
-                                            double range) const {
+SoftObstacles::ConstraintRows SoftObstacles::nearest(In from, In to, In end_rate, int samples,
+                                                     double range) const {
   const Pose first = surroundings_.pose_of(from);
   const Pose last = surroundings_.pose_of(to);
   const Pose rate = surroundings_.pose_of(end_rate);
@@ -65,7 +65,7 @@ ObstacleFence::Posts ObstacleFence::nearest(In from, In to, In end_rate, int sam
   const int looks = static_cast<int>(std::min(
       kMostLooks, std::max(ceiling(samples * looks_in_sample_), std::min(samples, 8) + 0.0)));
 
-  Posts posts;
+  ConstraintRows rows;
   Pose measured = last;
   double spare = 0;
   for (int look = 0; look < looks; ++look) {
@@ -73,17 +73,17 @@ ObstacleFence::Posts ObstacleFence::nearest(In from, In to, In end_rate, int sam
     const Pose pose = pose_at(back);
     if (surroundings_.sweep(measured, pose) < spare) continue;
     const auto visit = [&](std::size_t index, const Approach& near) {
-      const double slack = near.gap - surroundings_.berth(index);
+      const double slack = near.gap - surroundings_.margin(index);
       if (slack >= range) return;
       const Point arm = near.point - pose.place;
       const Pose slope{near.normal, arm.x * near.normal.y - arm.y * near.normal.x};
-      consider(posts, {index, near.corner, slack, near.gap, back, slope});
+      consider(rows, {index, near.corner, slack, near.gap, back, slope});
     };
     measured = pose;
     spare =
         surroundings_.visit_approaches(pose, std::max(range, task_.body_size() / 2), visit) - range;
   }
-  return posts;
+  return rows;
 }
 
 }  // namespace calf

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "core/control/obstacles/agility.hpp"
+#include "core/control/analysis/agility.hpp"
 
 namespace calf {
 
-/// A task as a planner sees it: its scales, its pace, and a cost that leads all the way home.
+/// A task as a planner sees it: its scales, its time scales, and a cost that leads all the way
+/// home.
 class PlanningTask {
  public:
   explicit PlanningTask(const Task& task);
@@ -12,18 +13,18 @@ class PlanningTask {
   PlanningTask& operator=(const PlanningTask&) = delete;
   ~PlanningTask() = default;
 
-  /// Derives the keeper and the pace again, from a model that has changed.
+  /// Derives the terminal controller and the time scales again, from a model that has changed.
   void follow_model() {
-    keeper_.choose();
-    pace_.measure();
+    terminal_controller_.choose();
+    time_scales_.measure();
     measure_body();
   }
 
   const Task& task() const { return task_; }
   const Model& model() const { return model_; }
   const Scales& scales() const { return scales_; }
-  const Keeper& keeper() const { return keeper_; }
-  const Pace& pace() const { return pace_; }
+  const TerminalController& terminal_controller() const { return terminal_controller_; }
+  const TimeScales& time_scales() const { return time_scales_; }
   std::size_t states() const { return states_; }
   std::size_t actions() const { return limits_.size(); }
   const ActionVariable& limits(std::size_t action) const { return limits_[action]; }
@@ -48,7 +49,7 @@ class PlanningTask {
   /// Likewise, but an effort of 0 is the action that holds the target.
   double action_from_hold(std::size_t action, double effort) const {
     const double limit = effort > 0 ? limits_[action].high : limits_[action].low;
-    return std::lerp(keeper_.holding_action()[action], limit, std::abs(effort));
+    return std::lerp(terminal_controller_.holding_action()[action], limit, std::abs(effort));
   }
 
   void act(Policy policy, In state, Out action) const;
@@ -80,8 +81,8 @@ class PlanningTask {
   Braking braking_;
   double sampling_time_;
   Scales scales_;
-  Keeper keeper_;
-  Pace pace_;
+  TerminalController terminal_controller_;
+  TimeScales time_scales_;
   Vector action_weights_;
   Vector action_target_;
   Vector added_weights_;

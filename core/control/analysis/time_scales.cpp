@@ -1,4 +1,4 @@
-#include "core/control/pace.hpp"
+#include "core/control/analysis/time_scales.hpp"
 
 #include "core/control/obstacles/surroundings.hpp"
 
@@ -12,40 +12,45 @@ constexpr int kMostSlowing = 2;
 constexpr int kLeastHorizon = 12;
 constexpr double kMostHorizon = 1e6;
 constexpr double kStagesInHorizon = 30;
-constexpr double kRadiansInStage = 0.4;  // Of the liveliest mode.
+constexpr double kRadiansInStage = 0.4;  // Of the unstable_rate mode.
 constexpr double kPlantStepsInStep = 32;
 constexpr double kJourneyShare = 0.9;  // A plan is quicker than the nominal policy.
 
 }  // namespace
 
-Pace::Pace(const Task& task, const Scales& scales, const Keeper& keeper)
-    : task_(task), scales_(scales), keeper_(keeper), is_obstructed_(has_obstacles(task.model())) {
+TimeScales::TimeScales(const Task& task, const Scales& scales,
+                       const TerminalController& terminal_controller)
+    : task_(task),
+      scales_(scales),
+      terminal_controller_(terminal_controller),
+      is_obstructed_(has_obstacles(task.model())) {
   measure();
 }
 
-void Pace::measure() {
-  liveliest_ = 0;
+void TimeScales::measure() {
+  unstable_rate_ = 0;
   double fastest = 0;
   for (const In state : {task_.target(), task_.start()}) {
-    const Modes modes = modes_at(task_.model(), scales_, state, keeper_.holding_action());
+    const Modes modes =
+        modes_at(task_.model(), scales_, state, terminal_controller_.holding_action());
     fastest = std::max(fastest, modes.fastest);
-    liveliest_ = std::max(liveliest_, modes.liveliest);
+    unstable_rate_ = std::max(unstable_rate_, modes.unstable_rate);
   }
   longest_step_ = std::max(task_.model().info().integration_step,
                            std::min({kPlantStepsInStep * task_.model().info().integration_step,
-                                     1 / fastest, kRadiansInStage / liveliest_}));
+                                     1 / fastest, kRadiansInStage / unstable_rate_}));
   horizon_ = std::clamp(find_horizon(), kLeastHorizon, longest_horizon());
 }
 
 /// Zero if it never does, or not within `most` samples where that is set.
-std::int64_t Pace::samples_to_settle(Policy policy, In state, std::int64_t most) const {
+std::int64_t TimeScales::samples_to_settle(Policy policy, In state, std::int64_t most) const {
   double first = 0;
   double peak = 0;
   std::int64_t settled = 0;
-  keeper_.run(policy, Vector(state), [&](std::int64_t sample, In error) {
+  terminal_controller_.run(policy, Vector(state), [&](std::int64_t sample, In error) {
     double cost = 0;
     for (std::size_t i = 0; i < error.size(); ++i) {
-      cost += scales_.weights[i] * square(error[i] - keeper_.rest()[i]);
+      cost += scales_.weights[i] * square(error[i] - terminal_controller_.rest()[i]);
     }
     if (sample == 0) first = cost;
     peak = std::max(peak, cost);
@@ -55,21 +60,22 @@ std::int64_t Pace::samples_to_settle(Policy policy, In state, std::int64_t most)
   return settled;
 }
 
-/// LQR shows the pace that the weights ask for, however slow the nominal policy is.
-std::int64_t Pace::samples_to_mend(std::size_t axis) const {
-  const Policy policy = keeper_.lqr() ? Policy::lqr : Policy::nominal;
+/// LQR shows the time scales that the weights ask for, however slow the nominal policy is.
+std::int64_t TimeScales::samples_to_mend(std::size_t axis) const {
+  const Policy policy = terminal_controller_.lqr() ? Policy::lqr : Policy::nominal;
   const auto from = [&](double units, std::int64_t most) {
-    return samples_to_settle(policy, keeper_.beside_rest(axis, units * scales_.unit[axis]), most);
+    return samples_to_settle(
+        policy, terminal_controller_.beside_rest(axis, units * scales_.unit[axis]), most);
   };
   // Outside its region, LQR settles only by luck, and late.
-  const std::int64_t most = keeper_.lqr() ? kMostSlowing * from(kNearUnits, 0) : 0;
+  const std::int64_t most = terminal_controller_.lqr() ? kMostSlowing * from(kNearUnits, 0) : 0;
   for (const double units : {1.0, 0.2, kNearUnits}) {
     if (const std::int64_t samples = from(units, most); samples > 0) return samples;
   }
   return 0;
 }
 
-int Pace::find_horizon() const {
+int TimeScales::find_horizon() const {
   double longest = 0;
   double mean = 0;
   for (std::size_t axis = 0; axis < scales_.unit.size(); ++axis) {
@@ -79,10 +85,10 @@ int Pace::find_horizon() const {
   }
   if (longest == 0) longest = mean = task_.duration() / task_.sampling_time() / 5;
   // A plan is much quicker than a nominal policy at what that does worst.
-  return static_cast<int>(std::min(keeper_.lqr() ? longest : mean, kMostHorizon));
+  return static_cast<int>(std::min(terminal_controller_.lqr() ? longest : mean, kMostHorizon));
 }
 
-int Pace::horizon_from(In state) const {
+int TimeScales::horizon_from(In state) const {
   Vector error(state.size());
   task_.error(state, error);
   if (task_.model().arrived(error)) return horizon_;
@@ -91,17 +97,17 @@ int Pace::horizon_from(In state) const {
   return static_cast<int>(std::clamp<double>(wanted, horizon_, longest_horizon()));
 }
 
-int Pace::longest_stage(int horizon) const {
-  const double lively = kRadiansInStage / (liveliest_ * task_.sampling_time());
+int TimeScales::longest_stage(int horizon) const {
+  const double unstable = kRadiansInStage / (unstable_rate_ * task_.sampling_time());
   const int coarsest = is_obstructed_ ? std::min(horizon, horizon_) : horizon;
-  const double wanted = std::min(std::round(coarsest / kStagesInHorizon), std::floor(lively));
+  const double wanted = std::min(std::round(coarsest / kStagesInHorizon), std::floor(unstable));
   return static_cast<int>(std::max(wanted, ceiling(static_cast<double>(horizon) / most_stages())));
 }
 
-int Pace::longest_horizon() const {
+int TimeScales::longest_horizon() const {
   // A long journey may stretch the stages, since each is integrated in shorter steps.
   constexpr double kStretch = 3;
-  const double stage = kStretch * kRadiansInStage / (liveliest_ * task_.sampling_time());
+  const double stage = kStretch * kRadiansInStage / (unstable_rate_ * task_.sampling_time());
   return static_cast<int>(std::min(kMostHorizon, most_stages() * std::max(1.0, std::floor(stage))));
 }
 

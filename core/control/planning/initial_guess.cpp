@@ -1,11 +1,11 @@
-#include "core/control/planning/scout.hpp"
+#include "core/control/planning/initial_guess.hpp"
 
 namespace calf {
 namespace {
 
-constexpr int kJumbles = 8;
+constexpr int kRandomGuesses = 8;
 constexpr int kIterations = 10;
-constexpr int kHorizonsInJumble = 2;
+constexpr int kHorizonsInGuess = 2;
 constexpr double kLeastHorizons = 0.3;
 constexpr double kPull = 10;  // LQR's value is too low wherever its action would saturate.
 
@@ -15,28 +15,29 @@ Integration rougher(Integration integration) {
 
 }  // namespace
 
-Vector Scout::LinearValue::offset(In state) const {
+Vector InitialGuess::LinearValue::offset(In state) const {
   Vector error(state.size());
   task_.task().error(state, error);
-  add_scaled(error, -1, task_.keeper().rest());
+  add_scaled(error, -1, task_.terminal_controller().rest());
   return error;
 }
 
-double Scout::LinearValue::value(In state) const {
+double InitialGuess::LinearValue::value(In state) const {
   const Vector error = offset(state);
   double sum = 0;
   for (std::size_t i = 0; i < error.size(); ++i) {
-    sum += error[i] * dot(row(task_.keeper().lqr()->value, i, error.size()), error);
+    sum += error[i] * dot(row(task_.terminal_controller().lqr()->value, i, error.size()), error);
   }
   return sum;
 }
 
-void Scout::LinearValue::add_expansion(In state, double weight, Out gradient, Out hessian) const {
+void InitialGuess::LinearValue::add_expansion(In state, double weight, Out gradient,
+                                              Out hessian) const {
   const Vector error = offset(state);
   const std::size_t n = error.size();
   const In frame = task_.task().error_matrix();
   for (std::size_t i = 0; i < n; ++i) {
-    const In entries = row(task_.keeper().lqr()->value, i, n);
+    const In entries = row(task_.terminal_controller().lqr()->value, i, n);
     add_scaled(gradient, 2 * weight * dot(entries, error), row(frame, i, n));
     Vector by_state(n);
     for (std::size_t j = 0; j < n; ++j) add_scaled(by_state, entries[j], row(frame, j, n));
@@ -46,7 +47,7 @@ void Scout::LinearValue::add_expansion(In state, double weight, Out gradient, Ou
   }
 }
 
-Scout::Scout(const Objective& objective, std::size_t capacity)
+InitialGuess::InitialGuess(const Objective& objective, std::size_t capacity)
     : task_(objective.task()),
       value_(task_),
       objective_(task_, rougher(objective.motion().integration()), 1, &value_),
@@ -55,7 +56,8 @@ Scout::Scout(const Objective& objective, std::size_t capacity)
   objective_.weigh_terminal(kPull);
 }
 
-void Scout::jumble(Plan& plan, std::size_t first_stage, int span, Random& random) const {
+void InitialGuess::random_guess(Plan& plan, std::size_t first_stage, int span,
+                                Random& random) const {
   for (std::size_t a = 0; a < task_.actions(); ++a) {
     const double effort = random.uniform() < 0.5 ? 1 : square(random.uniform()) / 2;
     const double mean_hold = span * std::exp(random.uniform(-3, -0.5));
@@ -67,8 +69,8 @@ void Scout::jumble(Plan& plan, std::size_t first_stage, int span, Random& random
   }
 }
 
-/// Returns what the plan then costs, or infinity if that would not beat `to_beat`.
-double Scout::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_beat) const {
+/// Returns what the plan then costs, or infinity if that would not time constant `to_beat`.
+double InitialGuess::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_beat) const {
   double least = to_beat;
   double spent = 0;
   int samples = 0;
@@ -80,8 +82,8 @@ double Scout::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_b
     objective_.motion().advance(plan.state(stage), plan.action(stage), plan.length(stage), next);
     spent += plan.length(stage) * task_.step_cost(plan.state(stage), plan.action(stage), next);
     const double cost = spent + kPull * value_.value(next);
-    // Any jumble is near the target at first if it starts there, however it must then fall.
-    if (!(cost < least) || samples < kLeastHorizons * task_.pace().horizon()) continue;
+    // Any random guess is near the target at first if it starts there, however it must then fall.
+    if (!(cost < least) || samples < kLeastHorizons * task_.time_scales().horizon()) continue;
     least = cost;
     kept = samples;
   }
@@ -90,12 +92,12 @@ double Scout::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_b
   return least;
 }
 
-std::size_t Scout::approach(Plan& plan, std::size_t first_stage, PlanSolver& solver,
-                            Random& random) {
+std::size_t InitialGuess::approach(Plan& plan, std::size_t first_stage, PlanSolver& solver,
+                                   Random& random) {
   double least = kInfinity;
-  for (int attempt = 0; attempt < kJumbles; ++attempt) {
+  for (int attempt = 0; attempt < kRandomGuesses; ++attempt) {
     trial_.copy(plan);
-    jumble(trial_, first_stage, kHorizonsInJumble * task_.pace().horizon(), random);
+    random_guess(trial_, first_stage, kHorizonsInGuess * task_.time_scales().horizon(), random);
     const double cost = cut_where_nearest(trial_, first_stage, least);
     if (cost == kInfinity) continue;
     least = cost;

@@ -1,4 +1,4 @@
-#include "core/control/planning/planning_task.hpp"
+#include "core/control/analysis/planning_task.hpp"
 
 namespace calf {
 namespace {
@@ -17,8 +17,8 @@ PlanningTask::PlanningTask(const Task& task)
       surroundings_(model_),
       sampling_time_(task.sampling_time()),
       scales_(task),
-      keeper_(task, scales_),
-      pace_(task, scales_, keeper_),
+      terminal_controller_(task, scales_),
+      time_scales_(task, scales_, terminal_controller_),
       action_weights_(task.cost_weights().subspan(states_)),
       action_target_(task.action_target()),
       added_weights_(scales_.weights) {
@@ -41,8 +41,8 @@ void PlanningTask::measure_body() {
   if (surroundings_.reach() == 0) body_size_ += 2 * scales_.state_tolerance[surroundings_.x()];
   braking_ = dynamic_cast<const Obstructed&>(model_).braking();
   agility_ = {};
-  for (const Vector& action : extreme_actions(action_set_, keeper_.holding_action())) {
-    const Agility own = agility_under(action, task_, surroundings_, pace_);
+  for (const Vector& action : extreme_actions(action_set_, terminal_controller_.holding_action())) {
+    const Agility own = agility_under(action, task_, surroundings_, time_scales_);
     agility_ = {std::max(agility_.speed, own.speed), std::max(agility_.turn_rate, own.turn_rate)};
   }
 }
@@ -50,7 +50,7 @@ void PlanningTask::measure_body() {
 void PlanningTask::act(Policy policy, In state, Out action) const {
   Vector error(states_);
   task_.error(state, error);
-  keeper_.act(policy, error, action);
+  terminal_controller_.act(policy, error, action);
 }
 
 double PlanningTask::state_cost(In state) const {

@@ -1,4 +1,4 @@
-#include "core/control/linear.hpp"
+#include "core/control/problem/linear.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
@@ -242,7 +242,7 @@ Modes modes_at(const Model& model, const Scales& scales, In state, In action) {
   for (const std::complex<double>& value : eigenvalues(balanced)) {
     modes.fastest = std::fmax(modes.fastest, std::abs(value));
     if (value.real() > -std::abs(value) / 2) {
-      modes.liveliest = std::fmax(modes.liveliest, std::abs(value));
+      modes.unstable_rate = std::fmax(modes.unstable_rate, std::abs(value));
     }
   }
   return modes;

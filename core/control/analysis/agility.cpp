@@ -1,14 +1,14 @@
-#include "core/control/obstacles/agility.hpp"
+#include "core/control/analysis/agility.hpp"
 
 namespace calf {
 
 Agility agility_under(In action, const Task& task, const Surroundings& surroundings,
-                      const Pace& pace) {
+                      const TimeScales& time_scales) {
   const Motion motion(task, Stepping::rough);
   const double seconds = task.sampling_time();
   Vector state(task.target());
   Agility most;
-  for (int sample = 0; sample < ceiling(pace.beat() / seconds); ++sample) {
+  for (int sample = 0; sample < ceiling(time_scales.time_constant() / seconds); ++sample) {
     const Pose from = surroundings.pose_of(state);
     motion.advance(state, action);
     if (!all_finite(state)) break;

@@ -4,7 +4,7 @@
 
 #include <calf/agent.hpp>
 
-#include "core/control/action_set.hpp"
+#include "core/control/problem/action_set.hpp"
 
 namespace calf {
 
@@ -71,7 +71,7 @@ class Plan {
     follow(other.route());
     std::ranges::copy(other.state(stages_), state(stages_).begin());
     cost = other.cost;
-    strain = other.strain;
+    penalty = other.penalty;
     damping = other.damping;
   }
 
@@ -121,7 +121,7 @@ class Plan {
   void open_loop(std::size_t stage) { std::ranges::fill(gain(stage), 0); }
 
   double cost = kInfinity;
-  double strain = 0;   ///< The part of the cost that is a penalty for passing limits.
+  double penalty = 0;  ///< The part of the cost that is a penalty for passing limits.
   double damping = 1;  ///< The solver's, kept from one call to the next.
 
  private:

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/control/action_set.hpp"
-#include "core/control/linear.hpp"
+#include "core/control/problem/action_set.hpp"
+#include "core/control/problem/linear.hpp"
 
 namespace calf {
 
@@ -11,9 +11,9 @@ enum class Policy { nominal, lqr, hold };
 /// Chooses what keeps the system at its target once it is there. That is the nominal policy, unless
 /// it rests off the target or against a limit, or does not come to rest. Then it is LQR, or failing
 /// that the action that holds the target.
-class Keeper {
+class TerminalController {
  public:
-  Keeper(const Task& task, const Scales& scales);
+  TerminalController(const Task& task, const Scales& scales);
 
   /// Chooses again, once the model has changed.
   void choose();
