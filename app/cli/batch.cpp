@@ -71,6 +71,10 @@ ExitStatus run_and_conclude(StudyRunner& runner, const StudyOptions& options) {
     std::cerr << "calflab: warning: " << end.short_of_promise
               << " runs in all had no way home by the deadline; their promised_cost is empty.\n";
   }
+  if (end.with_agent_faults > kShortfallsTold) {
+    std::cerr << "calflab: warning: " << end.with_agent_faults
+              << " runs in all had a failing agent; their agent_faults says how often.\n";
+  }
   if (end.complete())
     return options.shard ? conclude_shard(*options.shard, end) : conclude_study(runner);
   std::cerr << "Interrupted after " << end.finished << " of " << counted(end.total, "run") << ". "

@@ -49,7 +49,8 @@ Row agent_row(const Results& results, std::size_t agent) {
           report::percent_text(summary.mean_own_share),
           report::count_text(summary.violations),
           report::kept_text(summary),
-          report::count_text(summary.breaches)};
+          report::count_text(summary.breaches),
+          report::proved_text(summary)};
 }
 
 }  // namespace
@@ -105,7 +106,7 @@ void print_table(std::ostream& out, const Results& results) {
   const std::size_t agents = results.design().agents.size();
   const std::size_t shown = std::min(agents, kMostAgents);
   std::vector<Row> rows{{"agent", "runs", "failed", "mean cost", "median", "parked", "reach time",
-                         "own share", "violations", "kept", "breaches"}};
+                         "own share", "violations", "kept", "breaches", "proved"}};
   for (std::size_t agent = 0; agent < shown; ++agent) rows.push_back(agent_row(results, agent));
   print_aligned(out, rows);
   if (shown < agents) out << "and " << counted(agents - shown, "more agent") << '\n';
@@ -114,6 +115,8 @@ void print_table(std::ostream& out, const Results& results) {
     const std::string counts = report::counts_by_agent(results, counter, kMostAgents);
     if (!counts.empty()) out << printable(results.counters()[counter] + ": " + counts) << '\n';
   }
+  const std::string faults = report::faults_by_agent(results, kMostAgents);
+  if (!faults.empty()) out << printable("agent faults: " + faults) << '\n';
 }
 
 void print_failures(std::ostream& out, const Results& results) {

@@ -8,10 +8,15 @@ namespace calf::python {
 namespace {
 
 template <class Variables>
-void require_fit(const std::string& key, In numbers, const Variables& variables) {
+void require_length(const std::string& key, In numbers, const Variables& variables) {
   if (numbers.size() != variables.size()) {
     throw std::invalid_argument(key + ": " + wrong_length(numbers.size(), names_of(variables)));
   }
+}
+
+template <class Variables>
+void require_fit(const std::string& key, In numbers, const Variables& variables) {
+  require_length(key, numbers, variables);
   if (!all_finite(numbers)) {
     throw std::invalid_argument(key + ": " + vector_text(numbers) + " is not finite");
   }
@@ -34,6 +39,12 @@ Loop::Loop(Scenario scenario, const PluginRegistry& plugins, bool plant_is_outsi
 
 void Loop::require_episode() const {
   if (!is_ready_) throw std::logic_error("no episode is under way; call reset first");
+}
+
+/// A shield overrules an action that is not finite, and counts it as the agent's fault.
+void Loop::require_action(const std::string& key, In action) const {
+  if (simulation_.shielded()) return require_length(key, action, info().actions);
+  require_fit(key, action, info().actions);
 }
 
 void Loop::reset(In start, std::uint64_t seed) {
@@ -59,7 +70,7 @@ void Loop::decide(In proposal) {
 
 double Loop::step(In action) {
   require_episode();
-  require_fit("action", action, info().actions);
+  require_action("action", action);
   if (told_) throw std::logic_error("the plant is outside the lab; call act");
   if (simulation_.is_episode_over()) throw std::logic_error("the episode is over; call reset");
   const double spent = simulation_.summary().total_cost;
@@ -74,7 +85,7 @@ double Loop::step(In action) {
 void Loop::act(In state, const std::optional<Numbers>& proposal) {
   require_episode();
   require_fit("state", state, info().states);
-  if (proposal) require_fit("proposal", *proposal, info().actions);
+  if (proposal) require_action("proposal", *proposal);
   if (!told_) throw std::logic_error("the plant is the lab's own; call step");
   is_ready_ = false;
   if (awaits_state_) {
@@ -83,7 +94,7 @@ void Loop::act(In state, const std::optional<Numbers>& proposal) {
   }
   const bool has_moved_since_reset = !awaits_state_ && !std::ranges::equal(state, start_);
   if (has_moved_since_reset || simulation_.is_episode_over()) {
-    simulation_.restart(state, 0);
+    simulation_.restart(state, 0, awaits_state_);
     start_.assign(state.begin(), state.end());
   }
   decide(proposal ? In(*proposal) : In());

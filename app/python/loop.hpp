@@ -35,6 +35,7 @@ class Loop {
 
  private:
   void require_episode() const;
+  void require_action(const std::string& key, In action) const;
   void decide(In proposal);
 
   ToldPlant* told_ = nullptr;  ///< The simulation owns it.

@@ -14,6 +14,7 @@
 #include "core/scenario/agent_file.hpp"
 #include "core/study/results.hpp"
 #include "core/study/study_runner.hpp"
+#include "core/text/decoding.hpp"
 
 namespace py = pybind11;
 using namespace pybind11::literals;
@@ -73,7 +74,9 @@ void run_study(const LabStudy& source, const StudyOptions& options, const py::fu
     runner.run(
         cancelled,
         [&](const StudyProgress& now) { call(show, now.fraction(), now.finished, now.total); },
-        [&](const Shortfall& shortfall) { call(warn, shortfall.run, shortfall.words); });
+        [&](const Shortfall& shortfall) {
+          call(warn, shortfall.run, decoded_text(shortfall.words));
+        });
   }
   if (failure) std::rethrow_exception(failure);
 }
@@ -181,7 +184,10 @@ void bind_loop(py::module_& module) {
            [](SharedLoop& shared) {
              return shared.with([](Loop& loop) {
                const EpisodeSummary& summary = loop.simulation().summary();
-               return std::tuple(summary.total_cost, summary.breaches, summary.kept);
+               std::optional<std::string> proved;
+               if (summary.proved) proved = proved_name(*summary.proved);
+               return std::tuple(summary.total_cost, summary.breaches, summary.kept, proved,
+                                 summary.agent_faults);
              });
            })
       .def(

@@ -47,8 +47,9 @@ constexpr std::string_view kAgentNote =
     "ball at which the agent's own action was used. Violations are the steps that broke the "
     "agent's certificate, with a dash if it has none. Kept is how many of the runs with a promise "
     "from the shield held the deadline, the cost cap and the limits. Breaches are the samples in "
-    "which the true state broke a limit or touched an obstacle. A failed run counts as not parked, "
-    "and has no cost.";
+    "which the true state broke a limit or touched an obstacle. Proved is what was a theorem in "
+    "those runs with a promise: all of it, the limits alone, or none. A failed run counts as not "
+    "parked, and has no cost.";
 
 constexpr std::string_view kPairNote =
     "Wilcoxon's signed-rank test, two-sided, on the costs of the same cases, with Holm's "
@@ -110,6 +111,10 @@ std::string summary_section(const Results& results, ResultsFolder& folder) {
     const std::string counts = counts_by_agent(results, counter, 100);
     if (!counts.empty())
       html += "<p>" + escaped(results.counters()[counter] + ": " + counts) + "</p>\n";
+  }
+  if (const std::string faults = faults_by_agent(results, 100); !faults.empty()) {
+    html +=
+        "<p>Steps at which the shield stood in for a failing agent: " + escaped(faults) + "</p>\n";
   }
   return html;
 }

@@ -53,7 +53,7 @@ CsvRow csv_row_of(const Design& design, const Group& group) {
 
 Row agent_row(const Results& results, const Group& group, const CsvSink& csv) {
   const GroupSummary summary = results.summarize(group);
-  const Interval interval = results.interval(group);
+  const ConfidenceInterval interval = results.interval(group);
   csv(csv_row_of(results.design(), group)
           .whole(summary.runs)
           .whole(summary.failed)
@@ -68,6 +68,10 @@ Row agent_row(const Results& results, const Group& group, const CsvSink& csv) {
           .whole(summary.promised)
           .whole(summary.kept)
           .count(summary.breaches)
+          .whole(summary.runs_proved(Proved::all))
+          .whole(summary.runs_proved(Proved::limits))
+          .whole(summary.runs_proved(Proved::none))
+          .count(summary.agent_faults)
           .finish());
   return {
       name_cell(results.design().agent_name(group.agent)),
@@ -82,7 +86,8 @@ Row agent_row(const Results& results, const Group& group, const CsvSink& csv) {
       {percent_text(summary.mean_own_share)},
       alarm_cell(summary.violations),
       {kept_text(summary), summary.kept < summary.promised ? Cell::alarm : Cell::plain},
-      alarm_cell(summary.breaches)};
+      alarm_cell(summary.breaches),
+      {proved_text(summary)}};
 }
 
 struct Pair {
@@ -147,7 +152,8 @@ std::vector<Row> pair_rows(const Results& results, Setting setting, const CsvSin
 
 Table agent_table(const Results& results, const CsvSink& csv) {
   csv("setting,agent,runs,failed,mean_cost,interval_low,interval_high,median_cost,reached,"
-      "median_reach_time,mean_own_share,violations,promised,kept,breaches\n");
+      "median_reach_time,mean_own_share,violations,promised,kept,breaches,proved_all,"
+      "proved_limits,proved_none,agent_faults\n");
   Table table{{name_cell("Agent"),
                {"Runs"},
                {"Failed"},
@@ -159,7 +165,8 @@ Table agent_table(const Results& results, const CsvSink& csv) {
                {"Own share"},
                {"Violations"},
                {"Kept"},
-               {"Breaches"}}};
+               {"Breaches"},
+               {"Proved"}}};
   const Design& design = results.design();
   add_blocks(table, design, design.settings.size(), design.agents.size(), [&](Setting setting) {
     std::vector<Row> rows;

@@ -43,6 +43,19 @@ inline std::string kept_text(const GroupSummary& summary) {
   return std::to_string(summary.kept) + "/" + std::to_string(summary.promised);
 }
 
+/// As `all`, or as `12 all, 4 none` where the runs differ. A dash if none had a promise.
+inline std::string proved_text(const GroupSummary& summary) {
+  const bool runs_differ = std::ranges::count(summary.proved, 0U) < 2;
+  std::string text;
+  for (const Proved proved : {Proved::all, Proved::limits, Proved::none}) {
+    if (summary.runs_proved(proved) == 0) continue;
+    if (!text.empty()) text += ", ";
+    if (runs_differ) text += std::to_string(summary.runs_proved(proved)) + " ";
+    text += proved_name(proved);
+  }
+  return text.empty() ? "-" : text;
+}
+
 /// Never rounded to all or to none.
 inline std::string percent_text(double share) {
   if (std::isnan(share)) return "-";
@@ -73,16 +86,27 @@ inline std::string shortened(const std::string& text, std::size_t most) {
 }
 
 /// As `nominal 3, mpc 12`, for the first `most` agents whose count is not zero.
-inline std::string counts_by_agent(const Results& results, std::size_t counter, std::size_t most) {
+template <class CountOf>
+std::string list_by_agent(const Results& results, std::size_t most, const CountOf& count_of) {
   std::string text;
   for (std::size_t agent = 0; agent < results.design().agents.size(); ++agent) {
-    const double count = results.count(agent, counter);
-    if (count == 0) continue;
+    const double count = count_of(agent);
+    if (count == 0 || std::isnan(count)) continue;
     if (most-- == 0) return text + ", and more";
     text += (text.empty() ? "" : ", ") + shortened(results.design().agent_name(agent), 80) + " " +
             count_text(count);
   }
   return text;
+}
+
+inline std::string counts_by_agent(const Results& results, std::size_t counter, std::size_t most) {
+  return list_by_agent(results, most,
+                       [&](std::size_t agent) { return results.count(agent, counter); });
+}
+
+inline std::string faults_by_agent(const Results& results, std::size_t most) {
+  return list_by_agent(results, most,
+                       [&](std::size_t agent) { return results.summarize({agent}).agent_faults; });
 }
 
 }  // namespace calf::report

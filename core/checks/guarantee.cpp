@@ -151,8 +151,9 @@ std::string promise_text(const Scenario& scenario, const PluginRegistry& plugins
   return words.text() +
          (words.falls_short || promise->awaits_model
               ? "\n"
-              : " This holds whatever the agent does, on a plant that obeys the model. Under noise "
-                "or a wrong model, a run's `kept` shows whether it did.\n");
+              : " The promise holds whatever the agent does, on a plant that obeys the model. A "
+                "run's `proved` shows how much of it was a theorem under that run's noise and "
+                "plant, and its `kept` whether it held.\n");
 }
 
 std::string certificate_text(const Scenario& scenario, const PluginRegistry& plugins) {

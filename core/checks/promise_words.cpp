@@ -3,6 +3,7 @@
 #include "core/control/obstacles/surroundings.hpp"
 #include "core/control/problem/motion.hpp"
 #include "core/text/number_text.hpp"
+#include "core/text/words.hpp"
 
 namespace calf {
 namespace {
@@ -104,12 +105,17 @@ std::string limits_words(const Promise& promise) {
          once_inside(promise);
 }
 
+std::string proof_words(const Promise& promise) {
+  return promise.is_proved ? "This is proved for the exact model."
+                           : "This is simulated, not proved.";
+}
+
 PromiseWords full_words(const Promise& promise, const Task& task) {
   const std::string way = "at " + seconds(promise.arrival) + ", for " + figure(promise.way_cost);
   return {"Promised: at the target from " + seconds(promise.deadline) + " on" +
               (has_limits(task) ? ", " + limits_words(promise) : "") +
               (has_obstacles(task.model()) ? ", clear of the obstacles" : "") +
-              ", for a cost of at most " + figure(promise.cost) + ".",
+              ", for a cost of at most " + figure(promise.cost) + ". " + proof_words(promise),
           promise.nominal == Promise::Nominal::fine
               ? "The nominal policy would arrive " + way + "."
               : "The nominal policy " + nominal_fault(promise, task) +
@@ -144,6 +150,13 @@ std::string slow_sampling_words(const Task& task, In state) {
          seconds(shorter) + ". Lower sampling_time" +
          (dynamic_cast<const ModelWithDerivedPolicy*>(&task.model()) ? "."
                                                                      : ", or the policy's gain.");
+}
+
+std::string agent_fault_words(std::int64_t count, std::string first) {
+  std::ranges::replace_if(first, is_control, ' ');
+  const std::string steps = count == 1 ? "once, " : std::to_string(count) + " times, first ";
+  return "The shield stood in for a failing agent " + steps + first +
+         (first.ends_with('.') ? "" : ".");
 }
 
 PromiseWords promise_words(const Promise& promise, const Task& task, In state) {

@@ -1,6 +1,7 @@
 // The shield's promise in words, for the terminal and the window alike.
 #pragma once
 
+#include <cstdint>
 #include <string>
 
 #include <calf/agent.hpp>
@@ -25,5 +26,9 @@ PromiseWords promise_words(const Promise& promise, const Task& task, In state);
 /// Says so if the nominal policy fails from `state` only because its samples are too long. Else it
 /// is empty.
 std::string slow_sampling_words(const Task& task, In state);
+
+/// Of the steps at which the shield stood in for an agent that threw, or gave no finite action.
+/// `first` says when and what, like EpisodeSummary::first_agent_fault.
+std::string agent_fault_words(std::int64_t count, std::string first);
 
 }  // namespace calf

@@ -2,10 +2,13 @@
 
 #include <calf/random.hpp>
 
+#include "core/checks/actuator_checks.hpp"
 #include "core/checks/limit_checks.hpp"
 #include "core/checks/plant_checks.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/variable_names.hpp"
+#include "core/scenario/actuators.hpp"
+#include "core/scenario/nested_keys.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/simulation/simulation.hpp"
@@ -64,6 +67,7 @@ class Combination {
                                " has no position in a plane, which zones need; remove them");
     }
     check_promise_terms();
+    fit_actuators(scenario_, info, written_keys());
     fit_plant(scenario_, *model_, *sweep_.plugins, written_keys());
     return problems_.count() == before;
   }
@@ -103,6 +107,10 @@ class Combination {
   /// Null if the key has its default.
   const Node* written(std::string_view key) const {
     if (const Node* value = swept(key)) return value;
+    // A sweep over `actuators.force.delay` is all that may be written of `actuators`.
+    for (const Axis& axis : sweep_.axes) {
+      if (actuator_key(key) && !key_within(key, axis.key).empty()) return swept(axis.key);
+    }
     const std::size_t dot = key.find('.');
     if (dot == std::string_view::npos) return sweep_.root.find(key);
     for (const Node* map : {swept(key.substr(0, dot)), sweep_.root.find(key.substr(0, dot))}) {
@@ -176,9 +184,12 @@ class Combination {
       const bool is_own =
           is_own_key(name) &&
           !find_parameter(*choice_of(scenario_, kind).plugin(*sweep_.plugins, kind), name);
-      if (kind == PluginKind::environment && blame_system(name, refusal.what())) return false;
+      // The lab itself refuses actuators, whichever plugin is being tried.
+      const bool is_labs = is_own && name == kActuatorsKey;
+      if ((is_labs || kind == PluginKind::environment) && blame_system(name, refusal.what()))
+        return false;
       refuse(is_own ? name : dotted(group, name.empty() ? "type" : name),
-             type + ": " + refusal.what());
+             (is_labs ? "" : type + ": ") + refusal.what());
     } catch (const std::exception& error) {
       refuse(group + ".type", type + " cannot be set up: " + error.what());
     } catch (...) {
@@ -337,7 +348,7 @@ void try_draws(const Sweep& sweep, Problems& problems) {
 
 bool matters_to_agents(const Axis& axis) {
   return kind_named(axis.group()) || axis.group() == "cost" || axis.key == "sampling_time" ||
-         axis.key == "model";
+         axis.key == "model" || axis.group() == kActuatorsKey;
 }
 
 }  // namespace

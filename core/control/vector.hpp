@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 
 #include <calf/plugin.hpp>
@@ -14,6 +15,9 @@ class Vector {
   Vector() = default;
   explicit Vector(std::size_t size) : size_(size) { std::fill_n(values_.begin(), size, 0.0); }
   explicit Vector(In values) : size_(values.size()) { std::ranges::copy(values, values_.begin()); }
+  Vector(In first, In second) : size_(first.size() + second.size()) {
+    std::ranges::copy(second, std::ranges::copy(first, values_.begin()).out);
+  }
 
   std::size_t size() const { return size_; }
   double* begin() { return values_.data(); }
@@ -69,6 +73,12 @@ inline void add_outer(Out matrix, double factor, In vector) {
 
 inline bool all_finite(In vector) {
   return std::ranges::all_of(vector, [](double entry) { return std::isfinite(entry); });
+}
+
+inline bool same_bits(In a, In b) {
+  return std::ranges::equal(a, b, [](double one, double other) {
+    return std::bit_cast<std::uint64_t>(one) == std::bit_cast<std::uint64_t>(other);
+  });
 }
 
 inline bool finite_positive(double number) {

@@ -6,7 +6,8 @@
 
 namespace calf {
 
-/// One unit is about the work of one state's rate, or ten nanoseconds on a desktop computer.
+/// One unit is about ten nanoseconds on a desktop computer. A plugin's equations cannot be seen, so
+/// each of its rates counts as one.
 using Work = std::int64_t;
 
 /// What the agent's planner, the shield's proposers and the model's learner may each do in a
@@ -21,17 +22,23 @@ inline void count_work(std::size_t units) {
 }
 
 /// While one exists, it limits this thread's work. Searches ask `is_spent` between their steps, and
-/// stop with the best that they have. An inner budget never outlasts an outer one.
+/// stop with the best that they have. An inner budget never outlasts an outer one. What its last step
+/// overruns is not taken from the outer one, so that its result can still be verified.
 class WorkBudget {
  public:
   explicit WorkBudget(Work allowed) : outer_end_(end), start_(work_done) {
     if (allowed < end - work_done) end = work_done + allowed;
   }
-  ~WorkBudget() { end = outer_end_; }
+  ~WorkBudget() {
+    const Work overrun = work_done > end && outer_end_ != kUnlimited ? work_done - end : 0;
+    end = outer_end_ + overrun;
+  }
   WorkBudget(const WorkBudget&) = delete;
   WorkBudget& operator=(const WorkBudget&) = delete;
 
   static bool is_spent() { return work_done >= end; }
+  static bool is_limited() { return end != kUnlimited; }
+  static Work left() { return end - work_done; }
   Work used() const { return work_done - start_; }
 
   static constexpr Work kUnlimited = std::numeric_limits<Work>::max();

@@ -72,6 +72,15 @@ std::string json_limits(const std::optional<NamedLimits>& limits) {
   return json_object(members, 2);
 }
 
+std::string json_actuators(const NamedActuators& actuators) {
+  Members members;
+  for (const auto& [action, actuator] : actuators) {
+    members.emplace_back(
+        action, json_object({{"delay", kJson(actuator.delay)}, {"lag", kJson(actuator.lag)}}, 3));
+  }
+  return json_object(members, 2);
+}
+
 /// For people, and never read back. It is a valid scenario file.
 std::string json_scenario(const Scenario& scenario) {
   std::vector<std::string> zones;
@@ -91,27 +100,28 @@ std::string json_scenario(const Scenario& scenario) {
       {"frame", scenario.cost.frame == CostFrame::world ? "\"world\"" : "\"target\""},
       {"zones", "[" + joined(zones) + "]"},
       {"action_target", action_target.empty() ? word("cost.action_target") : kJson(action_target)}};
-  return json_object(
-      {{"name", kJson(scenario.name)},
-       {"environment", json_choice(scenario.environment)},
-       {"agent", json_choice(scenario.agent)},
-       {"noise", json_choice(scenario.noise)},
-       {"start", kJson(scenario.start)},
-       {"start_spread", kJson(scenario.start_spread.empty() ? Numbers(scenario.start.size())
-                                                            : scenario.start_spread)},
-       {"target", kJson(scenario.target)},
-       {"cost", json_object(cost, 2)},
-       {"sampling_time", kJson(scenario.sampling_time)},
-       {"duration", kJson(scenario.duration)},
-       {"seed", std::to_string(scenario.seed)},
-       {"episodes", std::to_string(scenario.episodes)},
-       {"shield", word("shield")},
-       {"deadline", scenario.deadline > 0 ? kJson(scenario.deadline) : kJson(std::string(kAuto))},
-       {"cost_cap", kJson(scenario.cost_cap)},
-       {"limits", json_limits(scenario.limits)},
-       {"plant", json_settings({}, scenario.plant)},
-       {"model", word("model")}},
-      1);
+  Members members{
+      {"name", kJson(scenario.name)},
+      {"environment", json_choice(scenario.environment)},
+      {"agent", json_choice(scenario.agent)},
+      {"noise", json_choice(scenario.noise)},
+      {"start", kJson(scenario.start)},
+      {"start_spread", kJson(scenario.start_spread.empty() ? Numbers(scenario.start.size())
+                                                           : scenario.start_spread)},
+      {"target", kJson(scenario.target)},
+      {"cost", json_object(cost, 2)},
+      {"sampling_time", kJson(scenario.sampling_time)},
+      {"duration", kJson(scenario.duration)},
+      {"seed", std::to_string(scenario.seed)},
+      {"episodes", std::to_string(scenario.episodes)},
+      {"shield", word("shield")},
+      {"deadline", scenario.deadline > 0 ? kJson(scenario.deadline) : kJson(std::string(kAuto))},
+      {"cost_cap", kJson(scenario.cost_cap)},
+      {"limits", json_limits(scenario.limits)},
+      {"plant", json_settings({}, scenario.plant)},
+      {"model", word("model")}};
+  if (scenario.actuators) members.emplace_back("actuators", json_actuators(*scenario.actuators));
+  return json_object(members, 1);
 }
 
 [[noreturn]] void refuse(const std::string& reason) {

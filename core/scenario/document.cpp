@@ -1,5 +1,7 @@
+#include "core/scenario/actuators.hpp"
 #include "core/scenario/document_content.hpp"
 #include "core/scenario/keys.hpp"
+#include "core/scenario/nested_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/systems/file_names.hpp"
 #include "core/text/decoding.hpp"
@@ -26,7 +28,8 @@ struct Address {
 };
 
 bool is_group(std::string_view key) {
-  return kind_named(key) || key == "cost" || key == "limits" || key == "plant";
+  return kind_named(key) || key == "cost" || key == "limits" || key == "plant" ||
+         key == kActuatorsKey;
 }
 
 std::filesystem::path folder_of(const std::filesystem::path& file) {
@@ -36,21 +39,28 @@ std::filesystem::path folder_of(const std::filesystem::path& file) {
       std::filesystem::absolute(folder.empty() ? "." : folder, ignored), ignored);
 }
 
+void add_flattened(Node& sweep, Node entry) {
+  if (!(is_group(entry.key) || is_actuator_map(entry.key)) || !entry.is_map() ||
+      entry.children.empty()) {
+    sweep.children.push_back(std::move(entry));
+    return;
+  }
+  entry.children[0].lines_above.insert(0, entry.lines_above);
+  for (Node& inner : entry.children) {
+    inner.key = dotted(entry.key, inner.key);
+    if (inner.key == entry.key) {
+      sweep.children.push_back(std::move(inner));
+    } else {
+      add_flattened(sweep, std::move(inner));
+    }
+  }
+}
+
 /// Turns `sweep: {agent: {type: [...]}}` into `sweep: {agent.type: [...]}`.
 void flatten_sweep(Node& root) {
   Node* sweep = root.find("sweep");
   if (!sweep || !sweep->is_map()) return;
-  for (Node& entry : std::exchange(sweep->children, {})) {
-    if (!is_group(entry.key) || !entry.is_map() || entry.children.empty()) {
-      sweep->children.push_back(std::move(entry));
-      continue;
-    }
-    entry.children[0].lines_above.insert(0, entry.lines_above);
-    for (Node& inner : entry.children) {
-      inner.key = dotted(entry.key, inner.key);
-      sweep->children.push_back(std::move(inner));
-    }
-  }
+  for (Node& entry : std::exchange(sweep->children, {})) add_flattened(*sweep, std::move(entry));
 }
 
 /// The type in a plugin's map, or empty.
@@ -83,13 +93,10 @@ std::set<std::string> named_types(const Node& root, PluginKind kind) {
   return types;
 }
 
-/// Ends every sweep over a key: its own, those of its parts, and its share in swept whole maps.
-void end_sweeps(Node& sweep, const Address& address) {
-  const std::string key = address.key();
-  std::erase_if(sweep.children, [&](const Node& axis) {
-    return axis.key == key || axis.key.starts_with(key + ".");
-  });
-  Node* maps = address.inner.empty() ? nullptr : sweep.find(address.outer);
+/// Takes a key out of the maps that are swept as `whole`, and ends that sweep if nothing is left.
+void end_share(Node& sweep, const std::string& whole, const Address& address) {
+  const std::string inner(key_within(whole, address.key()));
+  Node* maps = inner.empty() ? nullptr : sweep.find(whole);
   if (!maps || !maps->is_list()) return;
 
   // Maps of several types are a sweep over the type, and their labels would no longer be true.
@@ -99,12 +106,30 @@ void end_sweeps(Node& sweep, const Address& address) {
   bool only_this = true;
   for (Node& entry : maps->children) {
     if (address.is_type()) entry = plugin_map(entry);
-    const bool had_it = entry.find(address.inner) != nullptr;
-    entry.erase(address.inner);
+    const bool had_it = find_nested(entry, inner) != nullptr;
+    erase_nested(entry, inner);
     const std::size_t labels = entry.find("label") ? 1 : 0;
     only_this = only_this && had_it && entry.children.size() == labels;
   }
-  if (sweeps_type || only_this) sweep.erase(address.outer);
+  if (sweeps_type || only_this) sweep.erase(whole);
+}
+
+/// Ends every sweep over a key: its own, those of its parts, and its share in swept whole maps.
+void end_sweeps(Node& sweep, const Address& address) {
+  const std::string key = address.key();
+  std::erase_if(sweep.children, [&](const Node& axis) {
+    return axis.key == key || axis.key.starts_with(key + ".");
+  });
+  end_share(sweep, address.outer, address);
+  if (const auto parts = actuator_key(key); parts && !parts->time.empty()) {
+    end_share(sweep, dotted(kActuatorsKey, parts->action), address);
+  }
+}
+
+/// The map under `key`, which takes the place of any other value there.
+Node& map_under(Node& parent, const std::string& key, const Place& place) {
+  Node* map = parent.find(key);
+  return map && map->is_map() ? *map : parent.put(key, {.kind = Node::Kind::map, .place = place});
 }
 
 void set_inner(Node& root, const Address& address, Node value) {
@@ -115,8 +140,12 @@ void set_inner(Node& root, const Address& address, Node value) {
   }
   Node* map = root.find(address.outer);
   if (map && kind_named(address.outer)) *map = plugin_map(*map);
-  if (!map || !map->is_map()) {
-    map = &root.put(address.outer, {.kind = Node::Kind::map, .place = value.place});
+  map = &map_under(root, address.outer, value.place);
+  const std::string key = address.key();
+  if (const auto parts = actuator_key(key); parts && !parts->time.empty()) {
+    Node& actuator = map_under(*map, std::string(parts->action), value.place);
+    actuator.put(std::string(parts->time), std::move(value));
+    return;
   }
   if (address.is_type() && type_in(*map) != type_in(value)) map->erase("label");
   if (address.outer == "sweep") {
@@ -286,7 +315,7 @@ void ScenarioDocument::remove(std::string_view key) {
   if (Node* sweep = root.find("sweep"); sweep && sweep->is_map()) end_sweeps(*sweep, address);
   if (get(key)) {
     Node& outer = *root.find(address.outer);
-    outer.erase(address.inner);
+    erase_nested(outer, address.inner);
     if (address.inner.empty() || outer.children.empty()) root.erase(address.outer);
   }
   if (root.count() == before) return;
@@ -315,7 +344,7 @@ std::optional<std::string> ScenarioDocument::get(std::string_view key) const {
   const Address address(key);
   const Node* node = content_->root.find(address.outer);
   const bool is_shorthand = node && node->is_scalar() && address.is_type();
-  if (node && !address.inner.empty() && !is_shorthand) node = node->find(address.inner);
+  if (node && !address.inner.empty() && !is_shorthand) node = find_nested(*node, address.inner);
   return node ? std::optional(yaml_line(*node)) : std::nullopt;
 }
 

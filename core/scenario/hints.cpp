@@ -1,5 +1,6 @@
 #include "core/scenario/hints.hpp"
 
+#include "core/scenario/actuators.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/systems/file_names.hpp"
@@ -29,10 +30,14 @@ std::string top_key_suggestion(std::string_view key, const std::vector<std::stri
     if (find_parameter(plugin, key)) return belongs_under(kind_name(plugin.kind));
   }
   if (key == "type") return "it belongs under `environment`, `agent` or `noise`; indent it";
+  if (const auto parts = actuator_key(key); parts && !parts->time.empty()) {
+    return "write `actuators: {" + excerpt(parts->action) + ": {" + excerpt(parts->time) +
+           ": value}}`";
+  }
   const std::size_t dot = key.find('.');
   const std::string outer(key.substr(0, dot));
-  if (dot == std::string_view::npos ||
-      (outer != "cost" && outer != "limits" && outer != "plant" && !kind_named(outer))) {
+  if (dot == std::string_view::npos || (outer != "cost" && outer != "limits" && outer != "plant" &&
+                                        outer != kActuatorsKey && !kind_named(outer))) {
     return key_suggestion(std::ranges::count(known, outer) > 0 ? key : outer, known);
   }
   // Only a sweep knows dotted keys.

@@ -1,6 +1,7 @@
 #include "core/scenario/keys.hpp"
 
 #include "core/plugins/variable_names.hpp"
+#include "core/scenario/actuators.hpp"
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plant.hpp"
@@ -346,6 +347,10 @@ std::string limits_yaml(const std::optional<NamedLimits>& limits) {
   return yaml_line(limits_node(limits));
 }
 
+std::string actuators_yaml(const std::optional<NamedActuators>& actuators) {
+  return yaml_line(actuators_node(actuators));
+}
+
 std::string zones_yaml(const std::vector<CostZone>& zones) {
   return yaml_line(zones_node(zones));
 }
@@ -368,6 +373,7 @@ const std::vector<std::string>& own_keys() {
       if (names.back() == "cost.frame") names.emplace_back(kZones);
     }
     names.emplace_back(kLimitsKey);
+    names.emplace_back(kActuatorsKey);
     return names;
   }();
   return keys;
@@ -387,6 +393,8 @@ bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
   if (key == kActionTarget) return read_action_target(scenario.cost.action_target, node, reader);
   if (key == kShield) return read_shield(scenario.shield, node, reader);
   if (is_limits(key)) return read_limits(scenario.limits, key, node, reader);
+  if (const auto parts = actuator_key(key))
+    return read_actuators(scenario.actuators, *parts, node, reader);
   if (is_plant(key)) return read_plant(scenario.plant, key, node, reader);
   if (key == "seed") {
     const std::optional<std::uint64_t> seed = reader.count(node);
@@ -412,6 +420,7 @@ Node own_key_node(const Scenario& scenario, std::string_view key) {
   if (key == kActionTarget) return action_target_node(scenario.cost.action_target);
   if (key == kShield) return Node::scalar(std::get<std::string>(scenario_value(scenario, key)));
   if (is_limits(key)) return limits_node(scenario.limits, key);
+  if (const auto parts = actuator_key(key)) return actuators_node(scenario.actuators, *parts);
   if (is_plant(key)) return plant_node(scenario.plant, key);
   return value_node(scenario_value(scenario, key), field(key).declared);
 }

@@ -16,7 +16,8 @@ inline constexpr std::array kPluginKinds{PluginKind::environment, PluginKind::ag
                                          PluginKind::noise};
 
 /// Under their dotted names, in the order of a file, with the model's defaults and column names.
-/// `cost.zones` is not among them: each zone is a map of `zone_parameters()`. Nor is `limits`.
+/// `cost.zones` is not among them: each zone is a map of `zone_parameters()`. Nor are `limits`
+/// and `actuators`.
 std::vector<Parameter> scenario_parameters(const ModelInfo& model);
 const std::vector<Parameter>& zone_parameters();
 
@@ -28,9 +29,10 @@ Value scenario_value(const Scenario& scenario, std::string_view key);
 /// One line of YAML for such a value, which may be one that the key refuses.
 std::string scenario_value_yaml(const Value& value, std::string_view key);
 
-/// One line of YAML for `cost.zones`, and for `limits`.
+/// One line of YAML for `cost.zones`, for `limits` and for `actuators`.
 std::string zones_yaml(const std::vector<CostZone>& zones);
 std::string limits_yaml(const std::optional<NamedLimits>& limits);
+std::string actuators_yaml(const std::optional<NamedActuators>& actuators);
 
 /// The plugin of a scenario that names none.
 std::string_view default_plugin(PluginKind kind);

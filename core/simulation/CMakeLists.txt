@@ -1,5 +1,5 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 target_sources(calf_core PRIVATE
-  monitor.cpp scenario_family.cpp scenario_task.cpp simulation.cpp simulation_parts.cpp
-  simulation_successor.cpp)
+  monitor.cpp scenario_actuators.cpp scenario_family.cpp scenario_task.cpp simulation.cpp
+  simulation_decision.cpp simulation_parts.cpp simulation_successor.cpp)
 target_link_libraries(calf_core PRIVATE Eigen3::Eigen)

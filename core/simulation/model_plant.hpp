@@ -30,21 +30,37 @@ class ModelPlant final : public Plant {
     return true;
   }
 
+  /// A promise does not need the nominal policy to have a value wherever the agent goes.
+  void check_policy(bool checks) { checks_policy_ = checks; }
+
   In observe() override {
-    if (typed_) typed_->check_policy(state_);
+    if (typed_ && checks_policy_) typed_->check_policy(state_);
     return state_;
   }
 
   void advance(double seconds, In disturbance) override {
-    const Vector before(state_);
-    stepper_.advance(state_, action_, seconds, disturbance);
-    if (typed_ && !all_finite(state_)) typed_->blame_motion(before, action_, seconds, disturbance);
+    step({action_, action_, action_}, seconds, disturbance);
+  }
+
+  /// Likewise, under an action that changes within the step.
+  void follow(const ActionPath& path, double seconds, In disturbance) {
+    std::array<Vector, 3> allowed{Vector(path[0]), Vector(path[1]), Vector(path[2])};
+    for (Vector& action : allowed) allowed_.confine(action);
+    step({allowed[0], allowed[1], allowed[2]}, seconds, disturbance);
   }
 
  private:
+  void step(const ActionPath& action, double seconds, In disturbance) {
+    const Vector before(state_);
+    stepper_.advance(state_, action, seconds, disturbance);
+    if (typed_ && !all_finite(state_))
+      typed_->blame_motion(before, action[1], seconds, disturbance);
+  }
+
   Stepper stepper_;
   ActionSet allowed_;
   const TypedModel* typed_;
+  bool checks_policy_ = true;
   Numbers state_;
   Numbers action_;
 };

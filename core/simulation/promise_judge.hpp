@@ -17,6 +17,13 @@ class PromiseJudge {
     summary.promised_cost = is_binding_ ? promise.cost : kAbsent;
     if (summary.kept == false) return;
     summary.kept = is_binding_ ? std::optional(true) : std::nullopt;
+    summary.proved = is_binding_ ? std::optional(Proved::all) : std::nullopt;
+    follow(promise, summary);
+  }
+
+  /// A proof lapses once the plant does what the model does not.
+  static void follow(const Promise& promise, EpisodeSummary& summary) {
+    if (summary.proved && !promise.is_proved) summary.proved = Proved::none;
   }
 
   /// At each instant, once the summary is up to date.

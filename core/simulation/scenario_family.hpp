@@ -7,7 +7,8 @@
 namespace calf {
 
 /// Around the environment as the scenario gives it, whose model is `given`. It knows nothing of
-/// `plant`. All three must outlive it.
+/// `plant`. A system file's models all take the integration step of `given`. All three arguments
+/// must outlive it.
 ModelFamily family_of(const Scenario& scenario, const PluginRegistry& plugins, const Model& given);
 
 }  // namespace calf

@@ -7,6 +7,7 @@
 #include "core/control/problem/linear.hpp"
 #include "core/control/problem/task_with_model.hpp"
 #include "core/plugins/declaration.hpp"
+#include "core/simulation/scenario_actuators.hpp"
 #include "core/systems/typed_model.hpp"
 #include "core/text/number_text.hpp"
 
@@ -64,6 +65,9 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
       limits_(limits_of(scenario, *model_)),
       action_target_(model_->action_size()) {
   require_consistent(model_->info());
+  const auto& environment =
+      factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario.environment);
+  actuators_ = modelled_actuators(scenario, *model_, environment.plant_info().real_time);
   for (std::size_t i = 0; i < size_; ++i) {
     const Role role = model_->info().states[i].role;
     if (role == Role::x) x_ = i;
@@ -73,11 +77,7 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
     if (role == Role::heading && gap != wrapped(gap)) target_[i] = scenario.start[i] - wrapped(gap);
   }
 
-  if (!scenario.plant.empty()) {
-    plant_model_ =
-        factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario.environment)
-            .make_model(scenario.plant_settings());
-  }
+  if (!scenario.plant.empty()) plant_model_ = environment.make_model(scenario.plant_settings());
   for (Model* model : {model_.get(), plant_model_.get()}) {
     if (auto* typed = dynamic_cast<TypedModel*>(model)) typed->aim_at(target_);
   }
@@ -207,6 +207,17 @@ double ScenarioTask::zone_cost(const CostZone& zone, In state) const {
   const double dx = (state[x_] - zone.x) / zone.sigma;
   const double dy = (state[y_] - zone.y) / zone.sigma;
   return zone.peak * std::exp(-(dx * dx + dy * dy) / 2);
+}
+
+double ScenarioTask::most_zone_cost(std::span<const Interval> box) const {
+  double cost = 0;
+  for (const CostZone& zone : cost_.zones) {
+    Vector nearest(size_);
+    nearest[x_] = std::clamp(zone.x, box[x_].low, box[x_].high);
+    nearest[y_] = std::clamp(zone.y, box[y_].low, box[y_].high);
+    cost += std::max(0.0, zone_cost(zone, nearest));
+  }
+  return cost;
 }
 
 double ScenarioTask::state_cost(In state) const {

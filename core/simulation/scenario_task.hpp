@@ -3,8 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include <calf/agent.hpp>
-
+#include "core/control/problem/task_details.hpp"
 #include "core/plugins/registry.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/scenario.hpp"
@@ -23,7 +22,7 @@ const Factory& factory_of(const PluginRegistry& plugins, PluginKind kind,
 }
 
 /// A scenario's model, target and cost. It is constant, and touches no plant.
-class ScenarioTask final : public Task {
+class ScenarioTask final : public Task, public TaskDetails {
  public:
   ScenarioTask(const Scenario& scenario, const PluginRegistry& plugins);
 
@@ -43,6 +42,8 @@ class ScenarioTask final : public Task {
   double duration() const override { return duration_; }
   std::span<const Limit> limits() const override { return limits_; }
   In action_target() const override { return action_target_; }
+  std::span<const Actuator> actuators() const override { return actuators_; }
+  double most_zone_cost(std::span<const Interval> box) const override;
 
   double action_cost(In action) const;
 
@@ -73,6 +74,7 @@ class ScenarioTask final : public Task {
   double duration_;
   std::vector<Limit> limits_;
   Numbers action_target_;
+  std::vector<Actuator> actuators_;
   Numbers to_error_;
   Numbers from_error_;
   Numbers state_weights_;  ///< Q, in the state's cost (x − target)ᵀQ(x − target).

@@ -1,13 +1,12 @@
 #include "core/simulation/simulation.hpp"
 
-#include <chrono>
-
 #include <calf/random.hpp>
 
 #include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
 #include "core/simulation/model_plant.hpp"
 #include "core/simulation/stop_confirmation.hpp"
+#include "core/simulation/stopwatch.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -18,20 +17,18 @@ void require_finite(In numbers, const char* what) {
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
 }
 
-template <class Work>
-void add_time(bool timed, double& seconds, const Work& work) {
-  using Clock = std::chrono::steady_clock;
-  const Clock::time_point start = timed ? Clock::now() : Clock::time_point();
-  work();
-  if (timed) seconds += std::chrono::duration<double>(Clock::now() - start).count();
-}
-
 }  // namespace
 
 Shield& Simulation::shield() {
   if (!shield_) {
     const double deadline = scenario_.deadline > 0 ? scenario_.deadline : scenario_.duration;
-    shield_ = std::make_unique<Shield>(believed_task(), deadline, scenario_.cost_cap);
+    const bool has_body = plant_ ? !is_outside_ && !dynamic_cast<ModelPlant*>(plant_.get())
+                                 : plant_info_.real_time || !plant_info_.counters.empty();
+    const bool may_obey = !has_body && norm(task_.make_noise(0)->amplitude()) == 0 &&
+                          scenario_.plant_settings() == scenario_.environment.settings &&
+                          (!learner_ || (scenario_.model != Modelling::unknown &&
+                                         learner_->experience().size() == 0));
+    shield_ = std::make_unique<Shield>(believed_task(), deadline, scenario_.cost_cap, may_obey);
   }
   return *shield_;
 }
@@ -45,7 +42,7 @@ std::optional<Promise> Simulation::foresee_promise() {
   if (!begun_ && learner_ && !learner_->is_trusted()) {
     shield().begin_without_promise();
   } else if (!begun_) {
-    shield().begin(episode_start(), 0, 0);
+    shield().begin(Vector(episode_start(), added_), 0, 0);
   }
   return shield().promise();
 }
@@ -94,7 +91,8 @@ void Simulation::prepare() {
   if (!begun_) attempt([this] { begin_episode(episode_start(), scenario_.seed); });
 }
 
-void Simulation::restart(In start, std::uint64_t seed) {
+void Simulation::restart(In start, std::uint64_t seed, bool goes_on) {
+  keeps_actuators_ = keeps_actuators_ || goes_on;
   step_ = 0;
   attempt([&] {
     begin_episode(start, seed);
@@ -132,9 +130,18 @@ void Simulation::advance() {
 
 void Simulation::move_on() {
   const double seconds = timeline_.length_of(step_);
+  const double spent = summary_.total_cost;
   hold_and_integrate(seconds);
   ++step_;
   observe(next_);
+  if (shielded_ && !exploring_) {
+    add_time(timed_, decision_seconds_, [&] { shield_->observe(Vector(next_.state, added_)); });
+    PromiseJudge::follow(shield_->promise(), summary_);
+    // An outside plant tells only where a sample ends. If that is exactly where the model ends, the
+    // model knows the cost between better than a straight line does.
+    if (is_outside_ && shield_->promise().is_proved)
+      summary_.total_cost = spent + shield_->step_cost();
+  }
   learn_and_judge(seconds == scenario_.sampling_time);
 }
 
@@ -164,7 +171,7 @@ void Simulation::begin_episode(In start, std::uint64_t seed) {
   }
   if (!plant_) plant_ = std::make_unique<ModelPlant>(task_.true_model());
   if (learner_) {
-    add_time(timed_, decision_seconds_, [&] {
+    add_time(timed_, latency_.setup_seconds, [&] {
       learner_->begin_episode();
       spread_revision();
     });
@@ -174,6 +181,11 @@ void Simulation::begin_episode(In start, std::uint64_t seed) {
   noise_ = task_.make_noise(seeds.bits());
   noisy_ = std::ranges::any_of(noise_->amplitude(), [](double factor) { return factor != 0; });
   if (!start.empty()) plant_->reset(start, seeds.bits());
+  if (!std::exchange(keeps_actuators_, false) && !start.empty()) {
+    added_ = actuators_.initial();
+    plant_added_ = plant_actuators_.initial();
+  }
+  faulted_at_ = -1;
   summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
   restart_agent(Renewal::episode);
   begun_ = true;
@@ -189,26 +201,33 @@ bool Simulation::push(In state) {
 void Simulation::restart_agent(Renewal reason) {
   observe(now_);
   state_cost_ = task_.state_cost(plant_->state());
-  add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
   agent_is_out_ = false;
-  renew_certificate(reason);
-  if (shielded_) renew_promise();
+  // The searches of a reset or a push belong to no decision.
+  const double deciding = decision_seconds_;
+  add_time(timed_, latency_.setup_seconds, [&] {
+    if (plans_ahead_) plans_ahead_->see_added_states(added_);
+    ask_agent([&] { agent_->begin_episode(now_.state); });
+    renew_certificate(reason);
+    if (plans_ahead_ && !exploring_) ask_agent([&] { plans_ahead_->search_ahead(now_.state); });
+    if (shielded_) renew_promise();
+  });
+  decision_seconds_ = deciding;
 }
 
 void Simulation::renew_promise() {
-  add_time(timed_, decision_seconds_, [&] {
-    exploring_ ? shield().begin_without_promise()
-               : shield().begin(now_.state, step_, summary_.total_cost);
-  });
+  exploring_ ? shield().begin_without_promise()
+             : shield().begin(whole_state(), step_, summary_.total_cost);
   judge_.begin(shield_->promise(), summary_);
+  if (auto* own = dynamic_cast<ModelPlant*>(plant_.get())) own->check_policy(!summary_.kept);
 }
 
 void Simulation::renew_certificate(Renewal reason) {
   if (certified_) {
-    add_time(timed_, decision_seconds_, [&] { certified_->renew_certificate(now_.state, reason); });
+    add_time(timed_, decision_seconds_,
+             [&] { ask_agent([&] { certified_->renew_certificate(now_.state, reason); }); });
     monitor_->begin_certificate();
   }
-  if (critic_) now_.critic = critic_->critic(now_.state);
+  if (critic_) ask_agent([&] { now_.critic = critic_->critic(now_.state); });
 }
 
 void Simulation::observe(Observation& into) {
@@ -259,90 +278,43 @@ void Simulation::judge_instant() {
   if (!summary_.counts.empty()) plant_->count(summary_.counts);
 }
 
-/// An agent that was left out begins anew, as after a push.
-void Simulation::act(In proposal) {
-  const bool explores = exploring_ && (shielded_ || proposal.empty());
-  const bool was_out = std::exchange(agent_is_out_, exploring_ || !proposal.empty());
-  if (was_out && !agent_is_out_) {
-    add_time(timed_, decision_seconds_, [&] { agent_->begin_episode(now_.state); });
-    renew_certificate(Renewal::push);
-  }
-  Numbers& action = sample_.action;
-  action.resize(task_.model().action_size());
-  Mode claimed = Mode::own;
-  add_time(timed_, decision_seconds_, [&] {
-    if (explores) return learner_->explore(now_.state, action);
-    if (agent_is_out_) return action.assign(proposal.begin(), proposal.end());
-    claimed = agent_->act(now_.state, action);
-  });
-  require_finite(action, "the action");
-  action_set_.confine(action);
-  if (explores) {
-    sample_.mode = shielded_ ? Mode::shield : Mode::nominal;
-  } else {
-    sample_.mode = shielded_ && is_overruled(claimed) ? Mode::shield : verified(claimed);
-    if (learner_ && (shielded_ || !agent_is_out_) && learner_->temper(now_.state, action)) {
-      report_overruling();
-      if (shielded_) sample_.mode = Mode::shield;
-    }
-  }
-  count_step();
-}
-
-void Simulation::count_step() {
-  ++summary_.steps;
-  if (sample_.mode == Mode::shield) ++summary_.shield_steps;
-  if (sample_.mode != Mode::core) ++summary_.steps_outside_core;
-  if (sample_.mode == Mode::own) ++summary_.own_steps;
-}
-
-void Simulation::report_overruling() {
-  auto* agent = agent_is_out_ ? nullptr : agent_as<Overrulable>();
-  if (agent) agent->overrule(sample_.action);
-}
-
-bool Simulation::is_overruled(Mode claimed) {
-  bool replaced = false;
-  add_time(timed_, decision_seconds_, [&] {
-    replaced =
-        shield_->filter(now_.state, summary_.total_cost, sample_.action,
-                        agent_is_out_ ? nullptr : routed_, certified_ && claimed != Mode::own);
-    if (replaced) report_overruling();
-  });
-  const double way_home_cost = shield_->way_home_cost();
-  sample_.way_home_cost = std::isfinite(way_home_cost) ? way_home_cost : kAbsent;
-  return replaced;
-}
-
-/// Algorithm 3's certificate exempts nominal steps, so a certified agent's word is not enough.
-Mode Simulation::verified(Mode claimed) {
-  if (claimed == Mode::own || claimed == Mode::shield) return Mode::own;
-  if (!monitor_ || (claimed == Mode::core && monitor_->in_core(now_))) return claimed;
-  const Out nominal(scratch_.data(), sample_.action.size());
-  task_.model().nominal_action(now_.error, task_.target(), nominal);
-  const auto close = [](double a, double b) { return std::abs(a - b) <= 1e-9 * (1 + std::abs(b)); };
-  if (!std::ranges::equal(sample_.action, nominal, close)) return Mode::own;
-  return monitor_->in_core(now_) ? Mode::core : Mode::nominal;
-}
-
 void Simulation::hold_and_integrate(double seconds) {
   const double substep = seconds / substeps_;
   const Out mean_noise(scratch_.data(), disturbance_.size());
-  plant_->hold(sample_.action);
+  // Only the lab's own plant takes a changing action. Any other gets the sample's mean.
+  auto* follower = plant_actuators_.empty() ? nullptr : dynamic_cast<ModelPlant*>(plant_.get());
+  const auto mean_of = [&](const Actuators& actuators, Vector added) {
+    return actuators.empty() ? Vector(sample_.action)
+                             : actuators.drive(added, sample_.action, 0, seconds);
+  };
+  const Vector applied = mean_of(plant_actuators_, plant_added_);
+  mean_action_ = mean_of(actuators_, added_);
+  plant_->hold(applied);
   double weighted_sum = cost_weight(0, substeps_) * state_cost_;
   for (int i = 1; i <= substeps_; ++i) {
     noise_->advance(substep, mean_noise);
     if (noisy_) {
       const In amplitude = noise_->amplitude();
       for (std::size_t j = 0; j < mean_noise.size(); ++j) mean_noise[j] *= amplitude[j];
-      task_.true_model().mix_noise(plant_->state(), sample_.action, mean_noise, disturbance_);
+      task_.true_model().mix_noise(plant_->state(), applied, mean_noise, disturbance_);
     }
-    plant_->advance(substep, disturbance_);
+    const auto move = [&](const Actuators& actuators, Out added, ModelPlant* plant) {
+      if (actuators.empty()) return;
+      actuators.for_steps(added, sample_.action, (i - 1) * substep, substep,
+                          [&](const ActionPath& path, double length) {
+                            if (plant) plant->follow(path, length, disturbance_);
+                          });
+    };
+    move(actuators_, added_, nullptr);
+    move(plant_actuators_, plant_added_, follower);
+    if (!follower) plant_->advance(substep, disturbance_);
     state_cost_ = task_.state_cost(plant_->state());
     weighted_sum += cost_weight(i, substeps_) * state_cost_;
     if (has_limits_ && !within(task_.limits(), plant_->state())) sample_.breach = true;
     if (is_occupied(plant_->state())) sample_.breach = true;
   }
+  actuators_.shift(added_, sample_.action, 1);
+  plant_actuators_.shift(plant_added_, sample_.action, 1);
   if (surroundings_ && !plant_->contacts().empty()) sample_.breach = true;
   if (sample_.breach) ++summary_.breaches;
   const double action_cost = task_.action_cost(sample_.action);
@@ -352,8 +324,10 @@ void Simulation::hold_and_integrate(double seconds) {
 
 void Simulation::learn_and_judge(bool whole_sample) {
   require_finite({&summary_.total_cost, 1}, "the cost");
-  if (!agent_is_out_) add_time(timed_, decision_seconds_, [&] { agent_->observe(next_.state); });
-  if (critic_) next_.critic = critic_->critic(next_.state);
+  if (plans_ahead_) plans_ahead_->see_added_states(added_);
+  if (!agent_is_out_)
+    add_time(timed_, decision_seconds_, [&] { ask_agent([&] { agent_->observe(next_.state); }); });
+  if (critic_) ask_agent([&] { next_.critic = critic_->critic(next_.state); });
   const bool was_in_core = monitor_ && monitor_->in_core(now_);
   const bool was_overruled = sample_.mode == Mode::shield || agent_is_out_;
   if (monitor_ && !was_in_core && !was_overruled && whole_sample) {
@@ -380,7 +354,8 @@ void Simulation::learn_and_judge(bool whole_sample) {
 
 void Simulation::spread_revision() {
   if (!learner_->take_revision()) return;
-  if (auto* agent = agent_learns_model_ ? agent_as<Adaptive>() : nullptr) agent->follow_model();
+  if (auto* agent = agent_learns_model_ ? agent_as<Adaptive>() : nullptr)
+    ask_agent([&] { agent->follow_model(); });
   if (shield_) shield_->follow_model();
 }
 
@@ -390,11 +365,13 @@ void Simulation::learn_model() {
     const Observation& before = next_;  // They have been swapped.
     // A collision is no part of the dynamics.
     const bool is_free = sample_.contacts.empty() && plant_->contacts().empty();
-    const Step step{before.state, sample_.action, now_.state};
-    is_free ? learner_->observe(step) : learner_->judge_prediction(step);
+    const Step step{before.state, mean_action_, now_.state};
+    // The learner sees only a slow actuator's mean, and would take the rest for an error.
+    const bool is_explained = !actuators_.empty() && shield_ && shield_->promise().is_proved;
+    is_free && !is_explained ? learner_->observe(step) : learner_->judge_prediction(step);
     spread_revision();
     exploring_ = !learner_->is_trusted();
-    if (shield_ && was_exploring && !exploring_) shield_->resume(now_.state, step_);
+    if (shield_ && was_exploring && !exploring_) shield_->resume(whole_state(), step_);
   });
   sample_.prediction_error = learner_->prediction_error();
 }

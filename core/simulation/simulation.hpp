@@ -50,8 +50,9 @@ class Simulation {
   bool is_episode_over() const { return step_ == timeline_.steps; }
 
   /// Drops the episode under way, and begins one at `start`, or if that is empty where the plant
-  /// is. `seed` is for its noise. It does not count among the scenario's episodes.
-  void restart(In start, std::uint64_t seed);
+  /// is. `seed` is for its noise. It does not count among the scenario's episodes. If the plant
+  /// `goes_on`, or `start` is empty, the commands that are on their way stay so.
+  void restart(In start, std::uint64_t seed, bool goes_on = false);
 
   /// A simulation of `scenario`, one episode long, that has begun where this one's plant is, with
   /// what this one has learned. The states must be the same, and an episode under way. This one is
@@ -118,6 +119,9 @@ class Simulation {
   void attempt(const Work& work);
   std::string stop_warning() noexcept;
   void require_stop();
+  template <class Work>
+  void ask_agent(const Work& work);
+  void note_agent_fault(const std::string& cause);
   void make_agent(const Task& task);
   void start_learning();
   Knowledge knowledge_for(const Scenario& next) const;
@@ -134,10 +138,11 @@ class Simulation {
   void record_instant();
   void judge_instant();
   void act(In proposal);
+  void apply_shield(Mode claimed, bool is_tempered);
+  Vector whole_state() const { return {now_.state, added_}; }
   void count_step();
   void move_on();
   void report_overruling();
-  bool is_overruled(Mode claimed);
   Mode verified(Mode claimed);
   void hold_and_integrate(double seconds);
   void learn_and_judge(bool whole_sample);
@@ -161,11 +166,21 @@ class Simulation {
   bool shielded_;
   std::unique_ptr<Shield> shield_;  ///< Made when it is first needed, as that takes roll-outs.
   const Routed* routed_ = nullptr;
+  PlansAhead* plans_ahead_ = nullptr;
   PromiseJudge judge_;
   bool has_limits_;
   ActionSet action_set_{task_.model()};
   std::unique_ptr<const Surroundings> surroundings_;  ///< The true ones. Null if there are none.
   std::unique_ptr<Plant> plant_;
+  bool is_outside_ = plant_ != nullptr;
+
+  /// The actuators that are predicted with, and those that the lab puts before the plant.
+  Actuators actuators_{task_.model(), task_.actuators(), scenario_.sampling_time};
+  Actuators plant_actuators_;
+  Vector added_ = actuators_.initial();
+  Vector plant_added_ = plant_actuators_.initial();
+  bool keeps_actuators_ = false;  ///< For the next episode, which goes on from another's.
+  Vector mean_action_;            ///< What the model's equations got in the latest sample.
   std::unique_ptr<Noise> noise_;
   bool noisy_ = false;
   Timeline timeline_;
@@ -175,7 +190,8 @@ class Simulation {
   std::int64_t step_ = 0;
   bool begun_ = false;
   bool pushed_ = false;
-  double state_cost_ = 0;  ///< At the plant's present state.
+  std::int64_t faulted_at_ = -1;  ///< The latest step with a fault of the agent's.
+  double state_cost_ = 0;         ///< At the plant's present state.
   Observation now_;
   Observation next_;
   Numbers scratch_;
@@ -186,5 +202,18 @@ class Simulation {
   double decision_seconds_ = 0;
   Latency latency_;
 };
+
+/// Under the shield, an agent that throws has made a fault, and the run goes on.
+template <class Work>
+void Simulation::ask_agent(const Work& work) {
+  if (!shielded_) return work();
+  try {
+    work();
+  } catch (const std::exception& error) {
+    note_agent_fault(error.what());
+  } catch (...) {
+    note_agent_fault("the agent threw something that is no std::exception");
+  }
+}
 
 }  // namespace calf

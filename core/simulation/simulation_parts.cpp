@@ -2,6 +2,7 @@
 #include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
 #include "core/scenario/agent_file.hpp"
+#include "core/simulation/scenario_actuators.hpp"
 #include "core/simulation/scenario_family.hpp"
 #include "core/simulation/simulation.hpp"
 
@@ -32,6 +33,11 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins, Outside
       has_limits_(
           std::ranges::any_of(task_.limits(), [](Limit limit) { return limit != Limit{}; })),
       plant_(std::move(outside.plant)),
+      plant_actuators_(task_.model(),
+                       is_outside_ || plant_info_.real_time
+                           ? std::vector<Actuator>()
+                           : declared_actuators(scenario_, task_.true_model()),
+                       scenario_.sampling_time),
       timeline_(scenario_.sampling_time, scenario_.duration),
       substeps_(substeps_of(task_.true_model(), scenario_.sampling_time)),
       scratch_(kMaxDimension),
@@ -54,6 +60,7 @@ void Simulation::make_agent(const Task& task) {
   critic_ = agent_as<Critic>();
   certified_ = agent_as<Certified>();
   routed_ = agent_as<Routed>();
+  plans_ahead_ = agent_as<PlansAhead>();
   if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
   if (auto* trainable = agent_as<Trainable>(); trainable && !saved_.empty()) {
     Knowledge own = saved_;

@@ -47,6 +47,13 @@ std::unique_ptr<Simulation> Simulation::successor(Scenario scenario, std::uint64
     throw std::runtime_error("an obstacle lies on the body");
   }
 
+  if (std::ranges::equal(task_.actuators(), next->task_.actuators()) &&
+      plant_added_.size() == next->plant_added_.size() && added_.size() == next->added_.size()) {
+    next->added_ = added_;
+    next->plant_added_ = plant_added_;
+    next->keeps_actuators_ = true;
+  }
+
   // A plant of its own has more state than it shows, such as its wheels' speeds.
   const bool keeps_plant = !dynamic_cast<ModelPlant*>(plant_.get()) &&
                            &next->environment_ == &environment_ &&

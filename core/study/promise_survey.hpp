@@ -9,7 +9,7 @@
 
 namespace calf {
 
-/// A run whose promise is late, or none.
+/// A run to warn of: its promise is late or none, or its agent had faults.
 struct Shortfall {
   std::size_t run = 0;
   std::string words;

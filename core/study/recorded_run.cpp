@@ -41,6 +41,10 @@ class Recorder {
       if (!simulation_) context_.folder.inputs().require_unchanged(record_.run);
       fail(current_exception_text());
     }
+    if (agent_faults_ > 0) {
+      context_.agent_faults.add(
+          record_.run, [&] { return agent_fault_words(agent_faults_, first_agent_fault_); });
+    }
     if (trace_) record_.trace_size = trace_->commit(AtomicFile::Sync::no);
     if (sketch_) record_.sketch = sketch_->bytes();
     record_timing(Clock::now() - start);
@@ -100,7 +104,15 @@ class Recorder {
                    .breaches = static_cast<double>(episode.breaches),
                    .promised_cost = episode.promised_cost,
                    .kept = episode.kept,
-                   .shield_share = episode.shield_share()};
+                   .shield_share = episode.shield_share(),
+                   .proved = episode.proved,
+                   .agent_faults = static_cast<double>(episode.agent_faults)};
+    if (agent_faults_ == 0 && episode.agent_faults > 0) {
+      const std::string when =
+          planned_episodes_ > 1 ? "in episode " + std::to_string(episodes_) + ", " : "";
+      first_agent_fault_ = when + episode.first_agent_fault;
+    }
+    agent_faults_ += episode.agent_faults;
     const std::vector<std::string>& ours = simulation_->plant_info().counters;
     for (const std::string& counter : context_.summary.counters()) {
       const auto found = std::ranges::find(ours, counter);
@@ -144,7 +156,7 @@ class Recorder {
     CsvRow row;
     row.whole(record_.run).number(wall_time.count()).whole(latency.decisions);
     row.number(latency.total_seconds / static_cast<double>(latency.decisions));
-    record_.timing = row.number(latency.slowest_seconds).finish();
+    record_.timing = row.number(latency.slowest_seconds).number(latency.setup_seconds).finish();
   }
 
   const RunContext& context_;
@@ -153,6 +165,8 @@ class Recorder {
   int planned_episodes_ = 1;
   int episodes_ = 0;
   std::size_t last_row_at_ = 0;
+  std::int64_t agent_faults_ = 0;  ///< In all episodes.
+  std::string first_agent_fault_;
   std::optional<AtomicFile> trace_;
   std::optional<TraceFormat> trace_format_;
   std::optional<Sketch> sketch_;

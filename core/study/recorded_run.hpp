@@ -12,7 +12,7 @@
 namespace calf {
 
 inline constexpr std::string_view kTimingHeader =
-    "run,wall_time,decisions,mean_latency,max_latency\n";
+    "run,wall_time,decisions,mean_latency,max_latency,setup_time\n";
 
 /// What the runs of a study share.
 struct RunContext {
@@ -22,6 +22,7 @@ struct RunContext {
   const SummaryFormat& summary;
   const ResultsFolder& folder;
   ShortfallLog& shortfalls;
+  ShortfallLog& agent_faults;
   const std::atomic<bool>& cancelled;  ///< By the user.
   std::atomic<bool>& abandoned;        ///< As another run has ended the study.
 };

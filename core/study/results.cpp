@@ -135,6 +135,8 @@ void Results::add(const SummaryRow& row, bool certified) {
   if (certified) add_count(outcome.violations, row.violations);
   add_count(outcome.breaches, row.breaches);
   if (row.kept) outcome.kept = outcome.kept.value_or(true) && *row.kept;
+  if (row.proved) outcome.proved = std::min(outcome.proved.value_or(Proved::all), *row.proved);
+  add_count(outcome.agent_faults, row.agent_faults);
   const std::size_t agent = design_.agents.level(row.run);
   std::vector<Tally>& curve = episode_costs_[agent];
   curve.resize(std::max(curve.size(), static_cast<std::size_t>(row.episode) + 1));
@@ -181,6 +183,8 @@ GroupSummary Results::summarize(const Group& group) const {
     add_count(summary.breaches, outcome.breaches);
     if (outcome.kept.has_value()) ++summary.promised;
     if (outcome.kept.value_or(false)) ++summary.kept;
+    if (outcome.proved) ++summary.proved[static_cast<std::size_t>(*outcome.proved)];
+    add_count(summary.agent_faults, outcome.agent_faults);
     if (outcome.failed()) ++summary.failed;
     if (!outcome.failed()) own_shares += outcome.own_share;
     if (outcome.reached()) reach_times.push_back(outcome.reach_time);
@@ -212,7 +216,7 @@ Numbers Results::case_costs(const Group& group, std::optional<double> cost_of_fa
   return means;
 }
 
-Interval Results::interval(const Group& group) const {
+ConfidenceInterval Results::interval(const Group& group) const {
   return bootstrap_interval(case_costs(group, std::nullopt));
 }
 

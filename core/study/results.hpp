@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <filesystem>
 #include <map>
@@ -18,9 +19,11 @@ struct RunOutcome {
   double own_share = kAbsent;
 
   // In all of its episodes.
-  double violations = kAbsent;  ///< Absent if the agent has no certificate.
-  double breaches = kAbsent;    ///< The first release did not count them.
-  std::optional<bool> kept{};   ///< Absent if nothing was promised.
+  double violations = kAbsent;     ///< Absent if the agent has no certificate.
+  double breaches = kAbsent;       ///< The first release did not count them.
+  std::optional<bool> kept{};      ///< Absent if nothing was promised.
+  std::optional<Proved> proved{};  ///< The least. Absent too in results that do not record it.
+  double agent_faults = kAbsent;
 
   bool failed() const { return std::isnan(total_cost); }
   bool reached() const { return !std::isnan(reach_time); }
@@ -44,6 +47,10 @@ struct GroupSummary {
   double breaches = kAbsent;
   std::size_t promised = 0;  ///< Runs with a promise, and those of them that kept every one.
   std::size_t kept = 0;
+  std::array<std::size_t, 3> proved{};  ///< How many runs have each value of Proved.
+  double agent_faults = kAbsent;
+
+  std::size_t runs_proved(Proved what) const { return proved[static_cast<std::size_t>(what)]; }
 };
 
 /// Two agents on the same cases. A failed run counts as dearer than any other.
@@ -82,7 +89,7 @@ class Results {
   GroupSummary summarize(const Group& group) const;
 
   /// For the mean cost. It resamples cases, and is absent with fewer than two.
-  Interval interval(const Group& group) const;
+  ConfidenceInterval interval(const Group& group) const;
 
   /// `group`'s agent against `other`, under the same settings.
   Comparison compare(const Group& group, std::size_t other) const;

@@ -9,8 +9,8 @@
 
 namespace calf {
 
-/// Counts the runs that begin without a full promise, and keeps the words of the first few until
-/// they are told. Safe from many threads.
+/// Counts the runs that fall short in one way, and keeps the words of the first few until they are
+/// told. Safe from many threads.
 class ShortfallLog {
  public:
   void add(std::size_t run, const std::function<std::string()>& words) {

@@ -80,7 +80,7 @@ BoxPlot box_plot(Numbers values) {
   return box;
 }
 
-Interval bootstrap_interval(In values, std::size_t resamples) {
+ConfidenceInterval bootstrap_interval(In values, std::size_t resamples) {
   if (values.size() < 2) return {kNone, kNone};
   Random random(0);
   Numbers means(resamples);

@@ -25,13 +25,13 @@ struct BoxPlot {
 
 BoxPlot box_plot(Numbers values);
 
-struct Interval {
+struct ConfidenceInterval {
   double low;
   double high;
 };
 
 /// The percentile bootstrap's 95% interval for the mean, from a fixed seed. NaN for one value.
-Interval bootstrap_interval(In values, std::size_t resamples = 2000);
+ConfidenceInterval bootstrap_interval(In values, std::size_t resamples = 2000);
 
 struct SignedRankTest {
   std::size_t pairs;      ///< Those that differ. Zeros are left out, as Wilcoxon did.

@@ -1,6 +1,8 @@
 #include "core/study/study.hpp"
 
 #include "core/checks/validation.hpp"
+#include "core/scenario/actuators.hpp"
+#include "core/scenario/nested_keys.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/systems/file_names.hpp"
@@ -23,6 +25,8 @@ Node scenario_node(const Scenario& scenario, const PluginRegistry* plugins) {
                  choice_node(choice, complete ? choice.plugin(*plugins, kind) : nullptr));
       }
     }
+    // The text identifies a stored study, so one without this key must read as it did before.
+    if (key == kActuatorsKey && !scenario.actuators) continue;
     Node value = own_key_node(scenario, key);
     if (value.is_list() && value.children.empty() && key != "cost.zones") continue;
     if (!key.starts_with("cost.")) {
@@ -48,7 +52,7 @@ void erase_swept(Node& root, const Axis& axis, const Scenario& base) {
   } else if (axis.member().empty()) {
     if (axis.key != "cost") root.erase(axis.key);
   } else {
-    if (Node* map = root.find(axis.group())) map->erase(axis.member());
+    if (Node* map = root.find(axis.group())) erase_nested(*map, axis.member());
     if (Node* maps = root.find("sweep")->find(axis.group())) {
       for (Node& map : maps->children) map.erase(axis.member());
     }

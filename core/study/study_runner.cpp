@@ -34,6 +34,13 @@ bool has_size(const fs::path& file, std::uint64_t size) {
   return fs::file_size(file, error) == size && !error;
 }
 
+/// With an empty cell for each column that the row lacks, as one from an earlier release does.
+std::string widened_timing(std::string row) {
+  while (row.ends_with('\n') || row.ends_with('\r')) row.pop_back();
+  while (std::ranges::count(row, ',') < std::ranges::count(kTimingHeader, ',')) row += ',';
+  return row + '\n';
+}
+
 /// Takes the pace over about the later half of the time so far, since the first agent of a sweep
 /// says little about the next.
 class Stopwatch {
@@ -83,6 +90,7 @@ class Crew {
     progress.finished += finished_;
     progress.failed += failed_;
     progress.short_of_promise = context_.shortfalls.count();
+    progress.with_agent_faults = context_.agent_faults.count();
     for (const Worker& worker : workers_) progress.under_way += worker.fraction;
     return progress;
   }
@@ -151,11 +159,15 @@ StudyProgress StudyRunner::run(const std::atomic<bool>& cancelled,
   const Design design(study_);
   std::atomic<bool> abandoned = false;
   ShortfallLog shortfalls;
+  ShortfallLog agent_faults;
   const auto tell_shortfalls = [&] {
-    if (warn) std::ranges::for_each(shortfalls.take_untold(), warn);
+    if (!warn) return;
+    std::ranges::for_each(shortfalls.take_untold(), warn);
+    std::ranges::for_each(agent_faults.take_untold(), warn);
   };
-  Crew crew({study_, plugins_, design, summary_, folder_, shortfalls, cancelled, abandoned},
-            journal_, options_.shard.value_or(Shard{}), std::move(done));
+  Crew crew(
+      {study_, plugins_, design, summary_, folder_, shortfalls, agent_faults, cancelled, abandoned},
+      journal_, options_.shard.value_or(Shard{}), std::move(done));
   try {
     const std::size_t jobs = options_.jobs.value_or(usable_cores());
     crew.start(std::min(jobs, before.total - before.finished));
@@ -212,10 +224,9 @@ void StudyRunner::write_tables() {
   std::getline(older, older_row);
   const auto add = [&](const RunRecord& record) {
     const std::string first_cell = std::to_string(record.run) + ",";
-    if (!std::getline(older, older_row) || !older_row.starts_with(first_cell)) {
-      older_row = first_cell + ",,,";
-    }
-    timing.write(record.timing.empty() ? older_row + "\n" : record.timing);
+    if (!std::getline(older, older_row) || !older_row.starts_with(first_cell))
+      older_row = first_cell;
+    timing.write(widened_timing(record.timing.empty() ? older_row : record.timing));
     summary.write(summary_.widened(record.summary));
     if (!record.sketch.empty()) sketches_[record.run] = record.sketch;
   };

@@ -18,9 +18,10 @@ struct StudyProgress {
   std::size_t total = 0;
   std::size_t finished = 0;  ///< Those that failed, and those from earlier, included.
   std::size_t failed = 0;
-  std::size_t earlier = 0;           ///< Found finished in the folder.
-  std::size_t short_of_promise = 0;  ///< Of those begun now: their promise is late, or none.
-  double under_way = 0;              ///< The sum of the done shares of the runs in progress.
+  std::size_t earlier = 0;            ///< Found finished in the folder.
+  std::size_t short_of_promise = 0;   ///< Of those begun now: their promise is late, or none.
+  std::size_t with_agent_faults = 0;  ///< Of those finished now.
+  double under_way = 0;               ///< The sum of the done shares of the runs in progress.
   double seconds = 0;
   double runs_per_second = 0;  ///< Of late.
 
@@ -53,7 +54,8 @@ class StudyRunner {
   /// Does the unfinished runs, or stops within a step of `cancelled`. If that completes a whole
   /// study, it writes `summary.csv` and `timing.csv`. `report` is called on this thread, at the
   /// start and about ten times a second, and so is `warn`, for the first few runs that begin
-  /// without a full promise. Throws WriteError or ChangedInput. Call it once.
+  /// without a full promise, and the first few that end with agent faults. Throws WriteError or
+  /// ChangedInput. Call it once.
   StudyProgress run(const std::atomic<bool>& cancelled,
                     const std::function<void(const StudyProgress&)>& report = {},
                     const std::function<void(const Shortfall&)>& warn = {});

@@ -7,7 +7,16 @@ namespace calf {
 namespace {
 
 /// They come last, so that every column of the first release keeps its place.
-constexpr std::array kPromiseColumns{"breaches", "promised_cost", "kept", "shield_share"};
+constexpr std::array kPromiseColumns{"breaches",     "promised_cost", "kept",
+                                     "shield_share", "proved",        "agent_faults"};
+
+std::optional<Proved> proved_in(const CsvReader& table, std::optional<std::size_t> column) {
+  if (!column || table.text(*column).empty()) return std::nullopt;
+  for (const Proved proved : {Proved::all, Proved::limits, Proved::none}) {
+    if (table.text(*column) == proved_name(proved)) return proved;
+  }
+  table.fail(table.header()[*column], "it must be all, limits or none, or else empty");
+}
 
 }  // namespace
 
@@ -50,7 +59,9 @@ std::string SummaryFormat::row(const SummaryRow& outcome) const {
   row.blank(counters_.size() - outcome.counts.size());
   row.count(outcome.breaches).number(outcome.promised_cost);
   outcome.kept ? row.whole(*outcome.kept ? 1 : 0) : row.blank();
-  return std::string(row.number(outcome.shield_share).finish());
+  row.number(outcome.shield_share);
+  outcome.proved ? row.text(proved_name(*outcome.proved)) : row.blank();
+  return std::string(row.count(outcome.agent_faults).finish());
 }
 
 std::string SummaryFormat::widened(std::string_view rows) const {
@@ -91,6 +102,8 @@ void read_summary(std::istream& input, const std::string& source,
   const auto promised_cost = added("promised_cost");
   const auto kept = added("kept");
   const auto shield_share = added("shield_share");
+  const auto proved = added("proved");
+  const auto agent_faults = added("agent_faults");
   const auto number_in = [&](std::optional<std::size_t> column) {
     return column ? table.number(*column) : kAbsent;
   };
@@ -111,6 +124,8 @@ void read_summary(std::istream& input, const std::string& source,
       // A table that went through pandas has 1.0 in a column with empty cells.
       if (!std::isnan(number_in(kept))) row.kept = number_in(kept) != 0;
       row.shield_share = number_in(shield_share);
+      row.proved = proved_in(table, proved);
+      row.agent_faults = number_in(agent_faults);
     }
     take(row);
   }

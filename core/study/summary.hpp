@@ -29,6 +29,8 @@ struct SummaryRow {
   double promised_cost = kAbsent;
   std::optional<bool> kept{};
   double shield_share = kAbsent;
+  std::optional<Proved> proved{};  ///< These two are absent too in a row from before they existed.
+  double agent_faults = kAbsent;
 
   bool ok() const { return status == kStatusOk; }
 };

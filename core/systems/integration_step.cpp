@@ -1,5 +1,7 @@
 #include "core/systems/integration_step.hpp"
 
+#include <utility>
+
 #include <calf/random.hpp>
 
 #include "core/control/problem/motion.hpp"
@@ -18,6 +20,8 @@ constexpr double kTolerancesAround = 20;
 // The error of one step, in tolerances.
 constexpr double kSmoothError = 1e-3;
 constexpr double kErrorAtJump = 2e-2;
+
+thread_local double known_step = 0;  ///< Zero if there is none.
 
 struct Probe {
   Vector state;
@@ -128,7 +132,15 @@ std::optional<double> step_at(const Stepper& stepper, const Probe& probe, In siz
 
 }  // namespace
 
+KnownIntegrationStep::KnownIntegrationStep(double seconds)
+    : outer_(std::exchange(known_step, seconds)) {}
+
+KnownIntegrationStep::~KnownIntegrationStep() {
+  known_step = outer_;
+}
+
 IntegrationStep integration_step(const Program& rates, const SystemNumbers& numbers) {
+  if (known_step > 0) return {known_step};
   const bool is_timed = numbers.sampling_time > 0;
   const double usual = is_timed ? numbers.sampling_time / 2 : ModelInfo().integration_step;
   const double longest = is_timed ? usual : std::ldexp(usual, kMostDoublings);

@@ -14,4 +14,17 @@ struct IntegrationStep {
 /// share of the tolerance, in the region that the start, the target and the limits mark out.
 IntegrationStep integration_step(const Program& rates, const SystemNumbers& numbers);
 
+/// While one exists, `integration_step` on this thread returns `seconds` without searching. The
+/// search is most of the work of making a model, and is wasted where the caller has its own step.
+class KnownIntegrationStep {
+ public:
+  explicit KnownIntegrationStep(double seconds);
+  ~KnownIntegrationStep();
+  KnownIntegrationStep(const KnownIntegrationStep&) = delete;
+  KnownIntegrationStep& operator=(const KnownIntegrationStep&) = delete;
+
+ private:
+  double outer_;
+};
+
 }  // namespace calf::systems

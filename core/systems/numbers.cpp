@@ -16,12 +16,12 @@ class Evaluation {
 
   SystemNumbers numbers() {
     constexpr Range kFinite{.low_excluded = true, .high_excluded = true};
-    constexpr Range kWeight{.low = 0, .high_excluded = true};
+    constexpr Range kNotNegative{.low = 0, .high_excluded = true};
     SystemNumbers all;
     all.info = {system_.states, system_.actions,
                 checked("start", system_.start, kFinite, "finite numbers"),
                 checked("target", system_.target, kFinite, "finite numbers"),
-                checked("weights", system_.weights, kWeight, "finite numbers, none below 0")};
+                checked("weights", system_.weights, kNotNegative, "finite numbers, none below 0")};
     all.tolerance = checked("tolerance", system_.tolerance, kPositive, "numbers above 0");
     for (std::size_t a = 0; a < system_.actions.size(); ++a) {
       ActionVariable& action = all.info.actions[a];
@@ -31,6 +31,14 @@ class Evaluation {
     }
     for (std::size_t i = 0; 2 * i < system_.state_limits.size(); ++i) {
       all.limits.push_back(pair("limits." + system_.states[i].name, system_.state_limits, i, {}));
+    }
+    for (std::size_t a = 0; 2 * a < system_.actuators.size(); ++a) {
+      const auto time = [&](const char* name, Term term) {
+        return checked("actuators." + system_.actions[a].name + "." + name, {term}, kNotNegative,
+                       "a finite number of seconds, 0 or more")[0];
+      };
+      all.actuators.push_back({.delay = time("delay", system_.actuators[2 * a]),
+                               .lag = time("lag", system_.actuators[2 * a + 1])});
     }
     all.sampling_time = seconds("sampling_time", system_.sampling_time, caps::kShortestSample,
                                 caps::kLongestSample);

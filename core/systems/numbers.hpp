@@ -1,6 +1,8 @@
 // The numbers that a system file gives, for one choice of its parameters.
 #pragma once
 
+#include <calf/limits.hpp>
+
 #include "core/systems/system.hpp"
 
 namespace calf::systems {
@@ -8,9 +10,10 @@ namespace calf::systems {
 struct SystemNumbers {
   ModelInfo info;  ///< Still without its integration step.
   Numbers tolerance;
-  std::vector<Limit> limits;  ///< For each state, or empty.
-  double sampling_time = 0;   ///< 0 if the file has none.
-  double duration = 0;        ///< Likewise.
+  std::vector<Limit> limits;        ///< For each state, or empty.
+  std::vector<Actuator> actuators;  ///< For each action, or empty.
+  double sampling_time = 0;         ///< 0 if the file has none.
+  double duration = 0;              ///< Likewise.
 };
 
 /// Throws InputError, with the file's lines, if they do not fit together.

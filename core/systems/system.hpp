@@ -61,6 +61,7 @@ struct System {
   // These depend on the parameters alone.
   Terms action_limits;  ///< Low and high, for each action.
   Terms state_limits;   ///< Likewise for each state, or empty.
+  Terms actuators;      ///< The delay and the lag of each action, or empty.
   Terms start;
   Terms target;
   Terms tolerance;

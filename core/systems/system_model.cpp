@@ -1,5 +1,6 @@
 #include "core/systems/system_model.hpp"
 
+#include "core/control/problem/interval.hpp"
 #include "core/control/problem/motion.hpp"
 #include "core/systems/fault_trace.hpp"
 #include "core/systems/integration_step.hpp"
@@ -27,7 +28,12 @@ Vector sum_of(In error, In target) {
 // The lab finds a model's abilities by dynamic_cast, so each is a layer that a file may leave out.
 
 template <class Base>
-class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, public TypedModel {
+class Dynamics : public Base,
+                 public ScenarioDefaults,
+                 public SplitsSteps,
+                 public KnowsWork,
+                 public TypedModel,
+                 public Enclosable {
  public:
   explicit Dynamics(Parts parts)
       : Base(parts.numbers.info), parts_(std::move(parts)), target_(this->info().default_target) {}
@@ -38,6 +44,12 @@ class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, publi
 
   void linearize(In state, In action, Out rate, Out by_state, Out by_action) const override {
     equations().rates_and_slopes.run(state, action, {rate, by_state, by_action});
+  }
+
+  bool enclose(std::span<const Interval> box, std::span<Interval> values,
+               std::span<Interval> slopes) const override {
+    const Program& motion = system().is_discrete ? equations().next : equations().rates;
+    return has_equations() && motion.enclose(box, values, slopes);
   }
 
   bool arrived(In error) const override {
@@ -52,8 +64,9 @@ class Dynamics : public Base, public ScenarioDefaults, public SplitsSteps, publi
   bool has_equations() const override { return system().has_equations; }
   std::size_t fastest_state() const override { return parts_.fastest_state; }
 
-  std::vector<Actuator> default_actuators() const override { return {}; }
+  std::vector<Actuator> default_actuators() const override { return parts_.numbers.actuators; }
 
+  std::size_t work_of_rates() const override { return equations().rates.work(); }
   In state_tolerances() const override { return parts_.numbers.tolerance; }
 
   void aim_at(In target) override { target_.assign(target.begin(), target.end()); }

@@ -1,9 +1,13 @@
 // The shield's promise under bad agents and in cluttered rooms, on many more cases than the tests
-// have time for.
+// have time for. Beside Google Benchmark's own options:
+//   --ideal-actuators  gives no trial a delay or a lag
+//   --list             names each trial that is counted
+//   --show=SEED        prints one trial's system file, scenario and verdict, and runs no other
 #include <benchmark/benchmark.h>
 
 #include <atomic>
 #include <iostream>
+#include <mutex>
 #include <thread>
 
 #include "tests/core/control/room_trials.hpp"
@@ -13,29 +17,40 @@ using namespace calf;
 
 namespace {
 
+test::TrialOptions trial_options;
+bool lists_all = false;
+bool any_is_broken = false;
+
+/// Prints a line for each trial that falls short, and with `--list` for all that it counts.
 void promises(benchmark::State& state) {
   std::atomic<std::int64_t> next = 0;
-  std::atomic<int> promised = 0;
-  std::atomic<int> planned = 0;
-  std::atomic<int> broken = 0;
+  std::mutex mutex;
   const auto work = [&] {
     for (std::int64_t seed = next++; seed < state.range(0); seed = next++) {
-      const test::TrialVerdict verdict = test::run_shield_trial(seed, Shielding::on);
-      promised += verdict.was_promised ? 1 : 0;
-      planned += verdict.was_promised && !verdict.nominal_is_fine ? 1 : 0;
-      if (verdict.fault.empty()) continue;
-      ++broken;
-      std::cerr << std::to_string(seed) + ": " + verdict.setting + ": " + verdict.fault + "\n";
+      const test::TrialVerdict verdict = test::run_shield_trial(seed, trial_options);
+      const std::scoped_lock lock(mutex);
+      const auto count = [&](const char* name, bool holds, const std::string& remark = "") {
+        state.counters[name].value += holds ? 1 : 0;
+        if (!holds || (remark.empty() && !lists_all)) return;
+        std::cerr << seed << ": " << name << ": " << verdict.setting << ": " << remark << "\n";
+      };
+      const bool is_proved = verdict.proved == Proved::all;
+      state.counters["trials"].value += 1;
+      count("refused", !verdict.refusal.empty(), lists_all ? verdict.refusal : "");
+      count("promised", verdict.was_promised);
+      count("planned", verdict.was_planned());
+      count("proved", verdict.was_promised && is_proved);
+      count("unproved", verdict.was_promised && verdict.proved && !is_proved, "no full proof");
+      count("short", !verdict.shortfall.empty(), verdict.shortfall);
+      count("broken", !verdict.fault.empty(), verdict.fault);
     }
   };
   while (state.KeepRunning()) {
     std::vector<std::jthread> workers(std::max(1U, std::thread::hardware_concurrency()));
     for (std::jthread& worker : workers) worker = std::jthread(work);
   }
-  state.counters["promised"] = promised.load();
-  state.counters["planned"] = planned.load();
-  state.counters["broken"] = broken.load();
-  if (broken > 0) state.SkipWithError("a promise was broken");
+  if (state.counters["broken"] > 0) state.SetLabel("A PROMISE WAS BROKEN");
+  any_is_broken = any_is_broken || state.counters["broken"] > 0;
 }
 
 void rooms(benchmark::State& state, test::RoomTrial trial) {
@@ -66,8 +81,35 @@ BENCHMARK_CAPTURE(rooms, random_agent, test::RoomTrial::random_agent)
 BENCHMARK_CAPTURE(rooms, lagging_body, test::RoomTrial::lagging_body)
     ->Iterations(200)
     ->Unit(benchmark::kMillisecond);
-BENCHMARK(promises)->Arg(2000)->Arg(100'000)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(promises)->Arg(4000)->Arg(100'000)->Iterations(1)->MeasureProcessCPUTime()->Unit(
+    benchmark::kSecond);
 
 }  // namespace
 
-BENCHMARK_MAIN();
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  std::optional<std::uint64_t> shown;
+  for (const std::string option : std::span(argv + 1, argv + argc)) {
+    if (option == "--ideal-actuators") {
+      trial_options.slow_actuators = false;
+    } else if (option == "--list") {
+      lists_all = true;
+    } else if (option.starts_with("--show=")) {
+      shown = std::stoull(option.substr(option.find('=') + 1));
+    } else {
+      std::cerr << "unknown option " << option << "\n";
+      return 2;
+    }
+  }
+  if (shown) {
+    std::cout << test::describe_shield_trial(*shown, trial_options) << std::flush;
+    const test::TrialVerdict verdict = test::run_shield_trial(*shown, trial_options);
+    std::cout << "# " << (verdict.was_promised ? "promised" : "not promised") << "\n";
+    for (const std::string& remark : {verdict.refusal, verdict.shortfall, verdict.fault}) {
+      if (!remark.empty()) std::cout << "# " << remark << "\n";
+    }
+    return 0;
+  }
+  benchmark::RunSpecifiedBenchmarks();
+  return any_is_broken ? 1 : 0;
+}

@@ -127,6 +127,11 @@ class FormatsTest : public QObject {
       using Texts = std::vector<std::string>;
       QCOMPARE(column_of(copy / "summary.csv", "breaches"), (Texts{"", "", "0", "0"}));
       QCOMPARE(column_of(copy / "summary.csv", "promised_cost"), Texts(4));
+      QCOMPARE(column_of(copy / "summary.csv", "proved"), Texts(4));
+      QCOMPARE(column_of(copy / "summary.csv", "agent_faults"), (Texts{"", "", "0", "0"}));
+      const Texts setup_times = column_of(copy / "timing.csv", "setup_time");
+      QVERIFY(setup_times.at(0).empty() && !setup_times.at(1).empty());
+      QVERIFY(!column_of(copy / "timing.csv", "wall_time").at(0).empty());
       QCOMPARE(column_of(copy / "summary.csv", "agent").back(), "Short, \"near\"");
     }
   }
@@ -139,6 +144,7 @@ class FormatsTest : public QObject {
     scenario.shield = Shielding::off;
     scenario.deadline = 0.5;
     scenario.limits = {{"x", {-kInfinity, 9}}};
+    scenario.actuators = {{"v", {.lag = 0.1}}};
     Knowledge knowledge{{"empty", {}}, {"a \"name\"", {0, 5e-324, -0x1p63, 0x1p64, 1e21, 0.1}}};
     Random random(1);
     while (knowledge["any"].size() < 10'000) {

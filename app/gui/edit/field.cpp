@@ -85,7 +85,8 @@ Field::Field(FieldSpec spec, Commit commit)
     : spec_(std::move(spec)),
       commit_(std::move(commit)),
       help_(qt(spec_.key) + ": " +
-            (spec_.bounded.empty() ? parameter_help(spec_.parameter) : qt(spec_.parameter.help))),
+            (spec_.bounded.empty() && spec_.row_names.empty() ? parameter_help(spec_.parameter)
+                                                              : qt(spec_.parameter.help))),
       value_(spec_.parameter.default_value),
       sweep_(sweep_button()),
       reset_(symbol_button(Symbol::revert, "Reset to the default")),
@@ -111,6 +112,8 @@ Field::Field(FieldSpec spec, Commit commit)
   }
   if (!spec_.bounded.empty()) {
     arrange_bounds();
+  } else if (!spec_.row_names.empty()) {
+    arrange_named_rows();
   } else if (is_table() && spec_.parameter.type == Type::rows) {
     QToolButton* add = symbol_button(Symbol::plus, "Add a row to " + name);
     add->setObjectName("add");
@@ -235,6 +238,25 @@ void Field::arrange_bounds() {
     ++row;
   }
   for (int column = 0; column < 3; ++column) table_->setColumnStretch(column, 1);
+  setFocusProxy(cells_.front());
+}
+
+void Field::arrange_named_rows() {
+  const auto add_caption = [this](const QString& text, int row, int column) {
+    auto* caption = new Note;
+    caption->setText(text);
+    table_->addWidget(caption, row, column);
+    table_->setColumnStretch(column, 1);
+  };
+  const std::vector<std::string>& columns = spec_.parameter.columns;
+  const int count = static_cast<int>(columns.size());
+  for (int i = 0; i < count; ++i) add_caption(caption_of(spec_, i), 0, 1 + i);
+  int row = 0;
+  for (const std::string& name : spec_.row_names) {
+    add_caption(qt(with_spaces(name)), ++row, 0);
+    for (int i = 0; i < count; ++i)
+      table_->addWidget(make_cell(qt(name + " " + columns[i])), row, 1 + i);
+  }
   setFocusProxy(cells_.front());
 }
 

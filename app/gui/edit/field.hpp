@@ -25,6 +25,9 @@ struct FieldSpec {
 
   /// For a table of bounds: a fixed row of low and high for each. An empty cell is an open end.
   std::vector<StateVariable> bounded{};
+
+  /// For any other table whose rows are fixed: their names.
+  std::vector<std::string> row_names{};
 };
 
 /// A parameter's help, unit, range and default, in words.
@@ -68,6 +71,7 @@ class Field : public QWidget {
   QLineEdit* make_cell(const QString& name);
   void arrange_cells(std::size_t rows);
   void arrange_bounds();
+  void arrange_named_rows();
   void show_cells();
   bool spells(std::size_t cell, const Value& value) const;
   std::string unit_of(std::size_t cell) const;

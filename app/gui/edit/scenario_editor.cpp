@@ -39,11 +39,11 @@ ModelInfo model_of(const PluginRegistry& plugins, const PluginChoice& environmen
       ->info();
 }
 
-/// Clears whatever has a number for each of the model's states.
+/// Clears whatever has a number for each of the model's states or actions.
 void clear_task(ScenarioDocument& document, const Scenario& scenario,
                 const PluginRegistry& plugins) {
-  for (const char* key : {"start", "start_spread", "target", "limits", "cost.weights", "cost.zones",
-                          "cost.action_target"}) {
+  for (const char* key : {"start", "start_spread", "target", "limits", "actuators", "cost.weights",
+                          "cost.zones", "cost.action_target"}) {
     document.remove(key);
   }
   const PluginChoice& noise = scenario.noise;
@@ -226,6 +226,13 @@ QString ScenarioEditor::set_limits(const std::optional<NamedLimits>& limits) {
   return apply("Change limits", [&](ScenarioDocument& document) {
     if (!limits) return document.remove("limits");
     document.set("limits", limits_yaml(limits), Editor::form);
+  });
+}
+
+QString ScenarioEditor::set_actuators(const std::optional<NamedActuators>& actuators) {
+  return apply("Change actuators", [&](ScenarioDocument& document) {
+    if (!actuators) return document.remove("actuators");
+    document.set("actuators", actuators_yaml(actuators), Editor::form);
   });
 }
 

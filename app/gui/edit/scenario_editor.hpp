@@ -31,6 +31,7 @@ class ScenarioEditor : public QObject {
   QString set_course(const Course& course);
   QString set_zones(const std::vector<CostZone>& zones);
   QString set_limits(const std::optional<NamedLimits>& limits);
+  QString set_actuators(const std::optional<NamedActuators>& actuators);
   QString choose_plugin(PluginKind kind, const std::string& type, std::size_t racer = 0);
   QString choose_racer(const PluginChoice& agent, std::size_t racer);
 

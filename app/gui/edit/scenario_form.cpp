@@ -9,6 +9,8 @@
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/case_picker.hpp"
 #include "app/gui/edit/inputs.hpp"
+#include "core/plugins/variable_names.hpp"
+#include "core/scenario/actuators.hpp"
 #include "core/scenario/keys.hpp"
 #include "core/scenario/limits.hpp"
 
@@ -53,6 +55,37 @@ FieldSpec limits_spec(const Model& model) {
           .bounded = model.info().states};
 }
 
+Rows actuator_rows(const std::optional<NamedActuators>& named, const Model& model) {
+  Rows rows;
+  for (const Actuator& actuator : actuators_by_action(named, model)) {
+    rows.push_back({actuator.delay, actuator.lag});
+  }
+  return rows;
+}
+
+NamedActuators actuators_in(const Rows& rows, const ModelInfo& model) {
+  NamedActuators named;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Actuator actuator{.delay = rows[i][0], .lag = rows[i][1]};
+    if (actuator != Actuator()) named[model.actions[i].name] = actuator;
+  }
+  return named;
+}
+
+FieldSpec actuators_spec(const Model& model) {
+  return {.key = std::string(kActuatorsKey),
+          .parameter = {.name = "actuators",
+                        .type = Type::rows,
+                        .default_value = actuator_rows(std::nullopt, model),
+                        .range = kNonNegative,
+                        .help = "A command arrives after the delay, and the action then follows it "
+                                "with the lag as its time constant. The true system and the model "
+                                "both have them.",
+                        .columns = {"delay", "lag"}},
+          .column_units = {"s", "s"},
+          .row_names = names_of(model.info().actions)};
+}
+
 FieldSpec label_spec() {
   return {std::string(kLabel),
           {.name = "label",
@@ -63,6 +96,7 @@ FieldSpec label_spec() {
 
 Value value_of(const Scenario& scenario, const Task& task, const std::string& key) {
   if (key == kLimitsKey) return limit_rows(task.limits());
+  if (key == kActuatorsKey) return actuator_rows(scenario.actuators, task.model());
   if (key == kLabel) return scenario.agent.label;
   if (key == kZones) {
     Rows rows;
@@ -335,6 +369,7 @@ void ScenarioForm::show_own_keys() {
     specs[task_].push_back(zones_spec());
   }
   specs[promise_].push_back(limits_spec(session_.selected().model()));
+  specs[time_].push_back(actuators_spec(session_.selected().model()));
   QString subject =
       identity_of(*scenario().environment.plugin(editor_.plugins(), PluginKind::environment));
   for (const Limit& limit : own_limits(session_.selected().model()))
@@ -343,13 +378,21 @@ void ScenarioForm::show_own_keys() {
        {&model.default_start, &model.default_target, &model.default_weights}) {
     subject += qt(vector_text(*defaults));
   }
+  for (const Numbers& times : actuator_rows(std::nullopt, session_.selected().model())) {
+    subject += qt(vector_text(times));
+  }
   for (const auto& [section, fields] : specs) {
-    section->set_fields(section == task_ || section == promise_ ? subject : QString(), fields);
+    section->set_fields(section == plant_ || section == about_ ? QString() : subject, fields);
   }
 }
 
 QString ScenarioForm::store(const std::string& key, const std::optional<Value>& value) {
   if (key == kZones) return editor_.set_zones(zones_in(value ? std::get<Rows>(*value) : Rows()));
+  if (key == kActuatorsKey) {
+    if (!value) return editor_.set_actuators(std::nullopt);
+    return editor_.set_actuators(
+        actuators_in(std::get<Rows>(*value), session_.selected().model().info()));
+  }
   if (key != kLimitsKey) return editor_.set(key, value, racer());
   if (!value) return editor_.set_limits(std::nullopt);
   return editor_.set_limits(limits_in(std::get<Rows>(*value), session_.selected().model().info()));

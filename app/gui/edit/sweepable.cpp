@@ -94,6 +94,13 @@ std::vector<Sweepable> sweepables_of(const FieldSpec& spec, const Value& value, 
                    {.type = Type::reals, .unit = state.unit, .columns = spec.parameter.columns},
                    bound_text(limit.low, state.unit) + ", " + bound_text(limit.high, state.unit)});
   }
+  for (std::size_t row = 0; row < spec.row_names.size(); ++row) {
+    for (std::size_t i = 0; i < spec.parameter.columns.size(); ++i) {
+      const Parameter cell{.range = spec.parameter.range, .unit = spec.column_units[i]};
+      all.push_back({dotted(dotted(spec.key, spec.row_names[row]), spec.parameter.columns[i]), cell,
+                     value_text(std::get<Rows>(value)[row][i], cell)});
+    }
+  }
   if (all.empty()) all.push_back({spec.key, spec.parameter, value_text(value, spec.parameter)});
   return all;
 }

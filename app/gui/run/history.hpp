@@ -31,8 +31,9 @@ struct Columns {
     own_share,
     violations,
     shield_share,
-    breaches,  ///< Absent in a replay, as is `kept`: a trace has nothing between its samples.
+    breaches,  ///< Absent in a replay, as are the next two: a trace does not have them.
     kept,
+    proved,
     first_margin,
     fixed_count = first_margin + std::tuple_size_v<Margins>,
   };
@@ -74,6 +75,7 @@ struct Progress {
   Numbers pushes;  ///< Their clocks, as for the edits of live play.
   Numbers edits;
   std::string remark;
+  std::string agent_faults;  ///< In words.
   std::string failure;
 };
 

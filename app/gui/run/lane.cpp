@@ -23,7 +23,7 @@ Numbers thinned_plan(In plan, std::size_t state_size) {
 bool same_terms(const Promise& a, const Promise& b) {
   return a.kind == b.kind && a.cost == b.cost && a.keeps_limits == b.keeps_limits &&
          a.was_outside == b.was_outside && a.awaits_model == b.awaits_model &&
-         (a.kind == Promise::Kind::none || a.arrival == b.arrival);
+         a.is_proved == b.is_proved && (a.kind == Promise::Kind::none || a.arrival == b.arrival);
 }
 
 template <class Entry>
@@ -66,6 +66,7 @@ void Lane::step() {
     count_renewal(sample, next_stretch);
     record_row(sample, clock);
     record_snapshot(sample, clock);
+    record_agent_faults(sample);
     if (const Promise* promise = simulation() ? simulation()->promise() : nullptr) {
       record_promise(*promise, sample.state, clock);
     }
@@ -122,11 +123,22 @@ void Lane::record_row(const Sample& sample, double clock) {
   row[Columns::shield_share] = summary.shield_share();
   if (simulation()) row[Columns::breaches] = static_cast<double>(summary.breaches);
   if (summary.kept) row[Columns::kept] = *summary.kept ? 1 : 0;
+  if (summary.proved) row[Columns::proved] = static_cast<double>(*summary.proved);
   put(Columns::first_margin, sample.margins);
   put(Columns::state(0), sample.state);
   put(columns_.noise(0), sample.noise);
   put(columns_.action(0), sample.action);
   put(columns_.counter(0), summary.counts);
+}
+
+/// Tells of an episode's first fault at once, and of the count at its end.
+void Lane::record_agent_faults(const Sample& sample) {
+  const EpisodeSummary& summary = source_->summary();
+  if (summary.agent_faults > faults_told_ && (faults_told_ == 0 || sample.ends_episode())) {
+    progress_.agent_faults = agent_fault_words(summary.agent_faults, summary.first_agent_fault);
+    faults_told_ = summary.agent_faults;
+  }
+  if (sample.ends_episode()) faults_told_ = 0;
 }
 
 void Lane::record_snapshot(const Sample& sample, double clock) {
@@ -181,6 +193,8 @@ void Lane::hand_over(Progress& progress) {
   move_to_end(progress_.pushes, progress.pushes);
   move_to_end(progress_.edits, progress.edits);
   if (!progress_.remark.empty()) progress.remark = std::exchange(progress_.remark, {});
+  if (!progress_.agent_faults.empty())
+    progress.agent_faults = std::exchange(progress_.agent_faults, {});
   if (!progress_.failure.empty()) progress.failure = std::exchange(progress_.failure, {});
 }
 

@@ -38,6 +38,7 @@ class Lane {
   void begin_stretch(double clock);
   void count_renewal(const Sample& sample, bool begins_stretch);
   void record_row(const Sample& sample, double clock);
+  void record_agent_faults(const Sample& sample);
   void record_snapshot(const Sample& sample, double clock);
   void record_promise(const Promise& promise, In state, double clock);
 
@@ -51,6 +52,7 @@ class Lane {
   Sample latest_;
   Stretch stretch_;
   double renewals_ = 0;
+  std::int64_t faults_told_ = 0;  ///< In this episode.
   bool had_snapshot_ = false;
   std::optional<Promise> promise_;
   WayHomeTracer way_home_;

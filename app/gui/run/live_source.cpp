@@ -74,9 +74,11 @@ void LiveSource::join_summary() {
   const bool has_stayed = earlier_.reached && summary_.reach_time == 0;
   summary_.reach_time = has_stayed ? earlier_.reach_time : stretch_.began + summary_.reach_time;
   summary_.total_cost += earlier_.total_cost;
+  if (earlier_.agent_faults > 0) summary_.first_agent_fault = earlier_.first_agent_fault;
   for (const auto count :
        {&EpisodeSummary::steps, &EpisodeSummary::steps_outside_core, &EpisodeSummary::own_steps,
-        &EpisodeSummary::shield_steps, &EpisodeSummary::violations, &EpisodeSummary::breaches}) {
+        &EpisodeSummary::shield_steps, &EpisodeSummary::violations, &EpisodeSummary::breaches,
+        &EpisodeSummary::agent_faults}) {
     summary_.*count += earlier_.*count;
   }
   for (std::size_t i = 0; i < earlier_.counts.size(); ++i) summary_.counts[i] += earlier_.counts[i];

@@ -271,6 +271,9 @@ bool Session::take_in(Worker::Harvest harvest) {
     if (const std::string& remark = harvest.lanes[i].remark; !remark.empty()) {
       emit notice(runs_[i].label + " will take up the edit as soon as it can: " + qt(remark));
     }
+    if (const std::string& faults = harvest.lanes[i].agent_faults; !faults.empty()) {
+      emit notice(runs_[i].label + ": " + qt(faults));
+    }
     runs_[i].history.append(std::move(harvest.lanes[i]));
     if (!failure.isEmpty()) emit run_failed(runs_[i].label + " failed: " + failure);
   }

@@ -8,6 +8,7 @@ namespace calf::gui {
 namespace {
 
 constexpr const char* kWidestVerdict = "Shield acts";
+constexpr const char* kWidestProof = "limits proved";
 
 struct Verdict {
   QString word;
@@ -34,6 +35,26 @@ Verdict verdict_of(const Session& session, const Pledge* pledge) {
   return {kept == 1 && std::isnan(mode) ? "Kept" : "Holds", &Theme::good};
 }
 
+struct Proof {
+  QString words;
+  QString tip;
+};
+
+Proof proof_of(const Session& session) {
+  const double proved = now(session, Columns::proved);
+  if (std::isnan(proved)) return {};
+  if (proved == static_cast<double>(Proved::all)) {
+    return {"proved", "The whole promise is a theorem for this run."};
+  }
+  if (proved == static_cast<double>(Proved::limits)) {
+    return {kWidestProof,
+            "The limits are a theorem for this run. The deadline and the cost are not."};
+  }
+  return {"not proved",
+          "The promise is no theorem for this run: the plant may differ from the model, as it does "
+          "under noise, or the way home could only be simulated."};
+}
+
 QString words_of(const Session& session, const Pledge* pledge) {
   const Run& run = session.selected();
   if (pledge) return qt(pledge->words.text());
@@ -48,19 +69,29 @@ QString words_of(const Session& session, const Pledge* pledge) {
 }  // namespace
 
 PromiseBar::PromiseBar(const Session& session)
-    : session_(session), verdict_(new Note), words_(new BriefNote(&Theme::ink)) {
+    : session_(session), verdict_(new Note), proof_(new Note), words_(new BriefNote(&Theme::ink)) {
   verdict_->setObjectName("verdict");
   verdict_->setWordWrap(false);
   embolden(*verdict_);
   // The words must not move, nor the scene below them, as the verdict changes.
   verdict_->setFixedWidth(verdict_->fontMetrics().horizontalAdvance(kWidestVerdict) + 6);
+  proof_->setObjectName("proved");
+  proof_->setWordWrap(false);
+  proof_->setFixedSize(proof_->fontMetrics().horizontalAdvance(kWidestProof) + 6,
+                       proof_->fontMetrics().height());
   words_->setObjectName("promise");
   words_->setTextInteractionFlags(Qt::TextSelectableByMouse);
   words_->setFocusPolicy(Qt::NoFocus);
   auto* layout = new QHBoxLayout(this);
   layout->setContentsMargins(0, 2, 0, 2);
-  verdict_->setAlignment(Qt::AlignLeft | Qt::AlignTop);
-  layout->addWidget(verdict_);
+  auto* standing = new QVBoxLayout;
+  standing->setSpacing(0);
+  for (Note* note : {verdict_, proof_}) {
+    note->setAlignment(Qt::AlignLeft | Qt::AlignTop);
+    standing->addWidget(note);
+  }
+  layout->addLayout(standing);
+  layout->setAlignment(standing, Qt::AlignTop);
   layout->addWidget(words_, 1, Qt::AlignTop);
   connect(&session, &Session::changed, this, &PromiseBar::refresh);
 }
@@ -76,6 +107,9 @@ void PromiseBar::refresh() {
   const Verdict verdict = verdict_of(session_, pledge);
   verdict_->setText(verdict.word);
   verdict_->set_colour(verdict.colour);
+  const Proof proof = proof_of(session_);
+  proof_->setText(proof.words);
+  proof_->setToolTip(proof.tip.isEmpty() ? QString() : tip_text(proof.tip));
   const QString whose =
       session_.racing() ? session_.selected().label.simplified().left(40) + " · " : "";
   words_->setText(whose + words_of(session_, pledge));

@@ -22,6 +22,7 @@ class PromiseBar : public QWidget {
 
   const Session& session_;
   Note* verdict_;
+  Note* proof_;
   BriefNote* words_;
 };
 

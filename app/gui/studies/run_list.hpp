@@ -22,6 +22,7 @@ class RunList : public QAbstractTableModel {
     own_share,
     violations,
     kept,
+    proved,
     breaches,
     status
   };
@@ -45,8 +46,8 @@ class RunList : public QAbstractTableModel {
   }
 
   QVariant headerData(int column, Qt::Orientation orientation, int role) const override {
-    constexpr std::array kTitles{"Run",       "Agent",      "Cost", "Parked",   "Setting", "Case",
-                                 "Own share", "Violations", "Kept", "Breaches", "Status"};
+    constexpr std::array kTitles{"Run",       "Agent",      "Cost", "Parked", "Setting",  "Case",
+                                 "Own share", "Violations", "Kept", "Proved", "Breaches", "Status"};
     if (orientation != Qt::Horizontal) return {};
     if (role == Qt::TextAlignmentRole) return alignment(column);
     return role == Qt::DisplayRole ? QVariant(kTitles[column]) : QVariant();
@@ -105,6 +106,8 @@ class RunList : public QAbstractTableModel {
       case kept:
         if (!outcome.kept) return "-";
         return *outcome.kept ? "yes" : "no";
+      case proved:
+        return std::string(outcome.proved ? proved_name(*outcome.proved) : "-");
       case breaches:
         return report::count_text(outcome.breaches);
       default:
@@ -133,10 +136,13 @@ class RunList : public QAbstractTableModel {
         return outcome.violations;
       case kept:
         return outcome.kept ? static_cast<double>(*outcome.kept) : kAbsent;
+      case proved:
+        return outcome.proved ? static_cast<double>(*outcome.proved) : kAbsent;
       case breaches:
         return outcome.breaches;
       case status:
-        return outcome.failed() ? 0 : 1;
+        if (outcome.failed()) return 0;
+        return outcome.agent_faults > 0 ? 1 : 2;
       default:
         return static_cast<double>(run);
     }

@@ -21,7 +21,11 @@ inline QString outline_of(const Study& study) {
 
 inline QString status_text(const Results& results, std::size_t run) {
   if (results.failures().contains(run)) return qt(results.failures().at(run));
-  return results.outcome(run).failed() ? "failed: see summary.csv" : "ok";
+  const RunOutcome& outcome = results.outcome(run);
+  if (outcome.failed()) return "failed: see summary.csv";
+  if (!(outcome.agent_faults > 0)) return "ok";
+  return qt("ok, with " + report::count_text(outcome.agent_faults) +
+            (outcome.agent_faults == 1 ? " agent fault" : " agent faults"));
 }
 
 /// Which run it is, and what it cost or why it failed.

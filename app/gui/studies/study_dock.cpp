@@ -203,7 +203,9 @@ void StudyDock::follow_study() {
 
   study_.reset();
   if (outcome->results) {
-    emit window_.editor().notice("The study is finished: " + path_text(unfinished_));
+    const std::string faults = report::faults_by_agent(*outcome->results, 3);
+    emit window_.editor().notice("The study is finished: " + path_text(unfinished_) +
+                                 (faults.empty() ? "" : qt(". Agent faults: " + faults)));
     unfinished_.clear();
     show_results(outcome->results);
     QApplication::alert(&window_);

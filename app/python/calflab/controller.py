@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -62,6 +62,19 @@ class Controller:
         """What the shield promised for this episode, in words."""
         return self._loop.promise()
 
+    @property
+    def kept(self) -> bool | None:
+        """Whether this episode's promise has held so far, on the states that it was shown.
+
+        It is None without a promise.
+        """
+        return self._loop.outcome()[2]
+
+    @property
+    def proved(self) -> Literal["all", "limits", "none"] | None:
+        """How much of this episode's promise is a theorem. It is None without a promise."""
+        return self._loop.outcome()[3]
+
     def reset(self, state: ArrayLike, target: ArrayLike | None = None) -> None:
         """Begins an episode at `state`, and keeps what was learned. A `target` stays in force.
 
@@ -80,6 +93,7 @@ class Controller:
         """The action to hold for the next sample: the agent's or your `proposal`, or the shield's.
 
         It learns as if you applied that action. After `duration` a new episode begins by itself.
+        The shield also replaces a proposal that is not finite.
         """
         mine = None if proposal is None else numbers("proposal", proposal)
         action, self.shielded, self.reached = self._loop.act(numbers("state", state), mine)

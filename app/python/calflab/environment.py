@@ -22,8 +22,8 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
 
     The observation is the error from the target, with each angle as its cosine and its sine. The
     reward is minus the sample's cost. An episode is truncated at `duration`, and never terminates.
-    With `shield: true` an action that leaves no way home is replaced. A copy or a pickle is a new
-    environment, which needs a `reset`.
+    With `shield: true` an action that leaves no way home is replaced, as is one that is not finite.
+    A copy or a pickle is a new environment, which needs a `reset`.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 20}
@@ -85,16 +85,18 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """`info` has `state`, `reached`, `shielded`, and the `action` that was applied.
 
-        At an episode's end it also has `total_cost`, `breaches` and, under a promise, `kept`.
+        At an episode's end it also has `total_cost`, `breaches`, `agent_faults` and, under a
+        promise, `kept` and `proved`.
         """
         sight, cost, applied, shielded, is_over = self._loop.step(numbers("action", action))
         features, self._state, reached = sight
         info = {"state": np.array(self._state), "reached": reached, "shielded": shielded,
                 "action": np.array(applied)}
         if is_over:
-            info["total_cost"], info["breaches"], kept = self._loop.outcome()
+            total_cost, breaches, kept, proved, faults = self._loop.outcome()
+            info.update(total_cost=total_cost, breaches=breaches, agent_faults=faults)
             if kept is not None:
-                info["kept"] = kept
+                info.update(kept=kept, proved=proved)
         return np.array(features, np.float32), -cost, False, is_over, info
 
     def render(self) -> Any:

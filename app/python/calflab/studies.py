@@ -100,6 +100,7 @@ def run(scenario: Scenario, set: Mapping[str, Any] | None = None, out: File | No
 
     `set` replaces dotted keys. Without `out`, the files last as long as the results. Ctrl-C keeps
     the finished runs, and `resume` does the rest. A run that fails gets a warning and its `status`.
+    One in which the shield stood in for a failing agent gets a warning and its `agent_faults`.
     Raises InputError for a bad scenario or an occupied folder.
     """
     if resume and overwrite:

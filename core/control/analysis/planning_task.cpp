@@ -8,7 +8,7 @@ constexpr double kNegligibleShare = 1e-6;
 
 }  // namespace
 
-PlanningTask::PlanningTask(const Task& task)
+PlanningTask::PlanningTask(const Task& task, const PlanningTask* plain)
     : task_(task),
       model_(task.model()),
       states_(model_.state_size()),
@@ -18,31 +18,54 @@ PlanningTask::PlanningTask(const Task& task)
       sampling_time_(task.sampling_time()),
       scales_(task),
       terminal_controller_(task, scales_),
-      time_scales_(task, scales_, terminal_controller_),
       action_weights_(task.cost_weights().subspan(states_)),
       action_target_(task.action_target()),
-      added_weights_(scales_.weights) {
+      added_weights_(scales_.weights),
+      plain_(plain),
+      actuated_(ActuatedTask::of(task)) {
   const In weights = task.cost_weights().first(states_);
   add_scaled(added_weights_, -1, weights);
   // A zone that reaches the target moves the cheapest place off it, and a plan would loiter there.
-  // It has to arrive, so only cost above the target's counts, and a bowl leads the way in.
+  // It has to arrive, so only cost above the target's counts, and added weights draw it in.
   if (const double at_target = task.state_cost(task.target());
       at_target > kNegligibleShare * scales_.unit_cost) {
     unavoidable_cost_ = at_target;
     add_scaled(added_weights_, kBowlShare, weights);
   }
   adds_weights_ = norm(added_weights_) > 0;
+  if (plain) {
+    time_scales_ = plain->time_scales_;
+    return;
+  }
+  const double response = actuated_ ? actuators_of(actuated_->model())->response_time() : 0;
+  time_scales_ = std::make_shared<TimeScales>(task, scales_, terminal_controller_, response);
   measure_body();
+  if (actuated_) whole_.reset(new PlanningTask(*actuated_, this));
+}
+
+void PlanningTask::follow_model() {
+  is_outdated_ = true;
+  if (!time_scales_->is_measured() && catch_up()) return;
+  terminal_controller_.adjust();
+  if (whole_) whole_->terminal_controller_.adjust();
+}
+
+bool PlanningTask::catch_up() {
+  if (!std::exchange(is_outdated_, false)) return false;
+  terminal_controller_.choose();
+  time_scales_->measure();
+  measure_body();
+  if (whole_) whole_->terminal_controller_.choose();
+  return true;
 }
 
 void PlanningTask::measure_body() {
   if (surroundings_.empty()) return;
   body_size_ = surroundings_.reach() + surroundings_.clearance();
   if (surroundings_.reach() == 0) body_size_ += 2 * scales_.state_tolerance[surroundings_.x()];
-  braking_ = dynamic_cast<const Obstructed&>(model_).braking();
   agility_ = {};
   for (const Vector& action : extreme_actions(action_set_, terminal_controller_.holding_action())) {
-    const Agility own = agility_under(action, task_, surroundings_, time_scales_);
+    const Agility own = agility_under(action, task_, surroundings_, *time_scales_);
     agility_ = {std::max(agility_.speed, own.speed), std::max(agility_.turn_rate, own.turn_rate)};
   }
 }

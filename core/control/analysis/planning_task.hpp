@@ -8,23 +8,27 @@ namespace calf {
 /// home.
 class PlanningTask {
  public:
-  explicit PlanningTask(const Task& task);
+  explicit PlanningTask(const Task& task) : PlanningTask(task, nullptr) {}
   PlanningTask(const PlanningTask&) = delete;
   PlanningTask& operator=(const PlanningTask&) = delete;
   ~PlanningTask() = default;
 
-  /// Derives the terminal controller and the time scales again, from a model that has changed.
-  void follow_model() {
-    terminal_controller_.choose();
-    time_scales_.measure();
-    measure_body();
-  }
+  /// The same task with its added states, and without them. They are one if it has none.
+  const PlanningTask& whole() const { return whole_ ? *whole_ : *this; }
+  const PlanningTask& plain() const { return plain_ ? *plain_ : *this; }
+
+  /// After a change of the model. Whatever needs roll-outs waits for `catch_up`, unless it was
+  /// never known.
+  void follow_model();
+
+  /// At a reset, derives all again if the model has changed. Returns whether it had.
+  bool catch_up();
 
   const Task& task() const { return task_; }
   const Model& model() const { return model_; }
   const Scales& scales() const { return scales_; }
   const TerminalController& terminal_controller() const { return terminal_controller_; }
-  const TimeScales& time_scales() const { return time_scales_; }
+  const TimeScales& time_scales() const { return *time_scales_; }
   std::size_t states() const { return states_; }
   std::size_t actions() const { return limits_.size(); }
   const ActionVariable& limits(std::size_t action) const { return limits_[action]; }
@@ -33,13 +37,9 @@ class PlanningTask {
 
   const Surroundings& surroundings() const { return surroundings_; }
 
-  /// Whether there are obstacles, and the plant has momentum that the model lacks.
-  bool coasts_among_obstacles() const { return braking_ != Braking{}; }
-  const Braking& braking() const { return braking_; }
-
   // These two are for a task with obstacles. A body with no size counts as a few tolerances wide.
-  double body_size() const { return body_size_; }
-  const Agility& agility() const { return agility_; }
+  double body_size() const { return plain().body_size_; }
+  const Agility& agility() const { return plain().agility_; }
 
   /// An action's value at `effort`, which runs from −1 at its lower limit to 1 at its upper.
   double action_at(std::size_t action, double effort) const {
@@ -64,10 +64,8 @@ class PlanningTask {
   }
   double step_cost(In state, In action, In next) const;
 
- protected:
-  void weigh_action(std::size_t action, double weight) { action_weights_[action] = weight; }
-
  private:
+  PlanningTask(const Task& task, const PlanningTask* plain);
   void measure_body();
 
   const Task& task_;
@@ -78,16 +76,19 @@ class PlanningTask {
   Surroundings surroundings_;
   double body_size_ = 0;
   Agility agility_;
-  Braking braking_;
   double sampling_time_;
   Scales scales_;
   TerminalController terminal_controller_;
-  TimeScales time_scales_;
+  std::shared_ptr<TimeScales> time_scales_;  ///< The plain task's.
   Vector action_weights_;
   Vector action_target_;
   Vector added_weights_;
   double unavoidable_cost_ = 0;
   bool adds_weights_ = false;
+  bool is_outdated_ = false;
+  const PlanningTask* plain_;
+  std::unique_ptr<ActuatedTask> actuated_;
+  std::unique_ptr<PlanningTask> whole_;
 };
 
 }  // namespace calf

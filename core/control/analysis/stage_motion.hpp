@@ -13,9 +13,11 @@ class StageMotion {
  public:
   StageMotion(const PlanningTask& task, Integration integration)
       : task_(task),
-        stepper_(task.model(), Stepping::rough),
+        model_(task.plain().model()),
+        actuators_(actuators_of(task.model())),
+        stepper_(model_, Stepping::rough),
         integration_(integration),
-        discrete_(as_discrete(task.model()) != nullptr) {}
+        discrete_(as_discrete(model_) != nullptr) {}
 
   Integration integration() const { return integration_; }
 
@@ -31,11 +33,18 @@ class StageMotion {
   }
 
  private:
-  int steps_in(int samples) const;
+  int steps_in(double seconds) const;
+  template <class Step>
+  void for_actuated_steps(int samples, const Step& step) const;
+  void integrate(Out state, In action, int steps, double seconds) const;
   template <class Size>
-  void linearize(Size n, In state, In action, int samples, Out by_state, Out by_action) const;
+  void linearize(Size n, Out here, In action, int steps, double seconds, Out by_state,
+                 Out by_action) const;
+  void linearize_actuated(In state, In action, int samples, Out by_state, Out by_action) const;
 
   const PlanningTask& task_;
+  const Model& model_;  ///< Without the added states.
+  const Actuators* actuators_;
   Stepper stepper_;
   Integration integration_;
   bool discrete_;

@@ -12,17 +12,19 @@ constexpr int kMostSlowing = 2;
 constexpr int kLeastHorizon = 12;
 constexpr double kMostHorizon = 1e6;
 constexpr double kStagesInHorizon = 30;
-constexpr double kRadiansInStage = 0.4;  // Of the unstable_rate mode.
+constexpr double kRadiansInStage = 0.4;  // Of the fastest mode that grows or swings.
 constexpr double kPlantStepsInStep = 32;
 constexpr double kJourneyShare = 0.9;  // A plan is quicker than the nominal policy.
 
 }  // namespace
 
 TimeScales::TimeScales(const Task& task, const Scales& scales,
-                       const TerminalController& terminal_controller)
+                       const TerminalController& terminal_controller, double response_time)
     : task_(task),
       scales_(scales),
       terminal_controller_(terminal_controller),
+      response_(static_cast<int>(
+          std::min(std::ceil(response_time / task.sampling_time()), kMostHorizon))),
       is_obstructed_(has_obstacles(task.model())) {
   measure();
 }
@@ -36,10 +38,14 @@ void TimeScales::measure() {
     fastest = std::max(fastest, modes.fastest);
     unstable_rate_ = std::max(unstable_rate_, modes.unstable_rate);
   }
-  longest_step_ = std::max(task_.model().info().integration_step,
-                           std::min({kPlantStepsInStep * task_.model().info().integration_step,
-                                     1 / fastest, kRadiansInStage / unstable_rate_}));
-  horizon_ = std::clamp(find_horizon(), kLeastHorizon, longest_horizon());
+  horizon_ = std::clamp(find_horizon() + response_, kLeastHorizon, longest_horizon());
+  // A plant's step that is short only because the samples are says nothing of the dynamics. Bound
+  // by it, each plan's work would grow with the samples, and a run's with their square.
+  const double plant_step = task_.model().info().integration_step;
+  const double coarse = std::max(kPlantStepsInStep * plant_step,
+                                 2 * plant_step >= task_.sampling_time() ? time_constant() / 4 : 0);
+  longest_step_ =
+      std::max(plant_step, std::min({coarse, 1 / fastest, kRadiansInStage / unstable_rate_}));
 }
 
 /// Zero if it never does, or not within `most` samples where that is set.
@@ -60,7 +66,7 @@ std::int64_t TimeScales::samples_to_settle(Policy policy, In state, std::int64_t
   return settled;
 }
 
-/// LQR shows the time scales that the weights ask for, however slow the nominal policy is.
+/// LQR shows the speed that the weights ask for, however slow the nominal policy is.
 std::int64_t TimeScales::samples_to_mend(std::size_t axis) const {
   const Policy policy = terminal_controller_.lqr() ? Policy::lqr : Policy::nominal;
   const auto from = [&](double units, std::int64_t most) {
@@ -75,7 +81,7 @@ std::int64_t TimeScales::samples_to_mend(std::size_t axis) const {
   return 0;
 }
 
-int TimeScales::find_horizon() const {
+int TimeScales::find_horizon() {
   double longest = 0;
   double mean = 0;
   for (std::size_t axis = 0; axis < scales_.unit.size(); ++axis) {
@@ -83,17 +89,20 @@ int TimeScales::find_horizon() const {
     longest = std::max(longest, samples);
     mean += samples / static_cast<double>(scales_.unit.size());
   }
-  if (longest == 0) longest = mean = task_.duration() / task_.sampling_time() / 5;
+  is_measured_ = longest > 0;
+  if (!is_measured_) longest = mean = task_.duration() / task_.sampling_time() / 5;
   // A plan is much quicker than a nominal policy at what that does worst.
   return static_cast<int>(std::min(terminal_controller_.lqr() ? longest : mean, kMostHorizon));
 }
 
-int TimeScales::horizon_from(In state) const {
+int TimeScales::horizon_from(In whole_state) const {
+  const In state = whole_state.first(task_.target().size());
   Vector error(state.size());
   task_.error(state, error);
   if (task_.model().arrived(error)) return horizon_;
-  const auto samples = static_cast<double>(samples_to_settle(Policy::nominal, state, 0));
-  const double wanted = samples > 0 ? kJourneyShare * samples : 2.0 * horizon_;
+  const std::int64_t most = WorkBudget::is_limited() ? 4 * std::int64_t{horizon_} : 0;
+  const auto samples = static_cast<double>(samples_to_settle(Policy::nominal, state, most));
+  const double wanted = samples > 0 ? kJourneyShare * samples + response_ : 2.0 * horizon_;
   return static_cast<int>(std::clamp<double>(wanted, horizon_, longest_horizon()));
 }
 

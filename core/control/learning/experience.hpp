@@ -12,7 +12,7 @@ struct Step {
   In next;
 };
 
-/// A bounded store of the plant's steps. When it is full, a new one takes a random one's place.
+/// A replay buffer of the plant's steps. When it is full, a new step replaces a random one.
 class Experience {
  public:
   static constexpr std::size_t kCapacity = 1500;
@@ -21,12 +21,14 @@ class Experience {
 
   std::size_t size() const { return numbers_.size() / width(); }
   std::size_t width() const { return 2 * n_ + m_; }
-  const Numbers& numbers() const { return numbers_; }  ///< Each step's three parts in turn.
+  const Numbers& numbers() const { return numbers_; }  ///< State, action, next state, and so on.
 
   Step step_in(In numbers) const {
     return {numbers.first(n_), numbers.subspan(n_, m_), numbers.last(n_)};
   }
   Step operator[](std::size_t index) const { return step_in(row(numbers_, index, width())); }
+
+  void clear() { numbers_.clear(); }
 
   void add(const Step& step) {
     const std::size_t index = size() < kCapacity ? size() : random_.index(kCapacity);

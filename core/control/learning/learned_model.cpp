@@ -2,6 +2,8 @@
 
 #include <calf/limits.hpp>
 
+#include "core/control/problem/interval.hpp"
+
 namespace calf {
 namespace {
 
@@ -19,7 +21,12 @@ ModelInfo info_of(const Parts& parts) {
   return info;
 }
 
-class Learned : public Model, public SplitsSteps, public Obstructed, public CoupledActions {
+class Learned : public Model,
+                public SplitsSteps,
+                public KnowsWork,
+                public Obstructed,
+                public CoupledActions,
+                public Enclosable {
  public:
   explicit Learned(const Parts& parts)
       : Model(info_of(parts)), parts_(parts), given_(parts.given.model()) {}
@@ -43,6 +50,19 @@ class Learned : public Model, public SplitsSteps, public Obstructed, public Coup
     parts_.terms.correct(parts_.correction, state, action, rate, by_state, by_action);
   }
 
+  bool enclose(std::span<const Interval> box, std::span<Interval> values,
+               std::span<Interval> slopes) const override {
+    if (!parts_.equations || is_corrected()) return false;
+    const auto* equations = dynamic_cast<const Enclosable*>(&parts_.equations->model());
+    return equations && equations->enclose(box, values, slopes);
+  }
+
+  std::size_t work_of_rates() const override {
+    std::size_t work = parts_.equations ? given_work_ : 0;
+    for (const std::vector<Weighted>& terms : parts_.correction) work += terms.size();
+    return work + (is_corrected() ? 2 * state_size() : 1);
+  }
+
   In state_tolerances() const override {
     const auto* splits = dynamic_cast<const SplitsSteps*>(&given_);
     return splits && parts_.equations ? splits->state_tolerances() : In();
@@ -62,7 +82,6 @@ class Learned : public Model, public SplitsSteps, public Obstructed, public Coup
   }
   Outline body() const override { return obstructed_ ? obstructed_->body() : Outline(); }
   double clearance() const override { return obstructed_ ? obstructed_->clearance() : 0; }
-  Braking braking() const override { return obstructed_ ? obstructed_->braking() : Braking(); }
   In action_couplings() const override { return coupled_ ? coupled_->action_couplings() : In(); }
 
  protected:
@@ -72,6 +91,7 @@ class Learned : public Model, public SplitsSteps, public Obstructed, public Coup
 
   Parts parts_;
   const Model& given_;
+  std::size_t given_work_ = Stepper(given_).work_of_rates();
   const Obstructed* obstructed_ = dynamic_cast<const Obstructed*>(&given_);
   const CoupledActions* coupled_ = dynamic_cast<const CoupledActions*>(&given_);
 };

@@ -6,11 +6,12 @@
 
 namespace calf {
 
-/// The models that an environment makes for other values of its real parameters.
+/// The models that an environment makes for other values of its real parameters. They serve
+/// only to predict single steps, so their integration step may be the given model's.
 struct ModelFamily {
   Numbers given;
   std::vector<Range> ranges;
-  std::function<std::unique_ptr<Model>(In values)> make;  ///< Null where it declines.
+  std::function<std::unique_ptr<Model>(In values)> make;  ///< Null if the values are refused.
 };
 
 }  // namespace calf

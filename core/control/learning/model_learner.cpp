@@ -8,26 +8,26 @@ namespace calf {
 namespace {
 
 constexpr std::uint64_t kStream = 0x1ea2;
-constexpr double kRecentShare = 0.25;   // Of the latest step, in the recent error.
-constexpr double kNotableError = 0.01;  // These three are shares of the state's change.
+constexpr double kSmoothing = 0.25;  // The latest step's weight in the moving averages.
+
+// Errors relative to the quantity itself.
+constexpr double kNotableError = 0.02;
 constexpr double kTrustedError = 0.1;
 constexpr double kDistrustedError = 0.3;
-constexpr double kNegligibleError = 1e-4;  // These two are in tolerances.
+
+// Errors in tolerances.
+constexpr double kNegligibleError = 1e-4;
 constexpr double kHarmlessError = 0.05;
-constexpr double kNoiseSpreads = 3;
-constexpr int kStepsBetweenFits = 16;
-constexpr int kLongestParametersWait = 127;
-constexpr int kIterationsInStep = 3;
-constexpr int kIterationsBetweenEpisodes = 12;
-constexpr std::size_t kDitheredSteps = 24;
-constexpr double kDither = 0.05;   // Of an action's range.
-constexpr double kVenture = 0.25;  // Of the range that has been tried.
-constexpr double kNotableRevision = 0.02;
-constexpr std::int64_t kLongestRevisionWait = 64;
-constexpr double kWildError = 3;  // Times the usual change in a step.
+
+constexpr double kOutlierFactor = 3;  // Times the usual size.
 constexpr double kOutlierShare = 0.03;
-constexpr double kOutlierFactor = 2;
-constexpr double kOutlierError = 0.03;  // Of the state's change.
+constexpr std::size_t kStepsBetweenFits = 16;
+constexpr std::size_t kLongestRevisionWait = 64;
+constexpr int kIterationsInEpisode = 3;
+constexpr int kIterationsAtReset = 12;
+constexpr std::size_t kDitheredSteps = 24;
+constexpr double kDither = 0.05;         // Of an action's range.
+constexpr double kExtrapolation = 0.25;  // Of the explored range.
 
 Vector between(In a, In b) {
   Vector middle(a);
@@ -45,88 +45,100 @@ Vector difference(In a, In b) {
 
 ModelLearner::ModelLearner(const Task& given, std::optional<ModelFamily> equations)
     : given_(given),
-      uses_given_rates_(equations.has_value()),
+      has_equations_(equations.has_value()),
+      is_discrete_(as_discrete(given.model()) != nullptr),
       scales_(given),
-      terms_(given, scales_, uses_given_rates_),
+      terms_(given, scales_, has_equations_),
       noise_(given, scales_.state_tolerance),
-      parameters_(given, scales_, noise_.by_chance, std::move(equations).value_or(ModelFamily())),
+      parameters_(given, scales_, noise_.long_run_variance,
+                  std::move(equations).value_or(ModelFamily())),
       fitted_(given.model().state_size()),
-      adopted_(fitted_),
-      model_(
-          make_learned_model(given, uses_given_rates_ ? &parameters_ : nullptr, terms_, adopted_)),
+      in_use_(fitted_),
+      model_(make_learned_model(given, has_equations_ ? &parameters_ : nullptr, terms_, in_use_)),
       task_(given, *model_),
-      evidence_(terms_, fitted_.size()),
+      regression_(terms_, fitted_.size()),
+      refit_regression_(regression_),
+      validation_(scales_.state_tolerance, noise_.variance, given.sampling_time()),
       experience_(fitted_.size(), model_->action_size()),
-      tried_(model_->action_size(), {kInfinity, -kInfinity}),
+      explored_(model_->action_size(), {kInfinity, -kInfinity}),
       random_(given.seed(), kStream),
-      values_(terms_.size()),
-      contest_(scales_.state_tolerance, noise_.variance, given.sampling_time()),
+      term_values_(terms_.size()),
       last_stored_(given.target()),
-      revised_behaviour_(behaviour_near_target()) {}
+      revised_linearization_(linearization_at_target()) {}
 
-double ModelLearner::tolerances_in(In change) const {
+double ModelLearner::norm_in_tolerances(In change) const {
   double squares = 0;
   for (std::size_t i = 0; i < change.size(); ++i)
     squares += square(change[i] / scales_.state_tolerance[i]);
   return std::sqrt(squares);
 }
 
-/// In continuous time the terms are taken halfway, and the miss leaves out what the given dynamics
-/// made of it during the sample. It is exactly zero on a plant that obeys the given model.
-std::optional<ModelLearner::Lesson> ModelLearner::lesson_of(const Step& step) {
-  const bool is_discrete = as_discrete(*model_) != nullptr;
-  const Vector middle = is_discrete ? Vector(step.state) : between(step.state, step.next);
+/// With x̂ the equations' prediction of the next state x′, the residual is (x′ − x̂)/Δt. In
+/// continuous time the terms are evaluated at the midpoint, and f((x + x′)/2) − f((x + x̂)/2) is
+/// subtracted, since the equations f account for that part. On a plant that obeys them it is
+/// exactly zero.
+std::optional<ModelLearner::RegressionSample> ModelLearner::sample_of(const Step& step,
+                                                                      const Model& equations) {
+  const Vector middle = is_discrete_ ? Vector(step.state) : between(step.state, step.next);
   Vector expected(step.state);
   Vector given_rates(middle.size());
-  if (uses_given_rates_) {
-    expected = parameters_.next_state(step);
-    parameters_.model().dynamics(middle, step.action, given_rates);
+  if (has_equations_) {
+    expected = parameters_.next_state(Stepper(equations), step);
+    equations.dynamics(middle, step.action, given_rates);
   }
-  Lesson lesson{difference(step.next, expected), difference(step.next, step.state)};
-  scale(lesson.misses, 1 / given_.sampling_time());
-  scale(lesson.rates, 1 / given_.sampling_time());
-  if (uses_given_rates_ && !is_discrete) {
+  RegressionSample sample{difference(step.next, expected), difference(step.next, step.state)};
+  scale(sample.residuals, 1 / given_.sampling_time());
+  scale(sample.rates, 1 / given_.sampling_time());
+  if (has_equations_ && !is_discrete_) {
     Vector expected_rates(middle.size());
-    parameters_.model().dynamics(between(step.state, expected), step.action, expected_rates);
-    add_scaled(lesson.misses, -1, difference(given_rates, expected_rates));
+    equations.dynamics(between(step.state, expected), step.action, expected_rates);
+    add_scaled(sample.residuals, -1, difference(given_rates, expected_rates));
   }
-  terms_.evaluate(middle, step.action, given_rates, values_);
-  if (!std::isfinite(dot(values_, values_) + dot(lesson.misses, lesson.misses)))
+  terms_.evaluate(middle, step.action, given_rates, term_values_);
+  if (!std::isfinite(dot(term_values_, term_values_) + dot(sample.residuals, sample.residuals)))
     return std::nullopt;
-  return lesson;
+  return sample;
 }
 
-void ModelLearner::remember(const Step& step, const Lesson& lesson) {
+std::size_t ModelLearner::work_of_sample() const {
+  return 2 * parameters_.work_to_predict() + terms_.size();
+}
+
+void ModelLearner::store(const Step& step, const RegressionSample& sample) {
   experience_.add(step);
-  evidence_.add(values_, lesson.misses, lesson.rates);
-  for (std::size_t a = 0; a < tried_.size(); ++a) {
-    tried_[a] = {std::min(tried_[a].low, step.action[a]), std::max(tried_[a].high, step.action[a])};
+  regression_.add(term_values_, sample.residuals, sample.rates);
+  has_new_steps_ = true;
+  for (std::size_t a = 0; a < explored_.size(); ++a) {
+    explored_[a] = {std::min(explored_[a].low, step.action[a]),
+                    std::max(explored_[a].high, step.action[a])};
   }
 }
 
-Vector ModelLearner::unexplained(const Lesson& lesson) const {
-  Vector left = lesson.misses;
-  for (std::size_t i = 0; i < left.size(); ++i) {
-    for (const auto& [term, coefficient] : fitted_[i]) left[i] -= coefficient * values_[term];
+Vector ModelLearner::errors_with(const Correction& correction,
+                                 const RegressionSample& sample) const {
+  Vector errors = sample.residuals;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    for (const auto& [term, coefficient] : correction[i])
+      errors[i] -= coefficient * term_values_[term];
   }
-  return left;
+  return errors;
 }
 
 void ModelLearner::judge_prediction(const Step& step) {
   const bool was_trusted = is_trusted();
   Vector expected(step.state);
   Motion(task_).advance(expected, step.action);
-  const double change = tolerances_in(difference(step.next, step.state));
-  expected_change_ = tolerances_in(difference(expected, step.state));
-  prediction_error_ = tolerances_in(difference(step.next, expected));
+  const double change = norm_in_tolerances(difference(step.next, step.state));
+  expected_change_ = norm_in_tolerances(difference(expected, step.state));
+  prediction_error_ = norm_in_tolerances(difference(step.next, expected));
   if (!std::isfinite(prediction_error_)) prediction_error_ = change;
-  recent_error_ += kRecentShare * (square(prediction_error_) - recent_error_);
-  recent_change_ += kRecentShare * (square(change) - recent_change_);
+  recent_error_ += kSmoothing * (square(prediction_error_) - recent_error_);
+  recent_change_ += kSmoothing * (square(change) - recent_change_);
 
   double harmless = square(kHarmlessError);
   for (std::size_t i = 0; i < expected.size(); ++i) {
     harmless += noise_.variance[i] *
-                square(kNoiseSpreads * given_.sampling_time() / scales_.state_tolerance[i]);
+                square(kOutlierFactor * given_.sampling_time() / scales_.state_tolerance[i]);
   }
   const double share = predicts_well_ ? kDistrustedError : kTrustedError;
   predicts_well_ = experience_.size() >= kDitheredSteps &&
@@ -135,161 +147,187 @@ void ModelLearner::judge_prediction(const Step& step) {
   Vector error(expected.size());
   given_.error(step.next, error);
   is_resting_ = !was_trusted && model_->arrived(error);
-  knows_journey_ = knows_journey_ || is_resting_;
+  has_explored_ = has_explored_ || is_resting_;
 }
 
 void ModelLearner::observe(const Step& step) {
   ++step_;
   const double usual = predicts_well_ ? std::sqrt(recent_change_) : kInfinity;
   judge_prediction(step);
-  // A wrong reading spoils the step to it and the step from it. A lasting change outlives both.
-  const bool is_wild =
-      prediction_error_ > std::max(1.0, kWildError * std::max(usual, expected_change_));
-  if (std::exchange(follows_wild_step_, is_wild) || is_wild) return;
-  contest_.follow(step);
-  // A system at rest would crowd out the rest with copies of one step.
-  const double change = tolerances_in(difference(step.next, step.state));
+  // A wrong reading spoils the step to it and the step from it, so both are left out. A lasting
+  // change ends `predicts_well_`, and then no step counts as an outlier.
+  const bool is_outlier =
+      prediction_error_ > std::max(1.0, kOutlierFactor * std::max(usual, expected_change_));
+  if (!std::exchange(follows_outlier_, is_outlier) && !is_outlier) score_and_store(step);
+
+  const bool are_parameters_due = mispredicted_ > parameters_wait_;
+  if (refit_.is_done() && (are_parameters_due || are_terms_due_))
+    refit_ = refit(are_parameters_due ? kIterationsInEpisode : 0);
+  // The rest of the sample's work is for the above, and for the piece that overruns this share.
+  refit_.run(kWorkInSample * 3 / 4);
+  use_validated_terms();
+}
+
+void ModelLearner::score_and_store(const Step& step) {
+  validation_.follow(step);
+  // A system at rest would fill the store with copies of one step.
+  const double change = norm_in_tolerances(difference(step.next, step.state));
   const bool is_notable = prediction_error_ > kNotableError * change + kNegligibleError;
-  if (!is_notable && tolerances_in(difference(step.next, last_stored_)) < 1 &&
-      (uses_given_rates_ || experience_.size() >= kDitheredSteps)) {
+  if (!is_notable && norm_in_tolerances(difference(step.next, last_stored_)) < 1 &&
+      (has_equations_ || experience_.size() >= kDitheredSteps)) {
     return;
   }
-  const std::optional<Lesson> lesson = lesson_of(step);
-  if (!lesson) return;
+  const auto sample = sample_of(step, parameters_.model());
+  if (!sample) return;
 
-  contest_.score(lesson->misses, unexplained(*lesson));
-  contest_.count_round();
-  // The first fit is not blamed for what came before it.
-  if (std::ranges::all_of(fitted_, &std::vector<Weighted>::empty)) contest_.restart();
-  remember(step, *lesson);
+  validation_.score(sample->residuals, errors_with(fitted_, *sample));
+  validation_.count_test();
+  // Errors made before there were any terms must not count against the first ones.
+  if (std::ranges::all_of(fitted_, &std::vector<Weighted>::empty)) validation_.clear_scores();
+  store(step, *sample);
   last_stored_ = Vector(step.next);
-  has_news_ = true;
-  const auto wait = is_notable ? std::min<int>(static_cast<int>(step_ / 50), kStepsBetweenFits)
-                               : kStepsBetweenFits;
-  const bool is_missed = tolerances_in(lesson->misses) * given_.sampling_time() > kNegligibleError;
-  if (is_missed && ++missed_since_fit_ > parameters_wait_ && fit_parameters(kIterationsInStep)) {
-    gather_evidence();
-    hold_contest_anew();
-  } else if (++stored_since_fit_ > wait) {
-    refit();
+  if (norm_in_tolerances(sample->residuals) * given_.sampling_time() > kNegligibleError)
+    ++mispredicted_;
+  // Early in an episode, a notable error has the terms refitted sooner.
+  const std::size_t wait = is_notable ? std::min(step_ / 50, kStepsBetweenFits) : kStepsBetweenFits;
+  if (++stored_since_fit_ > wait) are_terms_due_ = true;
+}
+
+/// Fits the parameters, unless they are given no iterations, and then the terms. Terms belong to
+/// the parameters whose residuals they were fitted to, so both are put to use together, at the end.
+Job ModelLearner::refit(int parameter_iterations) {
+  if (parameter_iterations > 0) {
+    mispredicted_ = 0;
+    // The more steps there are, the less a new one changes the estimate.
+    parameters_wait_ = std::min(experience_.size() / 4, ParameterFit::kMostSteps);
+    co_yield parameters_.improve(experience_, parameter_iterations);
   }
-  adopt();
-}
+  const Model* candidate = parameters_.candidate();
+  if (!candidate && !are_terms_due_) co_return;
 
-/// A fit builds several models, so it comes ever more rarely.
-bool ModelLearner::fit_parameters(int most_iterations) {
-  const bool is_changed = parameters_.improve(experience_, most_iterations);
-  missed_since_fit_ = 0;
-  parameters_wait_ = std::min(kLongestParametersWait, static_cast<int>(experience_.size() / 4));
-  is_changed_ = is_changed_ || is_changed;
-  return is_changed;
-}
-
-void ModelLearner::gather_evidence() {
-  evidence_.clear();
-  for (std::size_t index = 0; index < experience_.size(); ++index) {
-    if (const auto lesson = lesson_of(experience_[index]))
-      evidence_.add(values_, lesson->misses, lesson->rates);
+  if (candidate) {
+    co_yield accumulate(*candidate, 0);
+  } else {
+    refit_regression_ = regression_;
+    co_yield 3 * regression_.work_to_add();
   }
-  refit();
-}
-
-/// On the stored steps, for want of new ones.
-void ModelLearner::hold_contest_anew() {
-  contest_.restart();
-  for (std::size_t index = 0; index < experience_.size(); ++index) {
-    contest_.follow(experience_[index]);
-    if (const auto lesson = lesson_of(experience_[index]))
-      contest_.score(lesson->misses, unexplained(*lesson));
-  }
-}
-
-/// Terms can learn a few steps by heart, so a fit to the first half is judged on the second.
-void ModelLearner::hold_contest_on_unseen_steps() {
-  const Correction whole = fitted_;
-  evidence_.clear();
-  contest_.restart();
-  for (std::size_t index = 0; index < experience_.size(); ++index) {
-    if (index == experience_.size() / 2) refit();
-    contest_.follow(experience_[index]);
-    const auto lesson = lesson_of(experience_[index]);
-    if (!lesson) continue;
-    if (index >= experience_.size() / 2) contest_.score(lesson->misses, unexplained(*lesson));
-    evidence_.add(values_, lesson->misses, lesson->rates);
-  }
-  fitted_ = whole;
-}
-
-/// A row whose fit is not finite stays as it was.
-void ModelLearner::refit() {
+  const std::size_t accumulated = experience_.size();
   stored_since_fit_ = 0;
-  for (std::size_t i = 0; i < fitted_.size(); ++i) {
-    std::vector<Weighted> terms = evidence_.explain(i, noise_.by_chance[i]);
-    const auto is_finite = [](const Weighted& term) { return std::isfinite(term.coefficient); };
-    if (std::ranges::all_of(terms, is_finite)) fitted_[i] = std::move(terms);
+  are_terms_due_ = false;
+  Correction correction = fitted_;
+  co_yield refit_regression_.select_terms(noise_.long_run_variance, correction);
+  if (candidate) {
+    // The scores so far are of the old parameters. Only stored steps can replace them at once.
+    ModelValidation validation = validation_;
+    co_yield validate(*candidate, correction, 0, validation);
+    co_yield accumulate(*candidate, accumulated);
+    validation_.copy_scores(validation);
+    std::swap(regression_, refit_regression_);
+    parameters_.accept();
+    is_changed_ = true;
+  }
+  fitted_ = std::move(correction);
+}
+
+/// Brings `refit_regression_`, which holds the stored steps before `first`, up to the last of them.
+Job ModelLearner::accumulate(const Model& equations, std::size_t first) {
+  if (first == 0) refit_regression_.clear();
+  for (std::size_t index = first; index < experience_.size(); ++index) {
+    if (const auto sample = sample_of(experience_[index], equations))
+      refit_regression_.add(term_values_, sample->residuals, sample->rates);
+    co_yield work_of_sample() + refit_regression_.work_to_add();
   }
 }
 
-void ModelLearner::adopt() {
+/// Replaces the scores by those on the stored steps from `first` on.
+Job ModelLearner::validate(const Model& equations, const Correction& correction, std::size_t first,
+                           ModelValidation& validation) {
+  validation.clear_scores();
+  for (std::size_t index = first; index < experience_.size(); ++index) {
+    validation.follow(experience_[index]);
+    if (const auto sample = sample_of(experience_[index], equations))
+      validation.score(sample->residuals, errors_with(correction, *sample));
+    co_yield work_of_sample();
+  }
+}
+
+void ModelLearner::use_validated_terms() {
   for (std::size_t i = 0; i < fitted_.size(); ++i) {
-    const bool has_earned = !uses_given_rates_ || contest_.is_won_by_fit(i);
-    if (has_earned ? adopted_[i] == fitted_[i] : adopted_[i].empty()) continue;
-    adopted_[i] = has_earned ? fitted_[i] : std::vector<Weighted>();
+    const bool is_valid = !has_equations_ || validation_.accepts(i);
+    if (is_valid ? in_use_[i] == fitted_[i] : in_use_[i].empty()) continue;
+    in_use_[i] = is_valid ? fitted_[i] : std::vector<Weighted>();
     is_changed_ = true;
   }
 }
 
-void ModelLearner::begin_episode() {
-  step_ = revision_due_ = 0;
-  is_resting_ = false;
-  knows_journey_ = knows_journey_ || experience_.size() > 0;
-  if (!std::exchange(has_news_, false)) return;
-
-  const bool has_new_parameters =
-      missed_since_fit_ > 0 && fit_parameters(kIterationsBetweenEpisodes);
-  has_new_parameters ? gather_evidence() : refit();
+/// An outlier's error is over twice what all but `kOutlierShare` of the steps stay within.
+void ModelLearner::refit_without_outliers() {
   Numbers errors(experience_.size(), kInfinity);
   for (std::size_t index = 0; index < errors.size(); ++index) {
-    if (const auto lesson = lesson_of(experience_[index]))
-      errors[index] = tolerances_in(unexplained(*lesson));
+    if (const auto sample = sample_of(experience_[index], parameters_.model()))
+      errors[index] = norm_in_tolerances(errors_with(fitted_, *sample));
   }
   Numbers sorted = errors;
   std::ranges::sort(sorted);
   const auto outliers =
       static_cast<std::size_t>(kOutlierShare * static_cast<double>(sorted.size()));
-  const double most = kOutlierFactor * sorted[sorted.size() - 1 - outliers];
-  evidence_.clear();
+  const double most = 2 * sorted[sorted.size() - 1 - outliers];
+  regression_.clear();
   for (std::size_t index = 0; index < errors.size(); ++index) {
-    const auto lesson = lesson_of(experience_[index]);
-    // The boldest steps have the largest errors, and are all that keeps the terms tame out there.
-    if (lesson && errors[index] <= std::max(most, kOutlierError * tolerances_in(lesson->rates)))
-      evidence_.add(values_, lesson->misses, lesson->rates);
+    const auto sample = sample_of(experience_[index], parameters_.model());
+    // The fastest steps have the largest errors, but only they constrain the terms far from the
+    // target. So a step also stays if its relative error is small.
+    if (sample &&
+        errors[index] <= std::max(most, kNotableError * norm_in_tolerances(sample->rates)))
+      regression_.add(term_values_, sample->residuals, sample->rates);
   }
-  refit();
-  if (has_new_parameters) hold_contest_anew();
-  contest_.pass_verdict();
-  adopt();
+  regression_.select_terms(noise_.long_run_variance, fitted_).run();
+}
+
+void ModelLearner::begin_episode() {
+  step_ = revision_due_ = 0;
+  is_resting_ = false;
+  has_explored_ = has_explored_ || experience_.size() > 0;
+  if (!std::exchange(has_new_steps_, false)) return;
+
+  refit_.run();
+  are_terms_due_ = true;
+  refit(mispredicted_ > 0 ? kIterationsAtReset : 0).run();
+  refit_without_outliers();
+  validation_.review_tests();
+  use_validated_terms();
 }
 
 void ModelLearner::restore(In steps) {
+  refit_.run();
   for (std::size_t index = 0; index < steps.size() / experience_.width(); ++index) {
     const Step step = experience_.step_in(row(steps, index, experience_.width()));
-    const std::optional<Lesson> lesson = lesson_of(step);
-    if (!lesson) continue;
-    remember(step, *lesson);
-    ++missed_since_fit_;
-    has_news_ = true;
+    if (const auto sample = sample_of(step, parameters_.model())) {
+      store(step, *sample);
+      ++mispredicted_;
+    }
   }
-  if (!has_news_) return;
+  if (!has_new_steps_) return;
   begin_episode();
-  if (uses_given_rates_) hold_contest_on_unseen_steps();
-  adopt();
   predicts_well_ = experience_.size() >= kDitheredSteps;
+  if (!has_equations_) return;
+
+  // Hold-out validation against overfitting: fit to the first half, and score on the second.
+  const std::size_t half = experience_.size() / 2;
+  refit_regression_.clear();
+  for (std::size_t index = 0; index < half; ++index) {
+    if (const auto sample = sample_of(experience_[index], parameters_.model()))
+      refit_regression_.add(term_values_, sample->residuals, sample->rates);
+  }
+  Correction correction = fitted_;
+  refit_regression_.select_terms(noise_.long_run_variance, correction).run();
+  validate(parameters_.model(), correction, half, validation_).run();
+  use_validated_terms();
 }
 
-/// For each state, its rate at the target, and how that answers a tolerance of each state and a
-/// little of each action.
-Numbers ModelLearner::behaviour_near_target() const {
+/// A row for each state: its rate at the target, and how that changes with one tolerance of each
+/// state and with a small share of each action's range.
+Numbers ModelLearner::linearization_at_target() const {
   const std::size_t n = model_->state_size();
   const std::size_t m = model_->action_size();
   Vector rate(n);
@@ -297,32 +335,33 @@ Numbers ModelLearner::behaviour_near_target() const {
   SquareBuffer by_action;
   model_->linearize(given_.target(), given_.action_target(), rate, {by_state.data(), n * n},
                     {by_action.data(), n * m});
-  Numbers behaviour;
+  Numbers linearization;
   for (std::size_t i = 0; i < n; ++i) {
-    behaviour.push_back(rate[i]);
+    linearization.push_back(rate[i]);
     for (std::size_t j = 0; j < n; ++j)
-      behaviour.push_back(by_state[i * n + j] * scales_.state_tolerance[j]);
+      linearization.push_back(by_state[i * n + j] * scales_.state_tolerance[j]);
     for (std::size_t a = 0; a < m; ++a) {
       const ActionVariable& limits = model_->info().actions[a];
-      behaviour.push_back(by_action[i * m + a] * kNotableRevision * (limits.high - limits.low));
+      linearization.push_back(by_action[i * m + a] * kNotableError * (limits.high - limits.low));
     }
   }
-  return behaviour;
+  return linearization;
 }
 
-/// Deriving takes roll-outs, so within an episode it comes ever more rarely.
+/// Deriving a controller and a terminal set again is costly, so the wait between revisions doubles
+/// as the episode goes on, up to a limit.
 bool ModelLearner::take_revision() {
   if (!is_changed_ || step_ < revision_due_ || !is_trusted()) return false;
-  Numbers behaviour = behaviour_near_target();
-  const std::size_t width = behaviour.size() / fitted_.size();
+  Numbers linearization = linearization_at_target();
+  const std::size_t width = linearization.size() / fitted_.size();
   bool differs = step_ == 0;
   for (std::size_t i = 0; i < fitted_.size(); ++i) {
-    const In now = row(behaviour, i, width);
-    differs = differs || squared_distance(now, row(revised_behaviour_, i, width)) >
-                             square(kNotableRevision) * dot(now, now);
+    const In now = row(linearization, i, width);
+    differs = differs || squared_distance(now, row(revised_linearization_, i, width)) >
+                             square(kNotableError) * dot(now, now);
   }
   if (!differs) return false;
-  revised_behaviour_ = std::move(behaviour);
+  revised_linearization_ = std::move(linearization);
   is_changed_ = false;
   revision_due_ = step_ + std::min(step_, kLongestRevisionWait);
   return true;
@@ -337,17 +376,17 @@ Vector ModelLearner::nominal_action(In state) const {
 }
 
 bool ModelLearner::temper(In state, Out action) const {
-  if (uses_given_rates_ || experience_.size() == 0) return false;
+  if (has_equations_ || experience_.size() == 0) return false;
   const Vector nominal = nominal_action(state);
-  bool is_tempered = false;
+  bool is_clamped = false;
   for (std::size_t a = 0; a < action.size(); ++a) {
-    const auto [low, high] = tried_[a];
-    const double beyond = kVenture * (high - low);
+    const auto [low, high] = explored_[a];
+    const double beyond = kExtrapolation * (high - low);
     const double allowed = std::clamp(action[a], std::fmin(low - beyond, nominal[a]),
                                       std::fmax(high + beyond, nominal[a]));
-    is_tempered = std::exchange(action[a], allowed) != allowed || is_tempered;
+    is_clamped = std::exchange(action[a], allowed) != allowed || is_clamped;
   }
-  return is_tempered;
+  return is_clamped;
 }
 
 void ModelLearner::explore(In state, Out action) {

@@ -2,16 +2,17 @@
 
 #include <optional>
 
-#include "core/control/learning/contest.hpp"
-#include "core/control/learning/evidence.hpp"
 #include "core/control/learning/experience.hpp"
 #include "core/control/learning/noise_floor.hpp"
 #include "core/control/learning/parameter_fit.hpp"
+#include "core/control/learning/regression.hpp"
+#include "core/control/learning/validation.hpp"
 #include "core/control/problem/task_with_model.hpp"
 
 namespace calf {
 
-/// Learns how the plant differs from the given model, or from nothing, as it moves.
+/// Online system identification: corrects the given model from the plant's steps, or learns a model
+/// from the steps alone.
 class ModelLearner {
  public:
   /// It fits the parameters of `equations`, and adds terms for what is left. Without them it never
@@ -21,12 +22,15 @@ class ModelLearner {
   ModelLearner& operator=(const ModelLearner&) = delete;
   ~ModelLearner() = default;
 
-  /// On the learned model, which changes only within the functions below.
+  /// The task on the learned model, which changes only in `begin_episode`, `observe` and `restore`.
   const Task& task() const { return task_; }
 
-  /// Fits afresh to the stored steps, without the few that no smooth model explains.
+  /// Finishes any refit, and fits again to the stored steps without their outliers. Its work is not
+  /// limited.
   void begin_episode();
 
+  /// Stores the step, and gives about `kWorkInSample` to the refit that is under way or due. The
+  /// previous model stays in use until that refit is done.
   void observe(const Step& step);
 
   /// In place of `observe`, for a step that is not to be learned from.
@@ -39,16 +43,16 @@ class ModelLearner {
   /// derived again. It says so once.
   bool take_revision();
 
-  /// A model learned from nothing has to earn this. Until then `explore` should act.
+  /// Whether the model is good enough to plan with. While it is not, `explore` should act.
   bool is_trusted() const {
-    return uses_given_rates_ || (knows_journey_ && predicts_well_ && !is_resting_);
+    return has_equations_ || (has_explored_ && predicts_well_ && !is_resting_);
   }
 
   /// The nominal policy, at first with a dither that shows what each action does.
   void explore(In state, Out action);
 
-  /// Holds a model learned from nothing to actions near those that it has seen, or the nominal
-  /// policy's, since its terms may turn wild beyond them. True if the action was changed.
+  /// Without equations, clamps the action to a little beyond the explored range, since polynomials
+  /// extrapolate badly. The nominal policy's action is always allowed. True if it was changed.
   bool temper(In state, Out action) const;
 
   const Experience& experience() const { return experience_; }
@@ -57,61 +61,70 @@ class ModelLearner {
   void restore(In steps);
 
  private:
-  /// A step as least squares sees it. Its terms are in `values_`.
-  struct Lesson {
-    Vector misses;
+  /// A step as a sample for the regression. The terms' values at it are in `term_values_`.
+  struct RegressionSample {
+    Vector residuals;  ///< The observed rates less those of the equations.
     Vector rates;
   };
 
-  std::optional<Lesson> lesson_of(const Step& step);
-  void remember(const Step& step, const Lesson& lesson);
+  std::optional<RegressionSample> sample_of(const Step& step, const Model& equations);
+  std::size_t work_of_sample() const;
+  Vector errors_with(const Correction& correction, const RegressionSample& sample) const;
+  double norm_in_tolerances(In change) const;
+  void score_and_store(const Step& step);
+  void store(const Step& step, const RegressionSample& sample);
+  Job refit(int parameter_iterations);
+  Job accumulate(const Model& equations, std::size_t first);
+  Job validate(const Model& equations, const Correction& correction, std::size_t first,
+               ModelValidation& validation);
+  void refit_without_outliers();
+  void use_validated_terms();
   Vector nominal_action(In state) const;
-  Vector unexplained(const Lesson& lesson) const;
-  double tolerances_in(In change) const;
-  bool fit_parameters(int most_iterations);
-  void gather_evidence();
-  void hold_contest_anew();
-  void hold_contest_on_unseen_steps();
-  void refit();
-  void adopt();
-  Numbers behaviour_near_target() const;
+  Numbers linearization_at_target() const;
 
   const Task& given_;
-  bool uses_given_rates_;
+  bool has_equations_;
+  bool is_discrete_;
   Scales scales_;
   Terms terms_;
   NoiseFloor noise_;
   ParameterFit parameters_;
   Correction fitted_;
-  Correction adopted_;  ///< Those rows of the fit that have predicted better than the given model.
+  Correction in_use_;  ///< The rows of `fitted_` that have passed validation.
   std::unique_ptr<Model> model_;
   TaskWithModel task_;
-  Evidence evidence_;
+  Regression regression_;        ///< On the residuals of the parameters in use.
+  Regression refit_regression_;  ///< A refit's own, to which `observe` adds nothing.
+  ModelValidation validation_;
   Experience experience_;
-  std::vector<Limit> tried_;  ///< The range of each action in the stored steps.
+  std::vector<Limit> explored_;  ///< The range of each action in the stored steps.
   Random random_;
-  Numbers values_;
+  Numbers term_values_;
 
-  Contest contest_;
   Vector last_stored_;
-  int stored_since_fit_ = 0;
-  int missed_since_fit_ = 0;  ///< By the equations, since their parameters' last fit.
-  int parameters_wait_ = 0;
-  double expected_change_ = 0;
-  bool follows_wild_step_ = false;
-  bool has_news_ = false;  ///< Since the episode began.
+  bool follows_outlier_ = false;
+  bool has_new_steps_ = false;  ///< Since the episode began.
+  std::size_t stored_since_fit_ = 0;
+  bool are_terms_due_ = false;
+  /// The steps that the equations have mispredicted since their parameters' last fit began, and how
+  /// many of them may pass before the next.
+  std::size_t mispredicted_ = 0;
+  std::size_t parameters_wait_ = 0;
 
   double prediction_error_ = 0;
-  double recent_error_ = 0;  ///< Fading means of squares.
+  double expected_change_ = 0;
+  double recent_error_ = 0;  ///< These two are exponential moving averages of squares.
   double recent_change_ = 0;
   bool predicts_well_ = false;
-  bool knows_journey_ = false;
-  bool is_resting_ = false;  ///< At the target under `explore`, where any model predicts well.
+  bool has_explored_ = false;  ///< `explore` has reached the target, or has had an episode.
+  bool is_resting_ = false;    ///< At the target under `explore`, where any model predicts well.
 
-  Numbers revised_behaviour_;
+  Numbers revised_linearization_;
   bool is_changed_ = false;  ///< Since the last revision.
-  std::int64_t step_ = 0;
-  std::int64_t revision_due_ = 0;
+  std::size_t step_ = 0;
+  std::size_t revision_due_ = 0;
+
+  Job refit_;  ///< Last, since it refers to the other members.
 };
 
 }  // namespace calf

@@ -4,12 +4,13 @@
 
 namespace calf {
 
-/// What the scenario's noise alone does to each state's rate, measured on artificial noise.
+/// What the scenario's noise alone does to each state's rate, estimated by simulating it.
 struct NoiseFloor {
   NoiseFloor(const Task& task, In tolerances);
 
-  Vector variance;   ///< Over one sample.
-  Vector by_chance;  ///< Of the sum over many, for each. It is larger where the noise lingers.
+  Vector variance;  ///< Of one sample.
+  /// The variance of a sum of N samples, divided by N. Correlation in time makes it the larger.
+  Vector long_run_variance;
 };
 
 }  // namespace calf

@@ -3,56 +3,74 @@
 #include <optional>
 
 #include "core/control/learning/experience.hpp"
+#include "core/control/learning/job.hpp"
 #include "core/control/learning/model_family.hpp"
 #include "core/control/problem/scales.hpp"
 
 namespace calf {
 
-/// Finds the likeliest values of the given equations' own parameters, by Gauss–Newton steps. Each
-/// state's error has a variance of its own, and the given values are the prior.
+/// Estimates the equations' parameters by Gauss–Newton steps on the one-step prediction errors. It
+/// is a maximum a posteriori estimate: the prior is Gaussian around the given values, and each
+/// state's error has an unknown variance of its own.
 class ParameterFit {
  public:
-  /// `by_chance` is the noise's part of a squared error in each state's rate.
-  ParameterFit(const Task& given, const Scales& scales, In by_chance, ModelFamily family);
+  /// A fit uses this many of the stored steps at most, evenly spaced.
+  static constexpr std::size_t kMostSteps = 128;
 
-  /// The given one, until the steps speak clearly against it. `improve` may replace it.
-  const Model& model() const { return fitted_ ? *fitted_ : given_.model(); }
+  /// `noise_variances` are those of each state's rate.
+  ParameterFit(const Task& given, const Scales& scales, In noise_variances, ModelFamily family);
+
+  /// The model in use. It is the given one until `accept` replaces it.
+  const Model& model() const { return model_of(current_); }
   const DiscreteTime* discrete() const { return discrete_; }
 
-  Vector next_state(const Step& step) const { return next_state(model(), step); }
+  /// Looks for better parameters, on a copy of the steps that are stored when it starts.
+  Job improve(const Experience& experience, int most_iterations);
 
-  /// Whether the model changed.
-  bool improve(const Experience& experience, int most_iterations);
+  /// The model that `improve` found, or null if the one in use should stay.
+  const Model* candidate() const { return candidate_ ? &model_of(*candidate_) : nullptr; }
+
+  /// Puts the candidate to use.
+  void accept();
+
+  Vector next_state(const Stepper& stepper, const Step& step) const;
+
+  /// Of `next_state`. A step evaluates the rates four times, and each rate is charged four units,
+  /// which is what the acrobot's take.
+  std::size_t work_to_predict() const { return 6 * Stepper(given_.model()).work_of_rates() * substeps_; }
 
  private:
-  struct Trial {
+  struct Estimate {
     Numbers values;
     std::unique_ptr<Model> model;
-    Numbers misses;  ///< In tolerances, a row for each step.
-    double misfit = kInfinity;
+    Numbers errors;           ///< In tolerances, a row for each step.
+    double loss = kInfinity;  ///< −2 log posterior, up to a constant.
   };
 
-  Vector next_state(const Model& model, const Step& step) const;
-  Numbers misses_of(const Model& model) const;
-  Vector variances_of(In misses) const;
-  double misfit_of(In misses, In values) const;
-  bool explains_most(In misses) const;
-  Trial trial_of(Numbers values) const;
-  Numbers slopes_along(std::size_t parameter, const Trial& at);
-  Numbers newton_step(const Trial& at, const Rows& slopes) const;
-  std::optional<Trial> descend(const Trial& from);
+  const Model& model_of(const Estimate& estimate) const {
+    return estimate.model ? *estimate.model : given_.model();
+  }
+  Job predict(const Model& model, Numbers& errors) const;
+  Job evaluate(Estimate& estimate) const;
+  Job differentiate(const Estimate& at, std::size_t parameter, Numbers& slopes);
+  Job descend(const Estimate& from, Estimate& to);
+  Vector variances_of(In errors) const;
+  double loss_of(const Estimate& estimate) const;
+  bool explains_most(In errors, In given_errors) const;
+  Numbers newton_step(const Estimate& at, const Rows& slopes) const;
 
   const Task& given_;
   Vector tolerances_;
   Vector least_variances_;
   ModelFamily family_;
   int substeps_;
-  Numbers values_;
-  Numbers spreads_;  ///< Of the prior. Zero while nothing shows what a given 0 is measured against.
-  std::unique_ptr<Model> fitted_;
+  /// The prior's standard deviations. For a given value of 0 it is 0 until its effect is measured.
+  Numbers deviations_;
+  Estimate current_;
+  std::optional<Estimate> candidate_;
   const DiscreteTime* discrete_;
-  std::vector<Step> steps_;  ///< These two are only for `improve`.
-  double motion_ = 0;        ///< The length of all their changes of state, in tolerances.
+  Experience steps_;   ///< Those of the latest fit.
+  double motion_ = 0;  ///< The norm of all their changes of state, in tolerances.
 };
 
 }  // namespace calf

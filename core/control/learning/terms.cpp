@@ -10,7 +10,7 @@ constexpr std::size_t kMostProducts = 260;
 Terms::Terms(const Task& task, const Scales& scales, bool with_given_rates) {
   const ModelInfo& info = task.model().info();
   const std::size_t n = info.states.size();
-  std::vector<Factor> lone;
+  std::vector<Factor> unmultiplied;
   for (std::size_t i = 0; i < n; ++i) {
     const double inverse_tolerance = 1 / scales.state_tolerance[i];
     if (info.states[i].role == Role::angle || info.states[i].role == Role::heading) {
@@ -19,8 +19,8 @@ Terms::Terms(const Task& task, const Scales& scales, bool with_given_rates) {
       continue;
     }
     factors_.push_back({Shape::plain, i, task.target()[i], inverse_tolerance});
-    lone.push_back({Shape::drag, i, 0, inverse_tolerance});
-    lone.push_back({Shape::friction, i, 0, inverse_tolerance});
+    unmultiplied.push_back({Shape::drag, i, 0, inverse_tolerance});
+    unmultiplied.push_back({Shape::friction, i, 0, inverse_tolerance});
   }
   for (std::size_t a = 0; a < info.actions.size(); ++a) {
     const ActionVariable& limits = info.actions[a];
@@ -28,7 +28,7 @@ Terms::Terms(const Task& task, const Scales& scales, bool with_given_rates) {
                         1 / (limits.high - limits.low)});
   }
   add_products(factors_.size());
-  for (const Factor& factor : lone) {
+  for (const Factor& factor : unmultiplied) {
     terms_.push_back({{static_cast<std::uint8_t>(factors_.size())}, 1, 2});
     factors_.push_back(factor);
   }
@@ -37,7 +37,7 @@ Terms::Terms(const Task& task, const Scales& scales, bool with_given_rates) {
   }
 }
 
-/// Whole degrees, for as long as there is room.
+/// Adds all products of degree 1, then of degree 2, and so on, while a whole degree still fits.
 void Terms::add_products(std::size_t variables) {
   terms_.emplace_back();
   std::size_t first = 0;
@@ -45,7 +45,7 @@ void Terms::add_products(std::size_t variables) {
     const std::size_t end = terms_.size();
     for (; first < end; ++first) {
       const std::size_t last = degree == 1 ? 0 : terms_[first].factors[degree - 2];
-      // A squared sine adds nothing to a squared cosine.
+      // sin² = 1 − cos², so a squared sine would be redundant.
       const bool skips = degree > 1 && factors_[last].shape == Shape::sine;
       for (std::size_t next = last + (skips ? 1 : 0); next < variables; ++next) {
         Term term = terms_[first];
@@ -72,7 +72,7 @@ void Terms::evaluate_factors(In state, In action, FactorTable& values, FactorTab
         values[k] = std::sin(z);
         slopes[k] = std::cos(z);
         break;
-      case Shape::cosine:  // It follows its sine.
+      case Shape::cosine:  // The factor before it is the sine of the same angle.
         values[k] = slopes[k - 1];
         slopes[k] = -values[k - 1];
         break;

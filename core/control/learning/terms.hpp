@@ -14,7 +14,7 @@ struct Weighted {
 /// What is added to each state's rate.
 using Correction = std::vector<std::vector<Weighted>>;
 
-/// The functions that a correction is made of: products of up to four states and actions, with an
+/// The candidate functions of the regression: products of up to four states and actions, with an
 /// angle as its sine and cosine; drag and dry friction; and the given model's own rates.
 class Terms {
  public:
@@ -25,10 +25,11 @@ class Terms {
   std::size_t size() const { return terms_.size(); }
   int degree(std::size_t term) const { return terms_[term].degree; }
 
-  /// `given` has the given model's rates there.
+  /// Every term's value. `given` holds the equations' rates at this state and action.
   void evaluate(In state, In action, In given, Out values) const;
 
-  /// Each output arrives as the given model's. The Jacobians may be empty.
+  /// Adds the correction to the equations' rate and Jacobians, in place. The Jacobians may be
+  /// empty.
   void correct(const Correction& correction, In state, In action, Out rate, Out by_state,
                Out by_action) const;
 
@@ -38,7 +39,7 @@ class Terms {
   /// A function of one state or action.
   struct Factor {
     Shape shape;
-    std::size_t source;  ///< Among the states, and then the actions.
+    std::size_t source;  ///< An index into the states followed by the actions.
     double center = 0;
     double inverse_size = 1;
   };
@@ -47,11 +48,11 @@ class Terms {
     std::array<std::uint8_t, kHighestDegree> factors{};
     int count = 0;  ///< Of its factors.
     int degree = 0;
-    int given_rate = -1;  ///< Stands in place of factors.
+    int given_rate = -1;  ///< If not negative, the term is this rate of the equations.
   };
 
-  static constexpr std::size_t kMostFactors = 4 * kMaxDimension;
-  using FactorTable = std::array<double, kMostFactors>;
+  /// A state gives at most three factors, and an action one.
+  using FactorTable = std::array<double, 4 * kMaxDimension>;
 
   void add_products(std::size_t variables);
   void evaluate_factors(In state, In action, FactorTable& values, FactorTable& slopes) const;

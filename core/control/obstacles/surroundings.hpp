@@ -6,6 +6,7 @@
 #include <calf/environment.hpp>
 
 #include "core/control/obstacles/convex.hpp"
+#include "core/control/work.hpp"
 
 namespace calf {
 
@@ -58,11 +59,13 @@ class Surroundings {
   double visit_approaches(const Pose& pose, double range, const Visit& visit) const {
     double least = kInfinity;
     bool is_placed = false;
+    count_work(obstacles_.size() / 2);
     for (std::size_t index = 0; index < obstacles_.size(); ++index) {
       const Obstacle& one = obstacles_[index];
       double slack = one.bounds.distance_to(pose.place) - reach_ - one.margin;
       if (slack < range) {
         if (!std::exchange(is_placed, true)) placed_.place(body_, pose);
+        count_work(10);
         slack = range;
         const std::size_t count = placed_.approaches_to(one.shape, one.margin + range, found_);
         for (const Approach& approach : std::span(found_).first(count)) {

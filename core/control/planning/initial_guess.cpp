@@ -69,7 +69,7 @@ void InitialGuess::random_guess(Plan& plan, std::size_t first_stage, int span,
   }
 }
 
-/// Returns what the plan then costs, or infinity if that would not time constant `to_beat`.
+/// Returns what the plan then costs, or infinity if that would not beat `to_beat`.
 double InitialGuess::cut_where_nearest(Plan& plan, std::size_t first_stage, double to_beat) const {
   double least = to_beat;
   double spent = 0;
@@ -82,7 +82,8 @@ double InitialGuess::cut_where_nearest(Plan& plan, std::size_t first_stage, doub
     objective_.motion().advance(plan.state(stage), plan.action(stage), plan.length(stage), next);
     spent += plan.length(stage) * task_.step_cost(plan.state(stage), plan.action(stage), next);
     const double cost = spent + kPull * value_.value(next);
-    // Any random guess is near the target at first if it starts there, however it must then fall.
+    // A guess that starts at the target is near it at first, even if it then falls, so a cut must
+    // not come too early.
     if (!(cost < least) || samples < kLeastHorizons * task_.time_scales().horizon()) continue;
     least = cost;
     kept = samples;

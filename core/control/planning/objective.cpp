@@ -9,7 +9,8 @@ constexpr double kStiffness =
 std::size_t most_rows(const PlanningTask& task) {
   const auto limited = static_cast<std::size_t>(std::ranges::count_if(
       task.task().limits(), [](const Limit& limit) { return limit != Limit{}; }));
-  const std::size_t rows = 2 * limited + (task.surroundings().empty() ? 0 : SoftObstacles::kRows);
+  const std::size_t rows = (actuators_of(task.model()) ? 3 : 2) * limited +
+                           (task.surroundings().empty() ? 0 : SoftObstacles::kRows);
   return rows == 0 ? 0 : rows + task.action_set().couplings();
 }
 
@@ -33,6 +34,14 @@ Objective::Objective(const PlanningTask& task, Integration integration, double d
       discount_(discount),
       last_action_(task.actions()),
       obstacles_(task) {
+  if (actuators_of(task.model())) {
+    const double sample = task.sampling_time();
+    overrun_ = 0;
+    for (const Actuator& one : dynamic_cast<const TaskDetails&>(task.plain().task()).actuators()) {
+      const double late = std::fmod(one.delay * (1 + 1e-9), sample) + one.lag;
+      overrun_ = std::max(*overrun_, std::min(late, sample / 2));
+    }
+  }
   keep_margins(Vector(task.states()), 0);
 }
 
@@ -63,7 +72,8 @@ double Objective::penalty_of(const Plan& plan, std::size_t stage) const {
   for (const SoftLimit& limit : soft_limits_) {
     const double value = end[limit.state];
     const double corner = value - reach * rate[limit.state];
-    const double squares = square(limit.violation(value)) + square(limit.violation(corner));
+    double squares = square(limit.violation(value)) + square(limit.violation(corner));
+    if (overrun_) squares += square(limit.violation(value + *overrun_ * rate[limit.state]));
     if (squares != 0) penalty += stiffness(limit.room) / 2 * squares;
   }
   if (obstacles_.empty()) return penalty;
@@ -89,6 +99,7 @@ bool Objective::is_blocked(const Plan& plan) const {
 template <class BeforeStage>
 double Objective::integrate(Plan& plan, const BeforeStage& before_stage) const {
   const bool constrained = is_constrained();
+  count_work(plan.stages() * task_.states() * (constrained ? 3 : 2));
   double total = 0;
   double weight = 1;
   double cost_here = task_.state_cost(plan.state(0));
@@ -154,7 +165,8 @@ void Objective::expand_rows(const Plan& plan, std::size_t stage, Expansion& expa
   };
 
   for (const SoftLimit& limit : soft_limits_) {
-    for (const double back : {0.0, reach}) {
+    const std::array backs{0.0, reach, -overrun_.value_or(0)};
+    for (const double back : std::span(backs).first(overrun_ ? 3 : 2)) {
       const double value = end[limit.state] - back * rate[limit.state];
       add_slope(add_row({value, {limit.low, limit.high}, limit.room, stiffness(limit.room)}),
                 limit.state, 1, back);
@@ -201,6 +213,7 @@ void Objective::expand(const Plan& plan, Expansion& expansion) const {
   expansion.rows = is_constrained() ? most_rows(task_) : 0;
   double weight = 1;
   double span_before = 0;
+  count_work(plan.stages() * task_.states() * (task_.states() + expansion.rows));
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
     const double span = weight * plan.length(stage) * task_.sampling_time();
     const In action = plan.action(stage);

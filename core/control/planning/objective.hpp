@@ -112,6 +112,10 @@ class Objective {
   std::vector<SoftLimit> soft_limits_;
   SoftObstacles obstacles_;
   double expected_cost_ = 0;
+
+  /// With slow actuators a state may turn only this long after a stage's end, so its tangent there
+  /// must keep the limits too.
+  std::optional<double> overrun_;
 };
 
 }  // namespace calf

@@ -17,6 +17,7 @@ class Ilqr : public PlanSolver {
         trial_(task.states(), task.actions(), capacity) {}
 
   void improve(const Objective& objective, Plan& plan, int iterations) override {
+    if (WorkBudget::is_spent()) return;
     for (int iteration = 0; iteration < iterations && std::isfinite(plan.cost); ++iteration) {
       const double expected_fall = interior_point_.solve(objective, riccati_, plan);
       const bool settled = expected_fall <= kSettled * plan.cost / (1 + plan.damping);
@@ -25,7 +26,7 @@ class Ilqr : public PlanSolver {
       if (share > 0 || !settled) {
         plan.damping = std::clamp(plan.damping * factor, kLeastDamping, kMostDamping);
       }
-      if (settled) return;
+      if (settled || WorkBudget::is_spent()) return;
     }
   }
 

@@ -11,7 +11,8 @@ class PlanSolver {
  public:
   virtual ~PlanSolver() = default;
 
-  /// `plan` has been rolled out, and is left so. Its cost does not rise.
+  /// `plan` has been rolled out, and is left so. Its cost does not rise. It stops early, between
+  /// two iterations, if the budget of work is spent.
   virtual void improve(const Objective& objective, Plan& plan, int iterations) = 0;
 };
 

@@ -10,7 +10,6 @@ constexpr double kRestartRounds = 1.5;  // Times `starts` restarts while the hor
 constexpr int kStartIterations = 25;
 constexpr double kNearShare = 0.02;  // Of the highest running cost along a plan.
 constexpr double kTipped = 3;
-constexpr int kPatientRunaways = 2;
 constexpr int kMostDoublings = 2;
 constexpr int kFarHorizons = 5;
 constexpr double kNearUnitCost = 0.05;
@@ -31,7 +30,7 @@ std::size_t capacity_for(const PlanningTask& task, int horizon) {
   return horizon / longest + 5 * std::bit_width(static_cast<unsigned>(longest));
 }
 
-/// Soft constraints leave little room for error.
+/// A plan keeps only a little inside its constraints, so with any it needs an accurate integration.
 Integration integration_for(const PlanningTask& task, bool euler) {
   const auto is_set = [](const Limit& limit) { return limit != Limit{}; };
   if (euler) return Integration::euler;
@@ -40,17 +39,46 @@ Integration integration_for(const PlanningTask& task, bool euler) {
   return is_constrained ? Integration::runge_kutta : Integration::as_needed;
 }
 
+/// A horizon that is given counts from when the actuators have responded.
+PlannerSettings allowing_for_actuators(PlannerSettings settings, const PlanningTask& task) {
+  if (settings.horizon > 0) settings.horizon += task.time_scales().response();
+  return settings;
+}
+
 }  // namespace
 
+void Planner::PlainTerminal::add_expansion(In state, double weight, Out gradient,
+                                           Out hessian) const {
+  SquareBuffer plain;
+  std::fill_n(plain.begin(), n_ * n_, 0);
+  plain_->add_expansion(state.first(n_), weight, gradient.first(n_), {plain.data(), n_ * n_});
+  for (std::size_t i = 0; i < n_; ++i) {
+    add_scaled(row(hessian, i, state.size()).first(n_), 1, row(plain, i, n_));
+  }
+}
+
 Planner::Planner(const PlanningTask& task, const PlannerSettings& settings,
-                 const TerminalCost* terminal, Random random)
-    : task_(task),
-      settings_(settings),
-      motion_(task.task()),
-      objective_(task, integration_for(task, settings.euler), settings.discount, terminal),
-      best_(task.states(), task.actions(), capacity_for(task, settings.horizon)),
+                 const TerminalCost* terminal, std::unique_ptr<RouteFinder> router, Random random)
+    : task_(task.whole()),
+      settings_(allowing_for_actuators(settings, task)),
+      motion_(task_.task()),
+      terminal_(terminal, task.states()),
+      added_(task_.task().start().subspan(task.states())),
+      objective_(task_, integration_for(task, settings.euler), settings.discount,
+                 terminal && added_.size() > 0 ? &terminal_ : terminal),
+      best_(task_.states(), task.actions(), capacity_for(task, settings_.horizon)),
       trial_(best_),
-      search_(objective_, best_.capacity(), settings.make_solver, random) {}
+      search_(objective_, best_.capacity(), settings.make_solver, std::move(router), random) {}
+
+In Planner::path() const {
+  if (added_.size() == 0) return best_.path();
+  path_.clear();
+  for (std::size_t knot = 0; best_.stages() > 0 && knot <= best_.stages(); ++knot) {
+    const In state = best_.state(knot).first(task_.plain().states());
+    path_.insert(path_.end(), state.begin(), state.end());
+  }
+  return path_;
+}
 
 void Planner::set_horizon(int horizon) {
   horizon_ = horizon;
@@ -60,16 +88,35 @@ void Planner::set_horizon(int horizon) {
   objective_.weigh_terminal(1 + std::min(1.0, (horizon - 1.0) / task_.time_scales().horizon()));
 }
 
-void Planner::replan(In state) {
+void Planner::search_ahead(In state, In first_action) {
+  Vector start = whole_state(state);
+  is_ahead_ = !first_action.empty();
+  if (is_ahead_) motion_.advance(start, first_action);
   is_at_start_ = true;
-  if (best_.stages() == 0) return search_afresh(state);
+  search_afresh(start);
+}
+
+void Planner::follow_model() {
+  if (!search_.has_routes()) search_.reopen(settings_.starts, kStartIterations);
+}
+
+void Planner::replan(In plain_state) {
+  const Vector state = whole_state(plain_state);
+  if (std::exchange(is_at_start_, true) && best_.stages() > 0 && same_bits(state, best_.state(0)))
+    return;
+  // More iterations than usual get more work, and so do added states, which make each one dearer.
+  const auto iterations = std::max(settings_.iterations, PlannerSettings().iterations);
+  const WorkBudget budget(2 * kWorkInSample / 5 * iterations * std::ssize(state) /
+                          std::ssize(plain_state));
+  if (best_.stages() == 0 || (search_.has_routes() && search_.is_unfinished()))
+    return search_afresh(state);
   if (settings_.horizon == 0) {
     const int usual = task_.time_scales().longest_stage(task_.time_scales().horizon());
     // With no terminal cost the best plan changes as the horizon moves on, so none is kept to.
     const int least = task_.time_scales().is_unstable_or_oscillatory() ? usual : usual + usual / 2;
     const int commitment =
         objective_.has_terminal() ? std::clamp(longest_stage_ / 4, least, 4 * usual) : 0;
-    if (since_refined_ < commitment && settings_.steadiness == 0 &&
+    if (since_refined_ < commitment && settings_.steadiness == 0 && !search_.is_unfinished() &&
         std::ranges::equal(state, expected_)) {
       return best_.start_at(state, task_.action_set());
     }
@@ -77,15 +124,16 @@ void Planner::replan(In state) {
   }
   fit_stages_to_horizon();
   search_.refine(best_, state, settings_.iterations);
-  runaways_ = std::isfinite(best_.cost) ? 0 : runaways_ + 1;
-  if (runaways_ > 0 || needs_new_route()) return search_afresh(state);
-  // A small change can tip the far end of an unstable system's plan into a needless fall.
+  if (!std::isfinite(best_.cost) || needs_new_route()) return search_afresh(state);
+  // On an unstable system, a small change can make the far end of the plan fall over. Its cost then
+  // jumps, and LQR gives a guess that does not fall.
   if (task_.time_scales().is_unstable_or_oscillatory() && best_.cost > kTipped * last_cost_) {
     search_.challenge_with_lqr(best_);
   }
+  search_.go_on(best_);
   last_cost_ = best_.cost;
 
-  // Each restart gets about the same work per second of plan, whatever the horizon.
+  // The longer the horizon, the dearer a restart, and the more rarely one is tried.
   restarts_due_ += std::exchange(since_refined_, 0) * settings_.starts * kRestartRounds / horizon_;
   if (restarts_due_ < 1) return;
   restarts_due_ = std::fmod(restarts_due_, 1);
@@ -95,11 +143,23 @@ void Planner::replan(In state) {
 /// A plan that has been dragged into an obstacle, or round the wrong side of one, cannot be mended.
 bool Planner::needs_new_route() {
   if (task_.surroundings().empty()) return false;
-  const bool is_astray = objective_.is_blocked(best_) ||
-                         (is_on_detour() && settings_.horizon == 0 && !is_near_target_for(0));
+  const bool is_astray =
+      objective_.is_blocked(best_) ||
+      (is_on_detour() && settings_.horizon == 0 && !is_near_target_for(0) && is_waiting());
   astray_for_ = is_astray ? astray_for_ + 1 : 0;
   return astray_for_ >
          kPatientTimeConstants * task_.time_scales().time_constant() / task_.sampling_time();
+}
+
+/// Whether the plan stays within half of the body's size for the next time constant.
+bool Planner::is_waiting() const {
+  const Surroundings& surroundings = task_.surroundings();
+  double seconds = task_.time_scales().time_constant();
+  std::size_t stage = 0;
+  while (stage < best_.stages() && seconds > 0)
+    seconds -= best_.length(stage++) * task_.sampling_time();
+  return surroundings.sweep(surroundings.pose_of(best_.state(0)),
+                            surroundings.pose_of(best_.state(stage))) < task_.body_size() / 2;
 }
 
 /// A long horizon shrinks as its end comes near, and a short one grows while it falls short.
@@ -171,25 +231,24 @@ void Planner::search_afresh(In state) {
   if (!task_.surroundings().empty()) return search_among_obstacles(state);
   // One sample is nearly a convex problem.
   const int iterations = horizon_ == 1 ? settings_.iterations : kStartIterations;
-  // A model on which plans keep running away would otherwise get a whole search at every step.
-  const bool is_hasty = horizon_ == 1 || runaways_ > kPatientRunaways;
-  const int starts = is_hasty ? std::min(settings_.starts, 3) : settings_.starts;
+  const int starts = horizon_ == 1 ? std::min(settings_.starts, 3) : settings_.starts;
   for (int doubling = 0;; ++doubling) {
     best_.clear();
     fit_stages_to_horizon();
     search_.afresh(best_, state, starts, iterations);
     last_cost_ = best_.cost;
-    if (doubling == kMostDoublings || horizon_ == most_horizon_ || ends_near_target()) return;
+    if (doubling == kMostDoublings || horizon_ == most_horizon_ || ends_near_target() ||
+        WorkBudget::is_spent())
+      return;
     set_horizon(std::min(2 * horizon_, most_horizon_));
   }
 }
 
 /// The plan reaches all the way home, or else waiting in a trap would look cheaper.
 void Planner::search_among_obstacles(In state) {
-  const bool is_hasty = std::exchange(astray_for_, 0) > 0;
-  const int iterations = is_hasty ? settings_.iterations : kStartIterations;
+  astray_for_ = 0;
   const int most = settings_.horizon > 0 ? settings_.horizon : std::numeric_limits<int>::max();
-  is_routed_ = search_.by_route(best_, state, most, iterations);
+  is_routed_ = search_.by_route(best_, state, most, kStartIterations);
   if (!is_routed_) {
     best_.clear();
     std::ranges::copy(state, best_.state(0).begin());
@@ -199,8 +258,10 @@ void Planner::search_among_obstacles(In state) {
     most_horizon_ = horizon_ + task_.time_scales().horizon();
   }
   fit_stages_to_horizon();
-  search_.refine(best_, state, is_routed_ ? 1 : iterations);
-  for (int start = 1; start < settings_.starts && !is_hasty; ++start) search_.challenge(best_);
+  // While the route is still being sought, the plan is to wait where that search began.
+  if (search_.is_unfinished()) return static_cast<void>(objective_.roll_out(best_));
+  search_.refine(best_, state, is_routed_ ? 1 : kStartIterations);
+  for (int start = 1; start < settings_.starts; ++start) search_.challenge(best_);
   last_cost_ = best_.cost;
 }
 
@@ -212,7 +273,7 @@ double Planner::cost_with(In action) {
 
 void Planner::advance(In action) {
   objective_.resist_change_from(action, settings_.steadiness);
-  if (best_.stages() == 0) return;
+  if (best_.stages() == 0 || std::exchange(is_ahead_, false)) return;
   expected_ = Vector();
   if (std::exchange(is_at_start_, false) && settings_.horizon == 0 &&
       std::ranges::equal(action, best_.action(0))) {

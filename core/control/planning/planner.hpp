@@ -19,17 +19,25 @@ struct PlannerSettings {
 /// it.
 class Planner {
  public:
-  /// `terminal` may be null.
+  /// It plans on the task's added states too, but takes and gives states without them, and so does
+  /// `terminal`, which may be null. `router` is null if there are no obstacles.
   Planner(const PlanningTask& task, const PlannerSettings& settings, const TerminalCost* terminal,
-          Random random);
+          std::unique_ptr<RouteFinder> router, Random random);
 
   /// For tests of what a bad solver can do.
   void replace_solver(std::unique_ptr<PlanSolver> solver) {
     search_.replace_solver(std::move(solver));
   }
 
-  /// Plans from `state`.
-  void replan(In state);
+  void see_added_states(In added) { added_ = Vector(added); }
+  Vector whole_state(In state) const { return {state, added_}; }
+
+  /// Searches with no limit on the work: from `state`, or from where `first_action` leads unless
+  /// that is empty.
+  void search_ahead(In state, In first_action);
+
+  /// Plans from there, within a sample's budget of work.
+  void replan(In plain_state);
 
   /// The plan's cost if it began with `action` instead.
   double cost_with(In action);
@@ -37,20 +45,42 @@ class Planner {
   /// A sample has passed, under `action`.
   void advance(In action);
 
+  /// Another plan may now be the best, so the search goes on.
+  void follow_model();
+
   /// The plan no longer applies.
-  void forget() { best_.clear(); }
+  void forget() {
+    best_.clear();
+    is_ahead_ = false;
+  }
 
   /// Whether the plan bends round an obstacle, or first leads further from home among them.
   bool is_on_detour() const;
 
   const Plan& plan() const { return best_; }
 
+  /// The plan's states, without the added ones.
+  In path() const;
+
  private:
+  /// A terminal cost that does not know the added states.
+  class PlainTerminal : public TerminalCost {
+   public:
+    PlainTerminal(const TerminalCost* plain, std::size_t states) : plain_(plain), n_(states) {}
+    double value(In state) const override { return plain_->value(state.first(n_)); }
+    void add_expansion(In state, double weight, Out gradient, Out hessian) const override;
+
+   private:
+    const TerminalCost* plain_;
+    std::size_t n_;
+  };
+
   void set_horizon(int horizon);
   void fit_stages_to_horizon();
   void search_afresh(In state);
   void search_among_obstacles(In state);
   bool needs_new_route();
+  bool is_waiting() const;
   void follow_journey();
   int least_horizon() const;
   double peak_cost() const;
@@ -60,6 +90,9 @@ class Planner {
   const PlanningTask& task_;
   PlannerSettings settings_;
   Motion motion_;
+  PlainTerminal terminal_;
+  Vector added_;
+  mutable Numbers path_;
   Objective objective_;
   Plan best_;
   Plan trial_;
@@ -68,11 +101,11 @@ class Planner {
   int most_horizon_ = 0;
   int longest_stage_ = 1;
   int since_refined_ = 0;
-  int astray_for_ = 0;  ///< The samples for which the plan has been no way past the obstacles.
+  int astray_for_ = 0;  ///< The samples for which the plan has failed to get past the obstacles.
   bool is_routed_ = false;
+  bool is_ahead_ = false;     ///< Whether the plan starts at the next sample.
   bool is_at_start_ = false;  ///< Whether the plan starts at the present sample's state.
   Vector expected_;           ///< The next state, if the plan's action was taken. Otherwise empty.
-  int runaways_ = 0;          ///< Refinements in a row that were not finite.
   double last_cost_ = kInfinity;
   double restarts_due_ = 0;
 };

@@ -165,12 +165,15 @@ void Riccati::solve_with(std::span<const Spring> springs, Plan& plan) {
 /// Sizes known to the compiler are several times faster.
 double Riccati::sweep_any_size(std::span<const Spring> springs, Plan& plan) {
   using Sweep = double (Riccati::*)(std::span<const Spring>, Plan&);
-  static constexpr std::array<std::array<Sweep, 2>, 5> kSmall{{
+  static constexpr std::array<std::array<Sweep, 2>, 8> kSmall{{
       {&Riccati::sweep<2, 1>, &Riccati::sweep<2, 2>},
       {&Riccati::sweep<3, 1>, &Riccati::sweep<3, 2>},
       {&Riccati::sweep<4, 1>, &Riccati::sweep<4, 2>},
       {&Riccati::sweep<5, 1>, &Riccati::sweep<5, 2>},
       {&Riccati::sweep<6, 1>, &Riccati::sweep<6, 2>},
+      {&Riccati::sweep<7, 1>, &Riccati::sweep<7, 2>},
+      {&Riccati::sweep<8, 1>, &Riccati::sweep<8, 2>},
+      {&Riccati::sweep<9, 1>, &Riccati::sweep<9, 2>},
   }};
   const std::size_t n = task_.states();
   const std::size_t m = task_.actions();
@@ -191,6 +194,8 @@ double Riccati::sweep(std::span<const Spring> springs, Plan& plan) {
                  square(task_.limits(a).high - task_.limits(a).low);
   }
 
+  count_work(plan.stages() * (10 + n * (n + m) * (n + m) / (N > 0 ? 16 : 8) +
+                              (springs.empty() ? 0 : 3 * (rows + m))));
   model.end_with(expansion_, plan.stages());
   double expected_fall = 0;
   for (std::size_t stage = plan.stages(); stage-- > 0;) {

@@ -18,7 +18,7 @@ bool are_alike(double a, double b) {
 }  // namespace
 
 Search::Search(Objective& objective, std::size_t capacity, PlanSolverFactory make_solver,
-               Random random)
+               std::unique_ptr<RouteFinder> router, Random random)
     : objective_(objective),
       task_(objective.task()),
       restart_(task_.states(), task_.actions(), capacity),
@@ -26,9 +26,9 @@ Search::Search(Objective& objective, std::size_t capacity, PlanSolverFactory mak
       riccati_(task_, capacity),
       initial_guess_(objective, capacity),
       solver_(make_solver(task_, capacity)),
+      router_(std::move(router)),
       random_(random) {
   unconstrained_costs_.reserve(kMostConstrainedOptima);
-  if (!task_.surroundings().empty()) router_.emplace(task_);
 }
 
 void Search::stiffen_constraints(const Plan& plan) {
@@ -37,28 +37,55 @@ void Search::stiffen_constraints(const Plan& plan) {
   objective_.stiffen_for(std::max(known, rate * task_.time_scales().time_constant()));
 }
 
-void Search::afresh(Plan& plan, In state, int starts, int iterations) {
+void Search::try_nominal(Plan& plan, In state, int iterations) {
   std::ranges::copy(state, plan.state(0).begin());
   plan.cost = kInfinity;
   plan.penalty = 0;
   stiffen_constraints(plan);
   unconstrained_costs_.clear();
-  confirmations_ = 0;
-  // Swings make many optima, each a swing dearer than the last.
-  const int most = task_.time_scales().is_unstable_or_oscillatory() && starts > 3
-                       ? kMostRounds * starts
-                       : starts;
-  for (int start = 0; start < starts || (start < most && confirmations_ < kConfirmations);
-       ++start) {
-    if (start == 0) {
-      restart_.copy(plan);
-      guess_policy(Policy::nominal, 0);
-    } else {
-      guess(plan, 0);
-    }
-    try_restart(plan, iterations);
-  }
+  restart_.copy(plan);
+  guess_policy(Policy::nominal, 0);
+  try_restart(plan, iterations);
+}
+
+void Search::from_nominal(Plan& plan, In state, int iterations) {
+  try_nominal(plan, state, iterations);
   refine(plan, state, iterations);
+}
+
+void Search::reopen(int starts, int iterations) {
+  starts_ = starts;
+  tried_ = 1;
+  iterations_ = iterations;
+  confirmations_ = 0;
+}
+
+void Search::afresh(Plan& plan, In state, int starts, int iterations) {
+  reopen(starts, iterations);
+  try_nominal(plan, state, iterations);
+  try_guesses(plan);
+  refine(plan, state, iterations);
+}
+
+/// A swing-up has a local optimum for each number of swings, so there the search goes on until
+/// several guesses agree on the best.
+bool Search::has_guesses_left() const {
+  const bool swings = task_.time_scales().is_unstable_or_oscillatory() && starts_ > 3;
+  return tried_ < starts_ ||
+         (swings && tried_ < kMostRounds * starts_ && confirmations_ < kConfirmations);
+}
+
+void Search::try_guesses(Plan& plan) {
+  for (; has_guesses_left() && !WorkBudget::is_spent(); ++tried_) {
+    guess(plan, 0);
+    try_restart(plan, iterations_);
+  }
+  if (!has_guesses_left()) starts_ = 0;
+}
+
+void Search::go_on(Plan& plan) {
+  unconstrained_costs_.clear();
+  try_guesses(plan);
 }
 
 bool Search::by_route(Plan& plan, In state, int most, int iterations) {
@@ -81,9 +108,9 @@ void Search::refine(Plan& plan, In state, int iterations) {
 }
 
 void Search::challenge(Plan& plan) {
-  // Where a soft constraint binds, any restart looks better until it is constrained in too, which
-  // is slow.
-  if (plan.penalty > 0) return;
+  // Where a constraint binds, any restart looks better until it too is solved with constraints,
+  // which is slow.
+  if (plan.penalty > 0 || WorkBudget::is_spent()) return;
   unconstrained_costs_.clear();
   guess(plan, random_.uniform() < kWholeGuessShare ? 0 : random_.index(plan.stages()));
   try_restart(plan, kRestartIterations);
@@ -97,7 +124,8 @@ void Search::challenge_with_lqr(Plan& plan) {
   try_restart(plan, kRestartIterations);
 }
 
-/// A unstable or oscillatory system runs away under held actions, so its guesses end with feedback.
+/// An unstable or oscillatory system runs away under held actions, so its guesses end with
+/// feedback.
 void Search::guess(const Plan& plan, std::size_t first_stage) {
   restart_.copy(plan);
   const bool is_unstable_or_oscillatory = task_.time_scales().is_unstable_or_oscillatory();

@@ -4,8 +4,8 @@
 
 namespace calf {
 
-/// A state's limits as a plan feels them: stiff springs, set a little inside, so that they give way
-/// without the limit being passed.
+/// A state's limits as a soft constraint: a stiff quadratic penalty that begins a little inside
+/// them, so that a small violation of it still keeps the limits.
 struct SoftLimit {
   std::size_t state;
   double low;
@@ -18,9 +18,9 @@ struct SoftLimit {
 
 /// One for each state that has a limit. `margins` move them further in.
 inline void place_soft_limits(const PlanningTask& task, In margins,
-                              std::vector<SoftLimit>& fences) {
+                              std::vector<SoftLimit>& limits) {
   constexpr double kInset = 0.005;
-  fences.clear();
+  limits.clear();
   const Vector rest = task.terminal_controller().beside_rest(0, 0);
   for (std::size_t i = 0; i < task.states(); ++i) {
     const Limit& limit = task.task().limits()[i];
@@ -29,7 +29,7 @@ inline void place_soft_limits(const PlanningTask& task, In margins,
     if (std::min(below, above) == kInfinity) continue;
     const double room = std::max(std::min(below, above), task.scales().state_tolerance[i]);
     const double inset = kInset * room + margins[i];
-    fences.push_back({i, limit.low + std::min(inset, 0.6 * below),
+    limits.push_back({i, limit.low + std::min(inset, 0.6 * below),
                       limit.high - std::min(inset, 0.6 * above), room});
   }
 }

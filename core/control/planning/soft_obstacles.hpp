@@ -4,7 +4,7 @@
 
 namespace calf {
 
-/// The obstacles as a plan feels them. Within a stage the body is taken to follow a parabola.
+/// The obstacles as soft constraints. Within a stage the body is taken to follow a parabola.
 class SoftObstacles {
  public:
   static constexpr std::size_t kRows = 6;

@@ -25,7 +25,7 @@ std::optional<LinearPolicy> derive_lqr(const Task& task, const Scales& scales,
 /// The largest eigenvalues of ∂f/∂x, in 1/s.
 struct Modes {
   double fastest = 0;
-  double unstable_rate = 0;  ///< Of those that grow or swing, and so need the action to keep up.
+  double unstable_rate = 0;  ///< Of those that grow or swing, which the action must keep up with.
 };
 
 Modes modes_at(const Model& model, const Scales& scales, In state, In action);

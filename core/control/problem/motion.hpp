@@ -4,14 +4,11 @@
 
 #include <calf/agent.hpp>
 
-#include "core/control/vector.hpp"
+#include "core/control/problem/actuated.hpp"
+#include "core/control/problem/timeline.hpp"
+#include "core/control/work.hpp"
 
 namespace calf {
-
-/// A quotient that is whole but for rounding counts as whole.
-inline double ceiling(double quotient) {
-  return std::max(1.0, std::ceil(quotient * (1 - 1e-12)));
-}
 
 inline const DiscreteTime* as_discrete(const Model& model) {
   return dynamic_cast<const DiscreteTime*>(&model);
@@ -44,6 +41,17 @@ class SplitsSteps {
  public:
   virtual ~SplitsSteps() = default;
   virtual In state_tolerances() const = 0;
+
+  /// A step is never split if its length times the second difference of Runge–Kutta's four rates is
+  /// within this many tolerances.
+  static constexpr double kHarmlessBend = 0.2;
+};
+
+/// Optional, for a Model that knows the work of evaluating its rates once.
+class KnowsWork {
+ public:
+  virtual ~KnowsWork() = default;
+  virtual std::size_t work_of_rates() const = 0;
 };
 
 /// A rough step is never split. It is for guesses, which often run away, and splitting those can
@@ -55,51 +63,87 @@ class Stepper {
  public:
   explicit Stepper(const Model& model, Stepping stepping = Stepping::exact);
 
-  void advance(Out state, In action, double seconds, In disturbance) const;
+  /// Unless it is empty, `extent` is widened to hold the step's whole motion: the cubic that has
+  /// the step's ends and the rates there, which is Runge–Kutta's own continuous solution.
+  void advance(Out state, In action, double seconds, In disturbance,
+               std::span<Interval> extent = {}) const {
+    advance(state, ActionPath{action, action, action}, seconds, disturbance, extent);
+  }
+  void advance(Out state, const ActionPath& action, double seconds, In disturbance,
+               std::span<Interval> extent = {}) const;
+
+  std::size_t work_of_rates() const { return work_ ? work_->work_of_rates() : model_.state_size(); }
 
  private:
-  void integrate(Out state, In action, double seconds, In disturbance, int splits_left) const;
+  void split(Out state, const ActionPath& action, double seconds, In disturbance,
+             std::span<Interval> extent, int splits_left) const;
+  void integrate(Out state, const ActionPath& action, double seconds, In disturbance,
+                 std::span<Interval> extent, int splits_left) const;
 
   const Model& model_;
   const DiscreteTime* discrete_;
+  const KnowsWork* work_ = dynamic_cast<const KnowsWork*>(&model_);
   In tolerances_;  ///< Empty if steps are never split.
 };
 
-/// Whole samples of a task's model, without noise.
+inline constexpr std::array<double, kMaxDimension> kNoDisturbance{};
+
+/// Whole samples of a task's model and its actuators, without noise.
 class Motion {
  public:
   explicit Motion(const Task& task, Stepping stepping = Stepping::exact)
       : task_(task),
-        stepper_(task.model(), stepping),
+        actuators_(actuators_of(task.model())),
+        model_(plain_model(task.model())),
+        stepper_(model_, stepping),
+        states_(model_.state_size()),
         sampling_time_(task.sampling_time()),
-        substeps_(substeps_of(task.model(), sampling_time_)),
+        substeps_(substeps_of(model_, sampling_time_)),
         action_weights_(task.cost_weights().subspan(task.model().state_size())),
         action_target_(task.action_target()) {}
 
   void advance(Out state, In action) const {
-    for (int i = 0; i < substeps_; ++i) {
-      stepper_.advance(state, action, sampling_time_ / substeps_, kCalm);
-    }
+    integrate(state, action, sampling_time_, {}, [](int /*substep*/) {});
   }
 
   /// Returns the cost. `visit` sees the state after each of the plant's steps.
   template <class Visit>
-  double advance(Out state, In action, double seconds, const Visit& visit) const {
-    const double substep = seconds / substeps_;
+  double advance(Out state, In action, double seconds, std::span<Interval> extent,
+                 const Visit& visit) const {
     double sum = cost_weight(0, substeps_) * task_.state_cost(state);
-    for (int i = 1; i <= substeps_; ++i) {
-      stepper_.advance(state, action, substep, kCalm);
+    integrate(state, action, seconds, extent, [&](int substep) {
       visit(In(state));
-      if (substeps_ > 1) sum += cost_weight(i, substeps_) * task_.state_cost(state);
-    }
-    return sum * substep / 3 + action_cost(action_weights_, action_target_, action) * seconds;
+      if (substeps_ > 1) sum += cost_weight(substep, substeps_) * task_.state_cost(state);
+    });
+    return sum * (seconds / substeps_) / 3 +
+           action_cost(action_weights_, action_target_, action) * seconds;
   }
 
  private:
-  static constexpr std::array<double, kMaxDimension> kCalm{};
+  template <class Visit>
+  void integrate(Out state, In action, double seconds, std::span<Interval> extent,
+                 const Visit& visit) const {
+    const double substep = seconds / substeps_;
+    const Out added = state.subspan(states_);
+    for (int i = 0; i < substeps_; ++i) {
+      if (actuators_) {
+        actuators_->for_steps(
+            added, action, i * substep, substep, [&](const ActionPath& path, double length) {
+              stepper_.advance(state.first(states_), path, length, kNoDisturbance, extent);
+            });
+      } else {
+        stepper_.advance(state, action, substep, kNoDisturbance, extent);
+      }
+      visit(i + 1);
+    }
+    if (actuators_) actuators_->shift(added, action, 1);
+  }
 
   const Task& task_;
+  const Actuators* actuators_;
+  const Model& model_;
   Stepper stepper_;
+  std::size_t states_;
   double sampling_time_;
   int substeps_;
   In action_weights_;
@@ -112,34 +156,5 @@ inline bool within(std::span<const Limit> limits, In state) {
   }
   return true;
 }
-
-/// An episode's samples. The last is cut short where the duration is no multiple of theirs.
-struct Timeline {
-  Timeline(double sample, double episode)
-      : sampling_time(sample),
-        duration(episode),
-        steps(static_cast<std::int64_t>(ceiling(episode / sample))) {}
-
-  /// Dividing by the rate gives 0.15 where multiplying would give 0.15000000000000002.
-  double time_of(std::int64_t step) const {
-    return step == steps ? duration : static_cast<double>(step) / (1 / sampling_time);
-  }
-
-  double length_of(std::int64_t step) const {
-    if (step != steps - 1) return sampling_time;
-    const double left = duration - time_of(step);
-    return left > sampling_time * (1 - 1e-6) ? sampling_time : left;
-  }
-
-  /// The last instant that is not after `time`.
-  std::int64_t step_by(double time) const {
-    if (time >= duration * (1 - 1e-12)) return steps;
-    return static_cast<std::int64_t>(time / sampling_time * (1 + 1e-12));
-  }
-
-  double sampling_time;
-  double duration;
-  std::int64_t steps;
-};
 
 }  // namespace calf

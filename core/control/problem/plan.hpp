@@ -98,6 +98,17 @@ class Plan {
     open_loop(stages_++);
   }
 
+  /// Adds another plan's stages from `first` on, as far as there is room.
+  void append_from(const Plan& other, std::size_t first) {
+    const std::size_t count = std::min(other.stages_ - first, capacity() - stages_);
+    if (count == 0) return;
+    std::copy_n(&other.lengths_[first], count, &lengths_[stages_]);
+    std::copy_n(other.action(first).begin(), count * m_, action(stages_).begin());
+    std::copy_n(other.gain(first).begin(), count * m_ * n_, gain(stages_).begin());
+    std::copy_n(other.state(first).begin(), (count + 1) * n_, state(stages_).begin());
+    stages_ += count;
+  }
+
   /// Moves the plan's start to `here`, and lets the first action answer that.
   void start_at(In here, const ActionSet& allowed) {
     steer(action(0), gain(0), state(0), here, allowed);

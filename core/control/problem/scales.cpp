@@ -63,6 +63,12 @@ Scales::Scales(const Task& task) {
     for (std::size_t j = 0; j < n; ++j) direction[j] = task.error_matrix()[j * n + i];
     state_tolerance[i] = edge_along(model, direction);
   }
+  // An added state is a command, whose unit is half of its range.
+  const std::size_t plain = plain_model(model).state_size();
+  for (std::size_t i = plain; i < n; ++i) {
+    const ActionVariable& action = model.info().actions[actuators_of(model)->action_of(i - plain)];
+    tolerance[i] = state_tolerance[i] = (action.high - action.low) / 2 / kTolerancesInUnit;
+  }
   fill_gaps(tolerance, task);
   fill_gaps(state_tolerance, task);
 
@@ -80,8 +86,9 @@ Scales::Scales(const Task& task) {
   }
   for (std::size_t i = 0; i < n; ++i) {
     weights[i] = std::max(task.cost_weights()[i], (least > 0 ? least : 1) / square(unit[i]));
-    unit_cost += weights[i] * square(unit[i]) / static_cast<double>(n);
-    tolerance_cost += weights[i] * square(tolerance[i]) / static_cast<double>(n);
+    if (i >= plain) continue;
+    unit_cost += weights[i] * square(unit[i]) / static_cast<double>(plain);
+    tolerance_cost += weights[i] * square(tolerance[i]) / static_cast<double>(plain);
   }
 }
 

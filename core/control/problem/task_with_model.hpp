@@ -1,11 +1,11 @@
 #pragma once
 
-#include <calf/agent.hpp>
+#include "core/control/problem/task_details.hpp"
 
 namespace calf {
 
-/// The same task, on another model.
-class TaskWithModel final : public Task {
+/// A task of the lab's, on another model.
+class TaskWithModel final : public Task, public TaskDetails {
  public:
   TaskWithModel(const Task& task, const Model& model) : task_(task), model_(model) {}
 
@@ -31,9 +31,14 @@ class TaskWithModel final : public Task {
   double duration() const override { return task_.duration(); }
   std::span<const Limit> limits() const override { return task_.limits(); }
   In action_target() const override { return task_.action_target(); }
+  std::span<const Actuator> actuators() const override { return details_.actuators(); }
+  double most_zone_cost(std::span<const Interval> box) const override {
+    return details_.most_zone_cost(box);
+  }
 
  private:
   const Task& task_;
+  const TaskDetails& details_ = dynamic_cast<const TaskDetails&>(task_);
   const Model& model_;
 };
 

@@ -27,15 +27,32 @@ TerminalController::TerminalController(const Task& task, const Scales& scales)
   choose();
 }
 
-void TerminalController::choose() {
-  policy_ = Policy::nominal;
+bool TerminalController::linearize() {
   lqr_.reset();
   rest_ = aim_within_limits();
   const Equilibrium equilibrium = find_equilibrium(task_, scales_, rest_);
   holding_action_ = equilibrium.action;
-  if (!equilibrium.is_found) return;
+  can_stand_ = false;
+  if (!equilibrium.is_found) return false;
   rest_ = equilibrium.error;
+  can_stand_ = stands();
   lqr_ = derive_lqr(task_, scales_, equilibrium);
+  return true;
+}
+
+void TerminalController::adjust() {
+  linearize();
+  if (lqr_ || policy_ == Policy::lqr) policy_ = lqr_ ? Policy::lqr : Policy::nominal;
+}
+
+void TerminalController::choose() {
+  policy_ = Policy::nominal;
+  if (!linearize()) return;
+  // The nominal policy knows nothing of slow actuators, and would never come to rest with them.
+  if (can_stand_ && !lqr_ && actuators_of(task_.model())) {
+    policy_ = Policy::hold;
+    return;
+  }
   if (stays(Policy::nominal) && returns(Policy::nominal)) return;
   if (lqr_ && stays(Policy::lqr)) {
     policy_ = Policy::lqr;
@@ -84,6 +101,28 @@ double TerminalController::tolerances_from_rest(In error) const {
     most = std::max(most, std::abs(error[i] - rest_[i]) / scales_.tolerance[i]);
   }
   return most;
+}
+
+bool TerminalController::is_well_within(In error) const {
+  Vector doubled(error);
+  scale(doubled, 2);
+  if (!task_.model().arrived(doubled)) return false;
+  for (std::size_t i = plain_model(task_.model()).state_size(); i < error.size(); ++i) {
+    if (std::abs(error[i] - rest_[i]) > scales_.tolerance[i]) return false;
+  }
+  return true;
+}
+
+bool TerminalController::stands() const {
+  const Model& model = plain_model(task_.model());
+  const std::size_t n = model.state_size();
+  Vector rate(n);
+  for (std::size_t axis = 0; axis < n; ++axis) {
+    const Vector state = beside_rest(axis, kNudge * scales_.tolerance[axis]);
+    model.dynamics(In(state).first(n), holding_action_, rate);
+    if (norm(rate) != 0) return false;
+  }
+  return true;
 }
 
 bool TerminalController::stays(Policy policy) const {

@@ -18,11 +18,22 @@ class TerminalController {
   /// Chooses again, once the model has changed.
   void choose();
 
+  /// Likewise without the roll-outs, for the middle of an episode. It takes LQR if there is one.
+  void adjust();
+
   Policy policy() const { return policy_; }
   const LinearPolicy* lqr() const { return lqr_ ? &*lqr_ : nullptr; }
 
   In rest() const { return rest_; }  ///< The error at which it keeps the system.
   In holding_action() const { return holding_action_; }
+
+  const ActionSet& action_set() const { return action_set_; }
+
+  /// Whether the holding action leaves the system at rest beside the target too, as on wheels.
+  bool can_stand() const { return can_stand_; }
+
+  /// Whether the error is within half of the tolerance, and the actuators have all but settled.
+  bool is_well_within(In error) const;
 
   /// Within the action's limits.
   void act(Policy policy, In error, Out action) const;
@@ -51,6 +62,8 @@ class TerminalController {
  private:
   Vector aim_within_limits() const;
   double tolerances_from_rest(In error) const;
+  bool linearize();
+  bool stands() const;
   bool stays(Policy policy) const;
   bool contains(Policy policy) const;
   bool returns(Policy policy) const;
@@ -64,6 +77,7 @@ class TerminalController {
   Vector holding_action_;
   std::optional<LinearPolicy> lqr_;
   Policy policy_ = Policy::nominal;
+  bool can_stand_ = false;
 };
 
 }  // namespace calf

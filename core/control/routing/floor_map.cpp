@@ -24,7 +24,8 @@ FloorMap::FloorMap(const PlanningTask& task, double passage)
   }
   inner_radius_ = -surroundings_.body().distance_to(body_middle_);
   home_ = middle_of(task.task().target());
-  haste_ = std::max(kHaste * task.state_cost(task.task().start()), 0.1 * task.scales().unit_cost);
+  time_charge_ =
+      std::max(kHaste * task.state_cost(task.task().start()), 0.1 * task.scales().unit_cost);
 }
 
 Point FloorMap::middle_of(In state) const {
@@ -200,7 +201,7 @@ std::pair<double, std::size_t> FloorMap::best_cell_near(Point middle) const {
   double rate = kInfinity;
   for (const std::size_t index : cells) {
     const double step = costs_[index] - costs_[next_[index]];
-    if (costs_[index] < kInfinity) rate = std::min(rate, std::max(step / cell_, haste_));
+    if (costs_[index] < kInfinity) rate = std::min(rate, std::max(step / cell_, time_charge_));
   }
   for (const std::size_t index : cells) {
     best = std::min(best, {costs_[index] + rate * length_of(middle - center_of(index)), index});

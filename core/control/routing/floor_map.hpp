@@ -20,9 +20,10 @@ class FloorMap {
   double cell() const { return cell_; }
   Point middle_of(In state) const;
 
-  /// The running cost, with a charge for time that keeps a way from dawdling where it is cheap.
-  double rate_at(In state) const { return task_.state_cost(state) + haste_; }
-  double haste() const { return haste_; }
+  /// The running cost, with a charge for time that keeps a route from lingering where the cost is
+  /// low.
+  double rate_at(In state) const { return task_.state_cost(state) + time_charge_; }
+  double time_charge() const { return time_charge_; }
 
   /// Infinite where there is no way.
   double cost_from(Point middle) const;
@@ -49,7 +50,7 @@ class FloorMap {
   Point body_middle_;
   double inner_radius_;
   Point home_;
-  double haste_;
+  double time_charge_;
 
   Point origin_;
   double cell_ = 0;

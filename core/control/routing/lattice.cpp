@@ -30,10 +30,12 @@ constexpr double kChunk = 0.75;        // In cells.
 constexpr double kSwitchCharge = 0.4;  // In cells, so that a route has few legs.
 constexpr double kLookSpacing = 0.05;  // In the body's sizes.
 
-class Lattice {
+}  // namespace
+
+class LatticeSearch::Lattice {
  public:
   Lattice(const PlanningTask& task, const FloorMap& map, const Surroundings& surroundings,
-          const Attempt& attempt)
+          const Attempt& attempt, In start)
       : task_(task),
         map_(map),
         surroundings_(surroundings),
@@ -48,20 +50,24 @@ class Lattice {
     heading_cell_ = kHeadingCell / attempt.fineness;
     cells_[surroundings.x()] = cells_[surroundings.y()] = cell_;
     if (const auto heading = surroundings.heading()) cells_[*heading] = heading_cell_;
+    surroundings_.narrow_margins(attempt.squeeze * task.body_size());
     choose_moves();
+    add({.slack = surroundings_.room_at(surroundings_.pose_of(start)).slack}, start, 0);
   }
 
-  std::optional<std::vector<Leg>> search(In start) {
-    if (top_.speed == 0) return std::nullopt;
-    add({.slack = surroundings_.room_at(surroundings_.pose_of(start)).slack}, start, 0);
-    for (int expanded = 0; expanded < attempt_.most_nodes && !open_.empty();) {
+  bool has_failed() const {
+    return top_.speed == 0 || expanded_ == attempt_.most_nodes || open_.empty();
+  }
+
+  std::optional<std::vector<Leg>> search() {
+    while (!has_failed() && !WorkBudget::is_spent()) {
       const std::size_t index = open_.top().second;
       open_.pop();
-      const Vector state(row(states_, index, start.size()));
+      const Vector state(row(states_, index, cells_.size()));
       if (is_beside_target(state)) return legs_to(index);
       Visit& visit = visits_[key_of(state)];
       if (std::exchange(visit.is_closed, true)) continue;
-      ++expanded;
+      ++expanded_;
       for (std::size_t move = 0; move < moves_.size(); ++move) extend(index, state, move);
     }
     return std::nullopt;
@@ -89,13 +95,26 @@ class Lattice {
       const double samples =
           std::min(cell_ / own.speed, heading_cell_ / own.turn_rate) / task_.sampling_time();
       if (!finite_positive(samples)) continue;
-      const double effort = std::min(1.0, samples);
+      const double effort = std::min({1.0, samples, effort_to_follow(action, samples)});
       for (std::size_t a = 0; a < hold.size(); ++a)
         action[a] = std::lerp(hold[a], action[a], effort);
-      moves_.push_back({action, static_cast<int>(ceiling(std::min(kChunk * samples, 1e5)))});
+      moves_.push_back({action, static_cast<int>(ceiling(
+                                    std::min(kChunk * std::max(1.0, samples / effort), 1e5)))});
       top_ = {std::max(top_.speed, effort * own.speed),
               std::max(top_.turn_rate, effort * own.turn_rate)};
     }
+  }
+
+  /// The share of an action that its actuators take up while it crosses a cell.
+  double effort_to_follow(In action, double samples) const {
+    const Actuators* actuators = actuators_of(task_.whole().model());
+    double effort = 1;
+    for (std::size_t a = 0; actuators && a < action.size(); ++a) {
+      const double change = std::abs(action[a] - task_.terminal_controller().holding_action()[a]);
+      const double slewing = change / actuators->slew_rate(a);
+      effort = std::fmin(effort, std::sqrt(samples * task_.sampling_time() / slewing));
+    }
+    return effort;
   }
 
   std::uint64_t key_of(In state) const {
@@ -118,7 +137,7 @@ class Lattice {
     double cost = map_.cost_from(map_.middle_of(state)) / top_.speed;
     if (const auto heading = surroundings_.heading(); heading && top_.turn_rate > 0) {
       const double turn = std::abs(state[*heading] - home_.heading);
-      const double rate = map_.haste() / 2 + task_.state_weight(*heading) * square(turn) / 3;
+      const double rate = map_.time_charge() / 2 + task_.state_weight(*heading) * square(turn) / 3;
       cost += rate * turn / top_.turn_rate;
     }
     return cost;
@@ -134,6 +153,7 @@ class Lattice {
   }
 
   void extend(std::size_t parent, In from, std::size_t move) {
+    count_work(20);
     const Node before = nodes_[parent];
     const Leg& leg = moves_[move];
     const std::uint64_t left = key_of(from);
@@ -184,8 +204,9 @@ class Lattice {
 
   const PlanningTask& task_;
   const FloorMap& map_;
-  const Surroundings& surroundings_;
+  Surroundings surroundings_;
   Attempt attempt_;
+  int expanded_ = 0;
   StageMotion motion_;
   Pose home_;
   Vector cells_;
@@ -199,14 +220,25 @@ class Lattice {
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open_;
 };
 
-}  // namespace
+LatticeSearch::LatticeSearch(const PlanningTask& task, const FloorMap& map,
+                             Surroundings surroundings, In start)
+    : task_(task), map_(map), surroundings_(std::move(surroundings)), start_(start) {}
 
-std::optional<std::vector<Leg>> search_lattice(const PlanningTask& task, const FloorMap& map,
-                                               const Surroundings& surroundings, In state) {
-  for (const Attempt& attempt : kAttempts) {
-    Surroundings eased = surroundings;
-    eased.narrow_margins(attempt.squeeze * task.body_size());
-    if (auto legs = Lattice(task, map, eased, attempt).search(state)) return legs;
+LatticeSearch::~LatticeSearch() = default;
+
+bool LatticeSearch::has_failed() const {
+  return attempt_ == kAttempts.size();
+}
+
+std::optional<std::vector<Leg>> LatticeSearch::go_on() {
+  while (!has_failed() && !WorkBudget::is_spent()) {
+    if (!lattice_) {
+      lattice_ = std::make_unique<Lattice>(task_, map_, surroundings_, kAttempts[attempt_], start_);
+    }
+    if (auto legs = lattice_->search()) return legs;
+    if (!lattice_->has_failed()) break;
+    lattice_.reset();
+    ++attempt_;
   }
   return std::nullopt;
 }

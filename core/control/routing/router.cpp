@@ -2,15 +2,16 @@
 
 #include "core/control/analysis/stage_motion.hpp"
 #include "core/control/obstacles/swept_check.hpp"
+#include "core/control/routing/lattice.hpp"
 
 namespace calf {
 namespace {
 
 // These are in the body's sizes.
 constexpr double kInset = 0.03;
-constexpr double kFarthestLure = 16;
-constexpr double kNearestLure = 0.4;
-constexpr double kHopelessRadius = 4;
+constexpr double kFarthestLookahead = 16;
+constexpr double kNearestLookahead = 0.4;
+constexpr double kNearRadius = 4;
 
 constexpr double kShareAtEnds = 0.75;
 constexpr std::size_t kSpareStages = 48;  // For the rest at the end, and for finer ones in front.
@@ -35,31 +36,77 @@ void append_split(Plan& plan, const Leg& leg, int longest) {
   }
 }
 
-}  // namespace
+class Router final : public RouteFinder {
+ public:
+  explicit Router(const PlanningTask& whole)
+      : whole_(whole),
+        task_(whole.plain()),
+        surroundings_(task_.surroundings()),
+        map_(task_, passage_for(task_)) {}
 
-Router::Router(const PlanningTask& task)
-    : task_(task), surroundings_(task.surroundings()), map_(task, passage_for(task)) {}
+  bool route(Plan& plan, In whole_state) override;
+  bool is_unfinished() const override { return lattice_.has_value(); }
+  bool is_walled_off() const override { return map_.is_walled_off(); }
 
-bool Router::route(Plan& plan, In state) {
+ private:
+  bool route_plainly(Plan& plan, In state);
+  bool lead(Plan& plan, In state) const;
+  bool follow_lookahead(In state, double distance, Numbers& states, Numbers& actions) const;
+  bool drive(Plan& plan, In state);
+
+  const PlanningTask& whole_;
+  const PlanningTask& task_;
+  Surroundings surroundings_;
+  FloorMap map_;
+  std::optional<LatticeSearch> lattice_;
+  std::optional<Point> hopeless_;  ///< Where the latest search failed.
+};
+
+/// The added states along a route are those of actuators that keep up with it.
+bool Router::route(Plan& plan, In whole_state) {
+  const Actuators* actuators = actuators_of(whole_.model());
+  if (!actuators) return route_plainly(plan, whole_state);
+  const std::size_t n = task_.states();
+  Plan plain(n, task_.actions(), plan.capacity());
+  if (!route_plainly(plain, whole_state.first(n))) return false;
+  plan.clear();
+  std::ranges::copy(Vector(plain.state(0), whole_state.subspan(n)), plan.state(0).begin());
+  for (std::size_t stage = 0; stage < plain.stages(); ++stage) {
+    plan.append(plain.length(stage), plain.action(stage));
+    const Vector end(plain.state(stage + 1), actuators->settled_at(plain.action(stage)));
+    std::ranges::copy(end, plan.state(stage + 1).begin());
+  }
+  return true;
+}
+
+bool Router::route_plainly(Plan& plan, In state) {
   const Point here = surroundings_.pose_of(state).place;
   const double size = task_.body_size();
-  if (hopeless_ && (is_walled_off() ? map_.cost_from(map_.middle_of(state)) == kInfinity
-                                    : length_of(here - *hopeless_) < kHopelessRadius * size)) {
-    return false;
+  const auto is_near = [&](Point place) { return length_of(here - place) < kNearRadius * size; };
+  if (lattice_ && !is_near(surroundings_.pose_of(lattice_->start()).place)) lattice_.reset();
+  if (!lattice_) {
+    if (hopeless_ && (is_walled_off() ? map_.cost_from(map_.middle_of(state)) == kInfinity
+                                      : is_near(*hopeless_))) {
+      return false;
+    }
+    if (surroundings_.touches(state)) return false;
+    surroundings_.set_margins(surroundings_.clearance() + kInset * size);
+    surroundings_.make_room_for(task_.task().target(), kShareAtEnds);
+    surroundings_.make_room_for(state, kShareAtEnds);
   }
-  if (surroundings_.touches(state)) return false;
-  surroundings_.set_margins(surroundings_.clearance() + kInset * size);
-  surroundings_.make_room_for(task_.task().target(), kShareAtEnds);
-  surroundings_.make_room_for(state, kShareAtEnds);
+  const bool leads = !lattice_ && task_.terminal_controller().lqr();
   const bool is_found =
-      map_.cover(state) &&
-      (task_.terminal_controller().lqr() ? lead(plan, state) : drive(plan, state));
-  hopeless_ = is_found ? std::nullopt : std::optional(here);
+      (lattice_ || map_.cover(state)) && (leads ? lead(plan, state) : drive(plan, state));
+  hopeless_ = is_found || lattice_ ? std::nullopt : std::optional(here);
   return is_found;
 }
 
-bool Router::drive(Plan& plan, In state) const {
-  std::optional<std::vector<Leg>> legs = search_lattice(task_, map_, surroundings_, state);
+/// A search that took several samples gives a route from where it began.
+bool Router::drive(Plan& plan, In state) {
+  if (!lattice_) lattice_.emplace(task_, map_, surroundings_, state);
+  std::optional<std::vector<Leg>> legs = lattice_->go_on();
+  const Vector start(lattice_->start());
+  if (legs || lattice_->has_failed()) lattice_.reset();
   if (!legs) return false;
   const TimeScales& time_scales = task_.time_scales();
   legs->push_back(
@@ -74,7 +121,7 @@ bool Router::drive(Plan& plan, In state) const {
   for (const Leg& leg : *legs) append_split(plan, leg, longest);
 
   const StageMotion motion(task_, Integration::runge_kutta);
-  std::ranges::copy(state, plan.state(0).begin());
+  std::ranges::copy(start, plan.state(0).begin());
   for (std::size_t stage = 0; stage < plan.stages(); ++stage) {
     motion.advance(plan.state(stage), plan.action(stage), plan.length(stage),
                    plan.state(stage + 1));
@@ -82,8 +129,8 @@ bool Router::drive(Plan& plan, In state) const {
   return true;
 }
 
-/// LQR heads for a lure that keeps `distance` ahead on the map. True if it comes home untouched.
-bool Router::follow_lure(In state, double distance, Numbers& states, Numbers& actions) const {
+/// LQR heads for a point that keeps `distance` ahead on the map. True if it comes home untouched.
+bool Router::follow_lookahead(In state, double distance, Numbers& states, Numbers& actions) const {
   const Motion motion(task_.task(), Stepping::rough);
   const Point home = map_.middle_of(task_.task().target());
   SweptCheck swept_check(surroundings_, state);
@@ -109,14 +156,14 @@ bool Router::follow_lure(In state, double distance, Numbers& states, Numbers& ac
   return false;
 }
 
-/// A nearer lure is slower, and cuts fewer corners. Each stage gets the mean of its actions.
+/// A nearer point is slower, and cuts fewer corners. Each stage gets the mean of its actions.
 bool Router::lead(Plan& plan, In state) const {
   Numbers states;
   Numbers actions;
-  double distance = kFarthestLure * task_.body_size();
-  while (!follow_lure(state, distance, states, actions)) {
+  double distance = kFarthestLookahead * task_.body_size();
+  while (!follow_lookahead(state, distance, states, actions)) {
     distance *= 0.7;
-    if (distance < kNearestLure * task_.body_size()) return false;
+    if (distance < kNearestLookahead * task_.body_size()) return false;
   }
   const std::size_t n = task_.states();
   const std::size_t m = task_.actions();
@@ -137,6 +184,12 @@ bool Router::lead(Plan& plan, In state) const {
     std::ranges::copy(row(states, first + length, n), plan.state(plan.stages()).begin());
   }
   return true;
+}
+
+}  // namespace
+
+std::unique_ptr<RouteFinder> make_router(const PlanningTask& task) {
+  return task.surroundings().empty() ? nullptr : std::make_unique<Router>(task);
 }
 
 }  // namespace calf

@@ -1,390 +1,210 @@
 #include "core/control/shield/shield.hpp"
 
-#include <utility>
-
 namespace calf {
 namespace {
 
-constexpr double kRounding = 1e-10;     // Of the cap, which sums in another order must not pass.
-constexpr double kLeastReserve = 0.05;  // Of the cap, once the plant has surprised the model.
-constexpr double kWellParked = 0.85;    // Of the tolerance.
-constexpr std::int64_t kLongestWait = 15;
+constexpr Work kShare = 6 * kWorkInSample / 5;  // Of each sample.
+constexpr double kRounding = 1e-10;  // Of the cap, which sums in another order must not pass.
 
-Promise::Nominal fault_of(const Appraisal& nominal, const Walker::Report& report,
+Promise::Nominal fault_of(const VerifiedPlan& nominal, const Result& result,
                           std::int64_t deadline) {
   using enum Promise::Nominal;
-  if (finite_positive(nominal.excess)) return report.hits_obstacle ? hits_obstacle : breaks_limit;
-  if (nominal.arrival <= deadline) return fine;
-  if (nominal.arrival != kNever) return is_late;
-  return report.has_been_home ? leaves_target : never_arrives;
-}
-
-/// The demands, eased to what the held way comes to where it falls short of them.
-Appraisal eased(const Appraisal& demands, const Appraisal& held) {
-  return {std::max(demands.excess, held.excess), std::max(demands.arrival, held.arrival),
-          held.arrival == kNever ? held.cost : std::max(demands.cost, held.cost)};
+  if (finite_positive(result.violation))
+    return nominal.first_broken() ? breaks_limit : hits_obstacle;
+  if (result.arrival <= deadline) return fine;
+  if (result.arrival != kNever) return is_late;
+  return result.violation == 0 && nominal.visits_target() ? leaves_target : never_arrives;
 }
 
 }  // namespace
 
-Shield::Shield(const Task& task, double deadline, double cost_cap)
-    : task_(task),
-      motion_(task),
-      timeline_(task.sampling_time(), task.duration()),
-      allowed_time_(deadline),
-      cost_cap_(cost_cap),
-      walker_(task, task_.scales(), task_.terminal_controller()),
-      reserve_(task_),
-      brake_(task_),
-      held_(Plan(task_.states(), task_.actions(), Search::capacity_for(task_.time_scales()))),
-      candidate_(held_),
-      first_way_(held_) {}
+Shield::Shield(const Task& task, double deadline, double cost_cap, bool may_obey)
+    : plain_(task), allowed_time_(deadline), cost_cap_(cost_cap), allowance_(kShare) {
+  verifier_.give_up_after(allowance_ / 3);
+  if (!may_obey || !can_afford_proof()) give_up_proof();
+}
 
-Pathfinder& Shield::pathfinder() {
-  if (!pathfinder_) pathfinder_ = std::make_unique<Pathfinder>(task_, walker_);
-  return *pathfinder_;
+/// Without a proved set, a roll-out of a system that cannot stand runs to the episode's end.
+bool Shield::can_afford_proof() const {
+  const TerminalController& controller = task_.terminal_controller();
+  if (verifier_.has_invariant_set()) return true;
+  if (controller.can_stand()) return timeline_.steps <= controller.patience();
+  const WorkBudget sample(WorkBudget::kUnlimited);
+  Vector state = controller.beside_rest(0, 0);
+  Motion(task_.task(), Stepping::rough).advance(state, controller.holding_action());
+  // Long roll-outs run up debts, and the agent is overruled until they are paid. For typed
+  // equations a proof is worth more of that.
+  const Work most = (dynamic_cast<const Enclosable*>(&plain_.model()) ? 25 : 4) * kWorkInSample;
+  return timeline_.steps <= most / sample.used();
+}
+
+void Shield::give_up_proof() {
+  is_proved_ = promise_.is_proved = first_promise_.is_proved = false;
+  verifier_.assume(&sampled_set_);
+}
+
+void Shield::survey_model() {
+  sampled_set_.survey();
+  tightening_.follow_model();
+}
+
+void Shield::follow_model() {
+  const bool was_known = plain_.time_scales().is_measured();
+  give_up_proof();
+  plain_.follow_model();
+  was_known ? sampled_set_.move_to_rest() : survey_model();
+  first_plan_.expire();
+  rule_.expire();
+}
+
+void Shield::start_from(In state, std::int64_t step) {
+  start_ = Vector(state);
+  step_ = step;
+  debt_ = 0;
+  proposers_.reset();
+  rule_.expire();
 }
 
 void Shield::begin(In state, std::int64_t step, double spent) {
   const double deadline = std::min(timeline_.time_of(step) + allowed_time_, timeline_.duration);
   deadline_ = timeline_.step_by(deadline);
   start_from(state, step);
-  if (step == 0) {
-    reserve_.reset();
-    brake_.reset();
-  }
-  if (step == 0 && std::ranges::equal(state, first_state_)) {
-    held_.copy(first_way_);
+  if (plain_.catch_up()) survey_model();
+  if (step == 0) tightening_.reset();
+  if (step == 0 && first_plan_.holds_at(state)) {
+    rule_.hold(first_plan_);
     promise_ = first_promise_;
   } else {
     promise_ = {.was_outside = !within(task_.task().limits(), state), .deadline = deadline};
-    find_first_way(state);
-    make_promise(spent);
+    find_first_plan(state);
+    make_promise(state, spent);
   }
   if (step == 0) {
-    first_way_.copy(held_);
-    first_state_ = Vector(state);
+    first_plan_ = rule_.held();
     first_promise_ = promise_;
   }
-  way_home_cost_ = held_.appraisal.cost;
-  is_stale_ = norm(reserve_.margins()) > 0;
+  way_home_cost_ = rule_.outlook(state).cost;
+  if (norm(tightening_.margins()) > 0) rule_.expire();
 }
 
 void Shield::begin_without_promise() {
   promise_ = {.deadline = std::min(allowed_time_, timeline_.duration), .awaits_model = true};
   deadline_ = timeline_.step_by(promise_.deadline);
-  reserve_.reset();
+  tightening_.reset();
 }
 
 void Shield::resume(In state, std::int64_t step) {
-  const Promise standing = promise_;
   start_from(state, step);
-  find_first_way(state);
-  promise_ = standing;
-  is_stale_ = true;
+  give_up_proof();
 }
 
-void Shield::follow_model() {
-  task_.follow_model();
-  walker_.follow_model();
-  reserve_.follow_model();
-  first_state_ = Vector();
-  is_stale_ = true;
-}
-
-void Shield::start_from(In state, std::int64_t step) {
-  walker_.start_from(state);
-  step_ = reviewed_at_ = step;
-  predicted_ = Vector(state);
-  bending_ = mending_ = searching_ = {};
-  if (task_.surroundings().empty())
-    searching_.note(step + task_.time_scales().horizon() / 2, true, 0);
-}
-
-/// What is promised depends on the model alone, so this keeps no margins.
-void Shield::find_first_way(In state) {
+/// What is promised depends on the model alone, so this keeps no margins. The cap counts from the
+/// exact cost of the nominal policy if that will do, and else from that of the best plan found.
+void Shield::find_first_plan(In state) {
+  const TerminalController& controller = task_.terminal_controller();
   const Vector none(state.size());
-  walker_.keep_margins(none, 0);
-  held_.become(Policy::nominal);
-  const Walker::Report report = walker_.survey(held_, {state, step_});
-  promise_.nominal = fault_of(held_.appraisal, report, deadline_);
-  promise_.limit = report.broken_limit;
-  if (promise_.nominal == Promise::Nominal::fine) return;
+  problem_.constraints().tighten(none, 0, state, controller.beside_rest(0, 0));
+  proposers_.tighten(none, 0);
+  const Start here{state, step_};
+  const auto cost =
+      timeline_.steps <= controller.patience() ? Verifier::Cost::exact : Verifier::Cost::bound;
+  BackupPlan backup(Plan(task_.states(), task_.actions(), proposers_.capacity()));
+  if (verifier_.verify(backup, here, {}, scratch_, cost)) rule_.hold(scratch_);
+  promise_.nominal = fault_of(rule_.held(), rule_.outlook(state), deadline_);
+  promise_.limit = rule_.held().first_broken().value_or(0);
 
-  candidate_.become(task_.terminal_controller().policy());
-  prefers_candidate(state);
-  pathfinder().keep_margins(none, 0);
-  pathfinder().search(held_, {state, step_}, deadline_);
-  promise_.is_walled_off = pathfinder().is_walled_off();
-  consider_waiting(state);
-}
-
-/// Where every way that it knows runs into an obstacle, standing still may not.
-void Shield::consider_waiting(In state) {
-  if (!held_.appraisal.touches) return;
-  candidate_.become(Policy::hold);
-  prefers_candidate(state);
-}
-
-void Shield::make_promise(double spent) {
-  using enum Promise::Kind;
-  const Appraisal& way = held_.appraisal;
-  promise_.was_outside = promise_.was_outside || !promise_.keeps_limits;
-  promise_.keeps_limits = !finite_positive(way.excess);
-  promise_.way_cost = spent + way.cost;
-  if (!way.meets({0, kNever - 1, kInfinity})) return;
-  promise_.kind = way.arrival <= deadline_ ? full : late;
-  promise_.arrival = timeline_.time_of(std::max(way.arrival, step_));
-  if (promise_.kind == full) promise_.cost = spent + cost_cap_ * way.cost;
-}
-
-void Shield::notice(In state) {
-  is_stale_ = is_stale_ || !std::ranges::equal(state, predicted_);
-  reserve_.observe(predicted_, state);
-  walker_.keep_margins(reserve_.margins(), reserve_.gap());
-}
-
-Appraisal Shield::demands(double spent) const {
-  const double way_cost = std::isfinite(held_.appraisal.cost) ? held_.appraisal.cost : 0;
-  double reserve = reserve_.cost(way_cost, timeline_.duration - timeline_.time_of(step_));
-  // An agent that does as well as the first way home is never overruled for the reserve's sake.
-  const double room = std::fmax(0, promise_.cost - promise_.way_cost);
-  if (reserve > 0 && room < kInfinity) {
-    reserve = std::clamp(reserve, std::min(room / 2, kLeastReserve * promise_.cost), room);
+  if (promise_.nominal != Promise::Nominal::fine) {
+    const auto offer = [&](const BackupPlan& one) { return rule_.improve(one, here, deadline_); };
+    proposers_.propose_first(here, rule_.held(), deadline_, std::ref(offer));
+    promise_.is_walled_off = proposers_.is_walled_off();
+    rule_.held().copy_rest(backup);
+    const Result found = rule_.outlook(state);
+    const Result as_good{found.violation, std::max(found.arrival, deadline_), found.cost};
+    if (verifier_.verify(backup, here, as_good, scratch_, cost)) rule_.hold(scratch_);
   }
-  return {.excess = 0,
-          .arrival = std::max<std::int64_t>(0, deadline_ - reserve_.samples()),
+
+  // However short the samples are, one decision must have room for a few roll-outs.
+  const WorkBudget roll_out(WorkBudget::kUnlimited);
+  verifier_.verify(backup, here, {.arrival = timeline_.steps}, scratch_);
+  allowance_ = std::max(kShare, 4 * roll_out.used());
+  verifier_.give_up_after(allowance_ / 3);
+}
+
+void Shield::make_promise(In state, double spent) {
+  using enum Promise::Kind;
+  const Result held = rule_.outlook(state);
+  promise_.was_outside = promise_.was_outside || !promise_.keeps_limits;
+  promise_.keeps_limits = !finite_positive(held.violation);
+  promise_.way_cost = spent + held.cost;
+  if (!held.leads_home()) return;
+  promise_.kind = held.arrival <= deadline_ ? full : late;
+  promise_.arrival = timeline_.time_of(std::max(held.arrival, step_));
+  promise_.is_proved = is_proved_;
+  if (promise_.kind == full) promise_.cost = spent + cost_cap_ * held.cost;
+}
+
+Result Shield::demands(double spent) const {
+  const double held = std::isfinite(way_home_cost_) ? rule_.held().result().cost : 0;
+  const double reserve = tightening_.cost(promise_, held, timeline_.seconds_left(step_));
+  return {.violation = 0,
+          .arrival = std::max<std::int64_t>(0, deadline_ - tightening_.samples()),
           .cost = promise_.cost * (1 - kRounding) - spent - reserve};
 }
 
-Vector Shield::held_action(In state) {
-  if (step_ >= held_.grounded_at) held_.become(task_.terminal_controller().policy());
-  Vector action(task_.actions());
-  if (held_.plan.stages() == 0) {
-    task_.act(held_.tail, state, action);
-  } else {
-    Plan& plan = held_.plan;
-    plan.start_at(state, task_.action_set());
-    std::ranges::copy(plan.action(0), action.begin());
+Vector Shield::filter(In state, double spent, In proposal, const Route& route, bool yields) {
+  const TerminalController& controller = task_.terminal_controller();
+  // A system that is lost may have come to rest within a margin, and no way out would keep that.
+  if (rule_.held().result().arrival == kNever) start_ = Vector(state);
+  problem_.constraints().tighten(tightening_.margins(), tightening_.gap(), start_,
+                                 controller.beside_rest(0, 0));
+  proposers_.tighten(tightening_.margins(), tightening_.gap());
+  {
+    const WorkBudget budget(debt_ > kShare ? 0 : allowance_);
+    const Start wish{state, step_, proposal};
+    yields ? rule_.choose_sooner(wish, nominal_, demands(spent))
+           : rule_.choose(wish, route, demands(spent));
+    debt_ = std::max<Work>(0, debt_ + budget.used() - kShare);
   }
+  if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(state, spent);
+  way_home_cost_ = rule_.held().result().cost;
+  const Vector action = rule_.act(state);
+  step_cost_ = rule_.held().last_cost();
+  ++step_;
   return action;
 }
 
-bool Shield::filter(In state, double spent, Out action, const Routed* route, bool is_fallback) {
-  notice(state);
-  const Vector proposed(action);
-  const bool is_held = choose(state, spent, action, route, is_fallback);
-  if (is_held) std::ranges::copy(held_action(state), action.begin());
-  if (brake_.restrain(state, action, reserve_.gap() / 2)) is_stale_ = true;
-  take(state, action, is_held);
-  return !std::ranges::equal(action, proposed);
+void Shield::observe(In state) {
+  const In expected = rule_.held().expected();
+  if (!same_bits(state, expected)) give_up_proof();
+  tightening_.observe(expected, state);
 }
 
-/// True if the step is to be the held way's. Otherwise it has adopted a way that begins after
-/// `action`.
-bool Shield::choose(In state, double spent, In action, const Routed* route, bool is_fallback) {
-  const Appraisal wanted = demands(spent);
-  if (is_fallback && is_better_fallback(state, wanted)) return true;
-  const Outset proposal{state, step_, action};
-  const bool agrees = std::ranges::equal(action, held_action(state));
-  const bool is_sound = !is_stale_ && held_.appraisal.meets({0, kNever - 1, kInfinity});
-  if (!is_sound && !agrees && admits(proposal, route, wanted)) return false;
-  if (!is_sound && (!agrees || is_due_for_review(state))) {
-    review(state, wanted);
-    if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(spent);
-  }
-
-  if (std::ranges::equal(action, held_action(state))) return true;
-  Appraisal bearable = eased(demands(spent), held_.appraisal);
-  // A planned way is near the best that the model allows. A plant that cannot match it does no
-  // better for being held to it, so an agent that has a plan of its own gets the cap's share on
-  // top.
-  if (route && !is_sound && promise_.nominal == Promise::Nominal::hits_obstacle) {
-    bearable.cost = std::max(bearable.cost, cost_cap_ * held_.appraisal.cost);
-  }
-  const bool was_tried = !is_sound && !agrees && bearable.meets(wanted);
-  return (was_tried || !admits(proposal, route, bearable)) && !admits_with_plan(proposal, bearable);
-}
-
-/// On a plant that strays, mending the last of the error takes manoeuvres that leave the tolerance.
-bool Shield::is_well_parked(In state) const {
-  Vector error(state.size());
-  task_.task().error(state, error);
-  scale(error, 1 / kWellParked);
-  return task_.model().arrived(error) && walker_.can_stand_at(state);
-}
-
-/// The nominal policy is blind to obstacles. An agent that falls back on it means to go home, so it
-/// gets the held way if that is home sooner.
-bool Shield::is_better_fallback(In state, const Appraisal& wanted) {
-  if (task_.surroundings().empty()) return false;
-  if (is_stale_ && is_well_parked(state)) {
-    held_.become(Policy::hold);
-    held_.grounded_at = kNever;
-    held_.appraisal = {
-        0, step_, task_.task().state_cost(state) * (timeline_.duration - timeline_.time_of(step_))};
-    return true;
-  }
-  candidate_.become(Policy::nominal);
-  const bool is_clear = walker_.walk(candidate_, {state, step_}, {.excess = 0});
-  const std::int64_t arrival = candidate_.appraisal.arrival;
-  if (is_clear && arrival <= step_) return false;
-  if (is_stale_ || !held_.appraisal.meets({0, kNever - 1, kInfinity})) review(state, wanted);
-  return !is_clear || (held_.appraisal.excess == 0 && held_.appraisal.arrival < arrival);
-}
-
-/// While the agent follows the held way, only a limit or the deadline makes a review urgent.
-bool Shield::is_due_for_review(In state) const {
-  if (walker_.has_limits()) return true;
-  Vector error(state.size());
-  task_.task().error(state, error);
-  const TimeScales& time_scales = task_.time_scales();
-  const bool is_calm = task_.model().arrived(error) && !time_scales.is_unstable_or_oscillatory();
-  const std::int64_t stage = time_scales.longest_stage(time_scales.horizon());
-  return step_ - reviewed_at_ >= (is_calm ? 4 : 1) * stage;
-}
-
-/// Appraises the held way from where the plant is, and looks for a better one if it falls short.
-void Shield::review(In state, const Appraisal& wanted) {
-  reviewed_at_ = step_;
-  if (std::exchange(is_stale_, false) || held_.appraisal.excess > 0) {
-    walker_.walk(held_, {state, step_}, {});
-  }
-  const Appraisal safe{wanted.excess, wanted.arrival, kInfinity};
-  if (held_.appraisal.meets(safe)) return;
-
-  if (mending_.is_due(step_)) {
-    bool mended = false;
-    for (const Policy policy : {task_.terminal_controller().policy(), Policy::nominal}) {
-      if (held_.plan.stages() == 0 && held_.tail == policy) continue;
-      candidate_.become(policy);
-      mended = prefers_candidate(state) || mended;
-    }
-    mended = (!held_.appraisal.meets(safe) && mend_with_plan(state)) || mended;
-    mending_.note(step_, mended && held_.appraisal.arrival != kNever,
-                  task_.time_scales().longest_stage(task_.time_scales().horizon()) - 1);
-  }
-  consider_waiting(state);
-  if (held_.appraisal.arrival != kNever || !searching_.is_due(step_)) return;
-  if (!task_.surroundings().empty()) return reroute(state);
-  pathfinder().search(held_, {state, step_}, deadline_);
-  searching_.note(step_ + std::max<std::int64_t>(task_.time_scales().horizon() / 2, step_), true,
-                  0);
-}
-
-/// The body may have come to rest within a clearance, and no way out could then time constant
-/// standing still.
-void Shield::reroute(In state) {
-  walker_.start_from(state);
-  walker_.keep_margins(reserve_.margins(), reserve_.gap());
-  const int longest_wait = task_.time_scales().horizon() / 4;
-  searching_.wait() < longest_wait / 4 ? pathfinder().reroute(held_, {state, step_}, deadline_)
-                                       : pathfinder().search(held_, {state, step_}, deadline_);
-  searching_.note(step_, held_.appraisal.arrival != kNever, longest_wait);
-}
-
-bool Shield::mend_with_plan(In state) {
-  candidate_.copy(held_);
-  // A way that is late anyway gets the time that it needs.
-  const std::int64_t until = std::max(deadline_ - reserve_.samples(), held_.appraisal.arrival);
-  pathfinder().keep_margins(reserve_.margins(), reserve_.gap());
-  pathfinder().bend(candidate_, state,
-                    std::max<std::int64_t>(until - step_, task_.time_scales().horizon() / 4));
-  return prefers_candidate(state);
-}
-
-bool Shield::prefers_candidate(In state) {
-  const Appraisal& held = held_.appraisal;
-  walker_.walk(candidate_, {state, step_}, {.excess = held.excess});
-  if (!candidate_.appraisal.is_better_than(held, deadline_ - reserve_.samples())) return false;
-  std::swap(held_, candidate_);
-  return true;
-}
-
-bool Shield::adopts(const Outset& outset, const Appraisal& wanted) {
-  if (!walker_.walk(candidate_, outset, wanted)) return false;
-  std::swap(held_, candidate_);
-  is_stale_ = false;
-  reviewed_at_ = step_;
-  return true;
-}
-
-/// A route may come from any plugin.
-bool Shield::takes_route(const Route& route) {
-  const std::size_t stages = route.lengths.size();
-  const std::size_t n = task_.states();
-  const std::size_t m = task_.actions();
-  if (stages == 0 || route.states.size() < stages * n || route.actions.size() < stages * m ||
-      route.gains.size() < stages * m * n) {
-    return false;
-  }
-  const auto is_sane = [](int length) { return length >= 1 && length <= 1'000'000; };
-  if (!std::ranges::all_of(route.lengths, is_sane)) return false;
-  candidate_.plan.follow(route);
-  candidate_.plan.consume_sample();
-  return true;
-}
-
-/// Tries the ways that need no planning: the agent's own, the held one, and the policies.
-bool Shield::admits(const Outset& outset, const Routed* route, const Appraisal& wanted) {
-  const bool is_waiting = held_.tail == Policy::hold && !task_.surroundings().empty();
-  const std::array tails{task_.terminal_controller().policy(),
-                         is_waiting ? Policy::hold : Policy::nominal};
-  const auto with_either_tail = [&] {
-    return std::ranges::any_of(std::span(tails).first(tails[0] == tails[1] ? 1 : 2),
-                               [&](Policy tail) {
-                                 candidate_.tail = tail;
-                                 return adopts(outset, wanted);
-                               });
-  };
-  if (route && takes_route(route->route()) && with_either_tail()) return true;
-
-  // An agent that has turned to a policy is likely to stay with it.
-  Vector action(task_.actions());
-  for (const Policy policy : tails) {
-    task_.act(policy, outset.state, action);
-    if (!std::ranges::equal(action, outset.first_action)) continue;
-    candidate_.become(policy);
-    if (adopts(outset, wanted)) return true;
-    break;
-  }
-  if (held_.plan.stages() > 0) {
-    candidate_.copy(held_);
-    candidate_.plan.consume_sample();
-    if (adopts(outset, wanted)) return true;
-  }
-  candidate_.plan.clear();
-  return with_either_tail();
-}
-
-bool Shield::admits_with_plan(const Outset& outset, const Appraisal& wanted) {
-  const std::int64_t samples = wanted.arrival - step_ - 1;
-  if (samples < 1 || !bending_.is_due(step_)) return false;
-  Vector next(outset.state);
-  motion_.advance(next, outset.first_action);
-  if (wanted.excess == 0 && !within(task_.task().limits(), next)) return false;
-
-  candidate_.copy(held_);
-  if (candidate_.plan.stages() > 0) candidate_.plan.consume_sample();
-  pathfinder().keep_margins(reserve_.margins(), reserve_.gap());
-  pathfinder().bend(candidate_, next, samples);
-  const bool admitted = adopts(outset, wanted);
-  bending_.note(step_, admitted, kLongestWait);
-  return admitted;
-}
-
-/// A way that was adopted for the agent's action already begins after it.
-void Shield::take(In state, In action, bool is_held) {
-  if (is_held && held_.plan.stages() > 0) held_.plan.consume_sample();
-  predicted_ = Vector(state);
-  const double cost = motion_.advance(predicted_, action, timeline_.length_of(step_++), [](In) {});
-  way_home_cost_ = held_.appraisal.cost;
-  held_.appraisal.cost = std::max(0.0, way_home_cost_ - cost);
-}
-
+/// Until it has been home for a while. When the path is full, every other state goes.
 In Shield::way_home() {
-  candidate_.copy(held_);
-  walker_.trace(candidate_, {predicted_, step_}, path_);
+  constexpr std::size_t kMostStates = 256;
+  const std::size_t n = plain_.states();
+  const TerminalController& controller = task_.terminal_controller();
+  scratch_ = rule_.held();
+  const std::int64_t last = std::min(scratch_.result().arrival, step_ + controller.patience());
+  Vector error(task_.states());
+  path_.clear();
+  for (std::int64_t step = 0, stride = 1; step <= controller.patience(); ++step) {
+    const Vector state(scratch_.expected());
+    if (state.size() == 0 || !all_finite(state)) break;
+    if (step % stride == 0 && path_.size() == kMostStates * n) {
+      for (std::size_t kept = 1; kept < kMostStates / 2; ++kept) {
+        std::ranges::copy(row(path_, 2 * kept, n), row(path_, kept, n).begin());
+      }
+      path_.resize(kMostStates / 2 * n);
+      stride *= 2;
+    }
+    if (step % stride == 0) path_.insert(path_.end(), state.begin(), state.begin() + n);
+    task_.task().error(state, error);
+    const std::int64_t late = step_ + step - last;
+    if (late >= 0 && (controller.is_well_within(error) || late > task_.time_scales().horizon()))
+      break;
+    scratch_.advance(state);
+  }
   return path_;
 }
 

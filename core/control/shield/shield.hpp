@@ -1,107 +1,83 @@
 #pragma once
 
 #include "core/control/promise.hpp"
-#include "core/control/shield/brake.hpp"
-#include "core/control/shield/pathfinder.hpp"
-#include "core/control/shield/reserve.hpp"
+#include "core/control/proposers/sampled_set.hpp"
+#include "core/control/shield/rule.hpp"
+#include "core/control/shield/tightening.hpp"
 
 namespace calf {
 
-/// Stands between an agent and the plant, and always holds a way home. It lets an action through
-/// only if it finds a way home from where that leads. Otherwise it follows the one that it holds.
+/// Stands between an agent and the plant. It makes the promise, and gives the Rule what is left of
+/// it in each sample, with a budget of work. Its states include the added ones.
 class Shield {
  public:
-  Shield(const Task& task, double deadline, double cost_cap);
+  /// `may_obey` is false for a plant that is known to differ from the model, as under noise.
+  Shield(const Task& task, double deadline, double cost_cap, bool may_obey);
 
-  /// Finds a first way home, and makes a promise for the rest of the episode. `spent` is the cost
-  /// so far. After a push the deadline counts from the push.
+  /// Searches for a first backup plan, with no limit on the work, and makes a promise for the rest
+  /// of the episode. `spent` is the cost so far. After a push the deadline counts from the push.
   void begin(In state, std::int64_t step, double spent);
 
   /// Begins an episode with no promise, as the model is not to be trusted yet.
   void begin_without_promise();
 
-  /// Finds a way home after steps that it did not filter. The promise stands.
+  /// Goes on after steps that it did not filter. The promise stands.
   void resume(In state, std::int64_t step);
 
   /// Derives again whatever it derived from the model.
   void follow_model();
 
-  /// Returns whether it replaced `action`. `route` may be null. `is_fallback` says that the agent
-  /// has handed over to the nominal policy.
-  bool filter(In state, double spent, Out action, const Routed* route, bool is_fallback);
+  /// The action to apply. `proposal` is the agent's, or empty, and `route` may be empty too.
+  /// One that `yields` is the nominal policy's, and gives way to a plan that is home sooner.
+  Vector filter(In state, double spent, In proposal, const Route& route, bool yields);
+
+  /// Shows it where that action led.
+  void observe(In state);
 
   const Promise& promise() const { return promise_; }
 
-  /// From the latest filtered step on.
+  /// What the model charges for the latest filtered step, and for the rest of the episode with it.
+  double step_cost() const { return step_cost_; }
   double way_home_cost() const { return way_home_cost_; }
 
-  /// States along the way home, one after another, from the next step on.
+  /// States along the held plan from the next step on, one after another, without the added ones.
   In way_home();
 
  private:
-  /// Lets costly attempts that keep failing come ever more rarely.
-  class Backoff {
-   public:
-    bool is_due(std::int64_t step) const { return step >= due_; }
-    std::int64_t wait() const { return wait_; }
-    void note(std::int64_t step, bool succeeded, std::int64_t longest) {
-      wait_ = succeeded ? 0 : std::min(2 * wait_ + 1, longest);
-      due_ = step + 1 + wait_;
-    }
-
-   private:
-    std::int64_t wait_ = 0;
-    std::int64_t due_ = 0;
-  };
-
   void start_from(In state, std::int64_t step);
-  void find_first_way(In state);
-  void make_promise(double spent);
-  void notice(In state);
-  Appraisal demands(double spent) const;
-  Vector held_action(In state);
-  bool is_due_for_review(In state) const;
-  void review(In state, const Appraisal& wanted);
-  void reroute(In state);
-  bool mend_with_plan(In state);
-  bool admits(const Outset& outset, const Routed* route, const Appraisal& wanted);
-  bool admits_with_plan(const Outset& outset, const Appraisal& wanted);
-  bool takes_route(const Route& route);
-  bool adopts(const Outset& outset, const Appraisal& wanted);
-  bool prefers_candidate(In state);
-  bool is_well_parked(In state) const;
-  bool is_better_fallback(In state, const Appraisal& wanted);
-  void consider_waiting(In state);
-  bool choose(In state, double spent, In action, const Routed* route, bool is_fallback);
-  void take(In state, In action, bool is_held);
-  Pathfinder& pathfinder();
+  void find_first_plan(In state);
+  void make_promise(In state, double spent);
+  void give_up_proof();
+  void survey_model();
+  bool can_afford_proof() const;
+  Result demands(double spent) const;
 
-  PlanningTask task_;
-  Motion motion_;
-  Timeline timeline_;
+  PlanningTask plain_;
+  const PlanningTask& task_ = plain_.whole();
+  ControlProblem problem_{task_.task(), task_.scales()};
+  const Timeline& timeline_ = problem_.timeline();
+  Verifier verifier_{problem_, task_.scales(), task_.terminal_controller()};
+  SampledSet sampled_set_{task_};
+  Tightening tightening_{task_};
+  Proposers proposers_{task_};
+  Rule rule_{verifier_, proposers_, proposers_.capacity()};
+  BackupPlan nominal_{Plan(task_.states(), task_.actions(), 0)};
   double allowed_time_;
   double cost_cap_;
-  Walker walker_;
-  Reserve reserve_;
-  Brake brake_;
-  std::unique_ptr<Pathfinder> pathfinder_;  ///< Made when it is first needed.
-  Way held_;
-  Way candidate_;
+  bool is_proved_ = true;
 
-  Way first_way_;  ///< Kept for the next episode, as are the next two.
-  Vector first_state_;
+  VerifiedPlan first_plan_ = rule_.held();  ///< Kept for an episode that starts alike.
   Promise first_promise_;
+  VerifiedPlan scratch_ = rule_.held();
 
   Promise promise_;
   std::int64_t deadline_ = 0;
   std::int64_t step_ = 0;
-  std::int64_t reviewed_at_ = 0;
-  bool is_stale_ = false;  ///< The plant has left the path on which the held way was appraised.
-  Vector predicted_;
+  Vector start_;
+  Work allowance_;  ///< The most for one decision.
+  Work debt_ = 0;   ///< What past decisions took beyond their samples' share.
+  double step_cost_ = 0;
   double way_home_cost_ = 0;
-  Backoff bending_;
-  Backoff mending_;
-  Backoff searching_;
   Numbers path_;
 };
 

@@ -1,7 +1,9 @@
 #include "core/scenario/sweep/sweep.hpp"
 
+#include "core/scenario/actuators.hpp"
 #include "core/scenario/hints.hpp"
 #include "core/scenario/limits.hpp"
+#include "core/scenario/nested_keys.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plant.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
@@ -95,8 +97,8 @@ void read_sweep(Sweep& sweep, Problems& problems) {
     Axis axis{entry.key, entry};
     const bool is_plugin = kind_named(axis.group()).has_value();
     if (is_plugin && axis.member() == "type") axis.key = std::string(axis.group());
-    const bool is_open =
-        is_plugin || !limited_state(entry.key).empty() || !plant_parameter(entry.key).empty();
+    const bool is_open = is_plugin || !limited_state(entry.key).empty() ||
+                         !plant_parameter(entry.key).empty() || actuator_key(entry.key);
     if (!is_open && std::ranges::find(known, entry.key) == known.end()) {
       under.refuse(entry, "unknown key; " + top_key_suggestion(entry.key, known, *sweep.plugins));
     } else if (const Axis* twin = sweep.axis(axis.key)) {
@@ -126,9 +128,10 @@ void check_own_axis(Axis& axis, Problems& problems) {
     axis.values = {.definition = {.kind = Node::Kind::list, .children = {Node()}}, .size = 1};
     return;
   }
+  const std::optional<ActuatorKey> actuator = actuator_key(axis.key);
   const bool is_real = axis.key == "sampling_time" || axis.key == "duration" ||
                        axis.key == "deadline" || axis.key == "cost_cap" ||
-                       !plant_parameter(axis.key).empty();
+                       !plant_parameter(axis.key).empty() || (actuator && !actuator->time.empty());
   if (is_real && list_reader.refuse_decimal_commas(axis.written)) return;
   axis.standardize(
       [&](const Node& value, const ValueReader& reader) -> std::optional<Node> {
@@ -141,14 +144,20 @@ void check_own_axis(Axis& axis, Problems& problems) {
 
 /// A swept map must not give a key that has an axis of its own, as one of the two would be lost.
 void check_overlap(const Sweep& sweep, const Axis& part, Problems& problems) {
-  const Axis* whole = part.member().empty() ? nullptr : sweep.axis(part.group());
-  if (!whole) return;
-  for (const Node& map : whole->written.children) {
-    if (const Node* entry = map.find(part.member())) {
-      problems.add(entry->place, "sweep." + part.key,
-                   "this key is swept on its own too; keep it in one of the two places");
+  for (const Axis& whole : sweep.axes) {
+    const std::string_view inner = key_within(whole.key, part.key);
+    if (inner.empty()) continue;
+    for (const Node& map : whole.written.children) {
+      if (const Node* entry = find_nested(map, inner)) {
+        problems.add(entry->place, "sweep." + part.key,
+                     "this key is swept on its own too; keep it in one of the two places");
+      }
     }
   }
+}
+
+bool is_whole_map(std::string_view key) {
+  return key == kLimitsKey || key == kPlantKey || key == kActuatorsKey;
 }
 
 /// Runs that share a label would be pooled in tables, as if they had the same settings.
@@ -236,14 +245,15 @@ Scenario Sweep::combine(const Coordinates& coordinates) const {
   Problems already_reported;
   const ValueReader reader("", already_reported);
   // A whole map replaces the file's, so it comes before its single entries.
-  for (const std::string_view key : {kLimitsKey, kPlantKey}) {
-    const Axis* whole = axis(key);
-    if (whole)
-      read_own_key(scenario, key, whole->values.at(coordinates[whole - axes.data()]), reader);
+  for (const auto is_due : {is_whole_map, is_actuator_map}) {
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      if (is_due(axes[i].key))
+        read_own_key(scenario, axes[i].key, axes[i].values.at(coordinates[i]), reader);
+    }
   }
   for (std::size_t i = 0; i < axes.size(); ++i) {
     const Axis& swept = axes[i];
-    if (kind_named(swept.key) || swept.key == kLimitsKey || swept.key == kPlantKey) continue;
+    if (kind_named(swept.key) || is_whole_map(swept.key) || is_actuator_map(swept.key)) continue;
     const Node value = swept.values.at(coordinates[i]);
     if (const std::optional<PluginKind> kind = kind_named(swept.group())) {
       PluginChoice& choice = choice_of(scenario, *kind);

@@ -49,6 +49,12 @@ Program::Program(const Graph& graph, const Terms& results, std::size_t input_cou
     const auto [a, b, c] = definition.operands;
     instructions_.push_back({definition.operation, homes[term], {homes[a], homes[b], homes[c]}});
   }
+  const auto calls = std::ranges::count_if(instructions_, [](const Instruction& one) {
+    using enum Operation;
+    return (one.operation >= sin && one.operation <= log) || one.operation == power ||
+           one.operation == atan2;
+  });
+  work_ = 3 + instructions_.size() / 3 + 2 * static_cast<std::size_t>(calls);
   if (register_count_ > kMostRegisters) throw TooLarge();
   for (const Term result : results) results_.push_back(homes[result]);
 }

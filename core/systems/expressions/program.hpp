@@ -2,6 +2,7 @@
 
 #include <initializer_list>
 
+#include "core/control/problem/interval.hpp"
 #include "core/systems/expressions/graph.hpp"
 
 namespace calf::expressions {
@@ -18,7 +19,14 @@ class Program {
   /// The inputs are `first` and then `second`. The results fill `outputs`, one after another.
   void run(In first, In second, std::initializer_list<Out> outputs) const;
 
+  /// As Enclosable::enclose, with a side of the box for each input. Unlike `run`, it allocates.
+  bool enclose(std::span<const Interval> box, std::span<Interval> values,
+               std::span<Interval> slopes) const;
+
   std::size_t result_count() const { return results_.size(); }
+
+  /// Of one run, in the units of work.hpp.
+  std::size_t work() const { return work_; }
 
  private:
   using Register = std::uint16_t;
@@ -36,6 +44,7 @@ class Program {
   std::vector<Instruction> instructions_;
   std::vector<Register> results_;
   std::size_t register_count_ = 0;
+  std::size_t work_ = 0;
 };
 
 }  // namespace calf::expressions

@@ -27,11 +27,12 @@ class SystemReader {
  public:
   SystemReader(const Node& root, Problems& problems) : scope_(system_, problems) {
     check_version(root);
-    root_ = with_known_keys(root,
-                            {"version", "description", "parameters", "states", "actions", "let",
-                             "rates", "next", "nominal", "lyapunov", "start", "target", "tolerance",
-                             "weights", "limits", "sampling_time", "duration", "drawing"},
-                            scope_.reader(""));
+    root_ =
+        with_known_keys(root,
+                        {"version", "description", "parameters", "states", "actions", "let",
+                         "rates", "next", "nominal", "lyapunov", "start", "target", "tolerance",
+                         "weights", "limits", "actuators", "sampling_time", "duration", "drawing"},
+                        scope_.reader(""));
     system_.places[""] = root_.place;
     for (const Node& entry : root_.children) system_.places[entry.key] = entry.place;
   }
@@ -343,6 +344,22 @@ class SystemReader {
     }
   }
 
+  void read_actuators(const Node& actuators) {
+    const std::string example = "{" + action_names_[0] + ": {delay: 0.04, lag: 0.1}}";
+    if (!scope_.reader("actuators").expect(actuators, Node::Kind::map, example)) return;
+    const Names times{"delay", "lag"};
+    for (const Node* entry : by_name(actuators, action_names_)) {
+      const std::string key = "actuators." + action_names_[system_.actuators.size() / 2];
+      const Node map = entry ? details(*entry, key, times) : Node::map();
+      for (const std::string& name : times) {
+        const Node* time = map.find(name);
+        if (time) system_.places[dotted(key, name)] = time->place;
+        system_.actuators.push_back(time ? scope_.read(*time, dotted(key, name), kParameters).term
+                                         : system_.graph.constant(0));
+      }
+    }
+  }
+
   void read_task() {
     Names weighed = state_names_;
     weighed.insert(weighed.end(), action_names_.begin(), action_names_.end());
@@ -351,6 +368,7 @@ class SystemReader {
     system_.tolerance = vector("tolerance", state_names_, kInfinity);
     system_.weights = vector("weights", weighed, 0, Degrees::of_divisor);
     if (const Node* limits = root_.find("limits")) read_limits(*limits);
+    if (const Node* actuators = root_.find("actuators")) read_actuators(*actuators);
     if (const Node* time = root_.find("sampling_time")) {
       system_.sampling_time = {scope_.read(*time, time->key, kParameters).term};
     }

@@ -25,7 +25,7 @@ class ActorCritic : public LearningAgent, public Critic {
 
   void observe(In next) override {
     learn(step_to(next));
-    finish_step(next);
+    finish_step();
   }
 };
 

@@ -15,6 +15,11 @@ class CalfActorCritic : public LyapunovAgent {
   static constexpr Family kFamily = Family::expected;
   using LyapunovAgent::LyapunovAgent;
 
+  void search_ahead(In state) override {
+    learner_.estimate().draw_noise(state, action_);
+    LyapunovAgent::search_ahead(state);
+  }
+
   Mode act(In state, Out action) override {
     if (!is_settling()) learner_.estimate().draw_noise(state, action_);
     perform(act_under_constraints(state, action), state, action);
@@ -28,7 +33,7 @@ class CalfActorCritic : public LyapunovAgent {
     learner_.break_path();
   }
 
-  void observe(In next) override { finish_step(next); }
+  void observe(In /*next*/) override { finish_step(); }
 };
 
 }  // namespace calf::agents

@@ -27,6 +27,13 @@ class CalfFallback : public LearningAgent, public Certified, public ErrorUnits {
     since_accepted_ = {.from = Vector(state), .samples = 0};
   }
 
+  /// Its first action is the nominal policy's.
+  void search_ahead(In state) override {
+    Vector first(system_.actions());
+    system_.nominal_action(state, first);
+    search_ahead_after(state, first);
+  }
+
   Mode act(In state, Out action) override {
     if (settles_at(state) || !accepted_)
       return perform(act_nominally(state, action), state, action);
@@ -42,7 +49,7 @@ class CalfFallback : public LearningAgent, public Certified, public ErrorUnits {
     learn(since_accepted_);
     accepted_ = constraints_.accept_fit(next);
     if (accepted_) since_accepted_ = {.from = Vector(next), .samples = 0};
-    finish_step(next);
+    finish_step();
   }
 
  private:

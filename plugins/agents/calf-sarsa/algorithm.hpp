@@ -21,7 +21,7 @@ class CalfSarsa : public LyapunovAgent {
 
   void observe(In next) override {
     update_critic(next);
-    finish_step(next);
+    finish_step();
   }
 };
 

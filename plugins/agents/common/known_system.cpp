@@ -1,12 +1,12 @@
 #include "plugins/agents/common/known_system.hpp"
 
+#include "core/control/routing/router.hpp"
 #include "plugins/agents/common/numerics/ceres_solvers.hpp"
 #include "plugins/agents/common/saved_arrays.hpp"
 
 namespace calf::agents {
 namespace {
 
-constexpr double kLeastResponseTimeConstants = 0.1;
 constexpr double kDecayShare = 0.1;  // Of the horizon. It is about a second for the paper's robot.
 constexpr double kUsualCoreRadius = 0.04;  // Four fifths of a tolerance.
 
@@ -19,10 +19,10 @@ double order_of(double size) {
 KnownSystem::KnownSystem(const Task& task, const Options& options)
     : PlanningTask(task),
       options_(options),
-      motion_(task),
+      motion_(whole().task()),
+      added_(whole().task().start().subspan(states())),
       // Each agent draws its own guesses, from streams far from the simulation's.
       seed_(Random(task.seed(), ~static_cast<std::uint64_t>(options.family)).bits()),
-      lag_(*this),
       time_unit_(time_constant()),
       certificate_(options.certificate),
       certificate_units_(scales().unit) {
@@ -102,36 +102,6 @@ void KnownSystem::begin_journey(In state) {
   });
 }
 
-void KnownSystem::observe(In state, In action, In next) {
-  Vector expected(state);
-  motion_.advance(expected, action);
-  lag_.observe(state, action, expected, next);
-  const std::size_t n = states();
-  const std::size_t m = actions();
-  for (std::size_t a = 0; a < m; ++a) {
-    const double weight = task().cost_weights()[n + a];
-    weigh_action(a, weight);
-    if (lag_.seconds(a) == 0) continue;
-
-    // For ẋ = u and the cost qx² + wu², the best feedback has the time constant √(w/q).
-    Vector rate(n);
-    SquareBuffer by_state;
-    SquareBuffer by_action;
-    model().linearize(next, action, rate, {by_state.data(), n * n}, {by_action.data(), n * m});
-    Vector direction(n);
-    for (std::size_t i = 0; i < n; ++i) direction[i] = by_action[i * m + a];
-    // Far from home, an error of a unit also wastes the time that the whole running cost is paid
-    // for.
-    const double urgency = state_cost(next);
-    double stiffness = 0;
-    for (std::size_t i = 0; i < n; ++i) {
-      stiffness += (error_weight(i) + urgency) * square(dot(row(error_frame_, i, n), direction));
-    }
-    const double response = lag_.seconds(a) + kLeastResponseTimeConstants * time_constant();
-    weigh_action(a, std::max(weight, stiffness * square(response)));
-  }
-}
-
 Vector KnownSystem::error(In state) const {
   Vector error(states());
   task().error(state, error);
@@ -176,15 +146,15 @@ Vector KnownSystem::slope_by_error(In slope_by_state) const {
 }
 
 Vector KnownSystem::predict(In state, In action) const {
-  Vector next(state);
+  Vector next(state, added_);
   if (options_.euler) {
-    Vector rate(states());
-    model().dynamics(state, action, rate);
+    Vector rate(next.size());
+    whole().model().dynamics(next, action, rate);
     add_scaled(next, sampling_time(), rate);
   } else {
     motion_.advance(next, action);
   }
-  return next;
+  return Vector(In(next).first(states()));
 }
 
 PlanSolverFactory plan_solver_for(const Options& options) {
@@ -202,6 +172,7 @@ Planner make_planner(const KnownSystem& system, const Options& options,
            .steadiness = options.neural_actor ? 0 : options.actor_regularization,
            .make_solver = plan_solver_for(options)},
           terminal,
+          make_router(system.whole()),
           system.random(planner_stream)};
 }
 

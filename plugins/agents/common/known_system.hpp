@@ -4,7 +4,6 @@
 #include <calf/random.hpp>
 
 #include "core/control/planning/planner.hpp"
-#include "plugins/agents/common/actor/lag_estimate.hpp"
 #include "plugins/agents/common/options.hpp"
 
 namespace calf::agents {
@@ -44,6 +43,7 @@ class KnownSystem : public PlanningTask {
   double time_unit() const { return time_unit_; }
 
   void nominal_action(In state, Out action) const { act(Policy::nominal, state, action); }  ///< η
+  void see_added_states(In added) { added_ = Vector(added); }
   Vector predict(In state, In action) const;  ///< Λ_u(x)
 
   /// The options' terms, at the order of magnitude of this system's L and time scales.
@@ -61,9 +61,6 @@ class KnownSystem : public PlanningTask {
   double swing() const { return swing_; }
   void begin_journey(In state);
 
-  /// Learns how sluggish the real actuators are, and weighs actions so that plans allow for it.
-  void observe(In state, In action, In next);
-
   /// A saved critic keeps the units that it was learned in.
   void save(Knowledge& knowledge) const;
   void restore(const Knowledge& knowledge);
@@ -75,8 +72,8 @@ class KnownSystem : public PlanningTask {
   const Options& options_;
   const LyapunovFunction* lyapunov_ = nullptr;
   Motion motion_;
+  Vector added_;
   std::uint64_t seed_;
-  LagEstimate lag_;
   Vector error_units_;
   double lyapunov_unit_ = 1;
   double time_unit_;

@@ -22,6 +22,7 @@ class LearningAgent : public Agent,
                       public Routed,
                       public Overrulable,
                       public Adaptive,
+                      public PlansAhead,
                       public Trainable {
  public:
   LearningAgent(Options options, const Task& task,
@@ -38,13 +39,22 @@ class LearningAgent : public Agent,
     interrupt();
   }
 
-  In plan() const override { return actor_.planner().plan().path(); }
+  void see_added_states(In added) override {
+    system_.see_added_states(added);
+    planner().see_added_states(added);
+  }
+  void search_ahead(In state) override { search_ahead_after(state, {}); }
+
+  In plan() const override { return actor_.planner().path(); }
   Route route() const override {
     return mode_ == Mode::own ? actor_.planner().plan().route() : Route{};
   }
   Planner& planner() { return actor_.planner(); }
 
-  void follow_model() override { system_.follow_model(); }
+  void follow_model() override {
+    system_.follow_model();
+    planner().follow_model();
+  }
 
   void overrule(In applied) override {
     mode_ = Mode::shield;
@@ -66,6 +76,13 @@ class LearningAgent : public Agent,
   }
 
  protected:
+  /// A certified agent has no need of a plan within the core ball.
+  void search_ahead_after(In state, In first_action) {
+    if (system_.catch_up()) system_.begin_journey(state);
+    if (dynamic_cast<const Certified*>(this) && in_core(state)) return;
+    planner().search_ahead(state, first_action);
+  }
+
   bool in_core(In state) const {
     return system_.distance(state) <= system_.certificate().core_radius;
   }
@@ -73,7 +90,8 @@ class LearningAgent : public Agent,
   /// Whether the nominal policy is in charge: from the core ball, until the error passes the
   /// release radius. Taking over as soon as it left the ball would undo its last manoeuvre.
   bool settles_at(In state) {
-    const bool lingers = settling_ && system_.terminal_controller().policy() == Policy::nominal;
+    const bool lingers =
+        settling_ && system_.whole().terminal_controller().policy() == Policy::nominal;
     settling_ = in_core(state) || (lingers && system_.distance(state) <= options_.release_radius);
     if (settling_) interrupt();
     return settling_;
@@ -81,10 +99,9 @@ class LearningAgent : public Agent,
 
   Mode act_nominally(In state, Out action) const {
     const bool is_inside = in_core(state);
-    // A body that lags would mend the last of its error by manoeuvres that it may have no room for.
-    const Policy terminal_controller =
-        system_.coasts_among_obstacles() ? Policy::hold : system_.terminal_controller().policy();
-    system_.act(is_inside ? terminal_controller : Policy::nominal, state, action);
+    const PlanningTask& whole = system_.whole();
+    whole.act(is_inside ? whole.terminal_controller().policy() : Policy::nominal,
+              actor_.planner().whole_state(state), action);
     return is_inside ? Mode::core : Mode::nominal;
   }
 
@@ -96,10 +113,8 @@ class LearningAgent : public Agent,
     return mode;
   }
 
-  void finish_step(In next) {
-    if (settling_) return;
-    system_.observe(state_, action_, next);
-    planner().advance(action_);
+  void finish_step() {
+    if (!settling_) planner().advance(action_);
   }
 
   bool is_settling() const { return settling_; }

@@ -5,7 +5,12 @@
 namespace calf::agents {
 
 /// The learning agents' planner with the same budget, and no critic at the end of its horizon.
-class Mpc : public Agent, public Planning, public Routed, public Overrulable, public Adaptive {
+class Mpc : public Agent,
+            public Planning,
+            public Routed,
+            public Overrulable,
+            public Adaptive,
+            public PlansAhead {
  public:
   static constexpr auto kName = "mpc";
   static constexpr auto kDescription =
@@ -18,9 +23,17 @@ class Mpc : public Agent, public Planning, public Routed, public Overrulable, pu
         planner_(make_planner(system_, options_, nullptr)) {}
 
   void begin_episode(In /*state*/) override { planner_.forget(); }
-  In plan() const override { return planner_.plan().path(); }
+  void see_added_states(In added) override { planner_.see_added_states(added); }
+  void search_ahead(In state) override {
+    system_.catch_up();
+    planner_.search_ahead(state, {});
+  }
+  In plan() const override { return planner_.path(); }
   Route route() const override { return planner_.plan().route(); }
-  void follow_model() override { system_.follow_model(); }
+  void follow_model() override {
+    system_.follow_model();
+    planner_.follow_model();
+  }
   void overrule(In applied) override { action_ = Vector(applied); }
 
   Mode act(In state, Out action) override {
@@ -30,10 +43,7 @@ class Mpc : public Agent, public Planning, public Routed, public Overrulable, pu
     return Mode::own;
   }
 
-  void observe(In next) override {
-    system_.observe(planner_.plan().state(0), action_, next);
-    planner_.advance(action_);
-  }
+  void observe(In /*next*/) override { planner_.advance(action_); }
 
  private:
   Options options_;

@@ -67,11 +67,11 @@ Point in_world(In pose, Point local) {
   return {pose[0] + local.x * cosine - local.y * sine, pose[1] + local.x * sine + local.y * cosine};
 }
 
-RobotModel::RobotModel(const Settings& settings, const Braking& braking)
+RobotModel::RobotModel(const Settings& settings, std::vector<Actuator> actuators)
     : Model(robot_info(settings)),
       shape_(RobotShape::of(settings)),
       clearance_(settings.real("clearance")),
-      braking_(braking),
+      actuators_(std::move(actuators)),
       wheel_limits_(wheel_limits_of(settings)),
       gain_(settings.real("nominal_gain")),
       position_tolerance_(settings.real("position_tolerance")),

@@ -15,10 +15,11 @@ class RobotModel : public Model,
                    public LyapunovFunction,
                    public Drawing,
                    public Obstructed,
-                   public CoupledActions {
+                   public CoupledActions,
+                   public OwnActuators {
  public:
   /// Throws Refusal.
-  explicit RobotModel(const Settings& settings, const Braking& braking = {});
+  explicit RobotModel(const Settings& settings, std::vector<Actuator> actuators = {});
 
   void dynamics(In state, In action, Out rate) const override;
   void linearize(In state, In action, Out rate, Out by_state, Out by_action) const override;
@@ -30,7 +31,7 @@ class RobotModel : public Model,
   std::span<const Outline> obstacles() const override { return obstacles_; }
   Outline body() const override { return shape_.outline(); }
   double clearance() const override { return clearance_; }
-  Braking braking() const override { return braking_; }
+  std::vector<Actuator> own_actuators() const override { return actuators_; }
   In action_couplings() const override { return wheel_limits_; }
 
   Point position(In state) const override { return {state[0], state[1]}; }
@@ -41,7 +42,7 @@ class RobotModel : public Model,
   RobotShape shape_;
   std::vector<Outline> obstacles_;
   double clearance_;
-  Braking braking_;
+  std::vector<Actuator> actuators_;
   Numbers wheel_limits_;
   double gain_;
   double position_tolerance_;

@@ -100,17 +100,19 @@ ElectronicsDesign read_electronics(const Settings& settings) {
 }
 
 /// The ramps, unless the tyres or the motors give less. The wheels' own inertia equals the body's.
-Braking braking_of(const BodyDesign& body, const ElectronicsDesign& electronics) {
+std::vector<Actuator> actuators_of(const BodyDesign& body, const ElectronicsDesign& electronics) {
   constexpr double kUsableGrip = 0.7 * 9.81;
   constexpr double kLeast = 1e-3;
   const double grip = std::max(kLeast, std::min(kUsableGrip * body.floor_friction,
                                                 body.max_torque / body.wheel_radius / body.mass));
   const double gyration = (std::pow(body.shape.length, 2) + std::pow(body.shape.width, 2)) / 12;
   const double arm = body.wheel_separation / 2;
-  return {.delay = electronics.actuator_delay + body.speed_loop_time,
-          .acceleration = std::min(electronics.max_acceleration, grip),
-          .turn_acceleration = std::min(electronics.max_turn_acceleration,
-                                        grip * arm / std::max(gyration, arm * arm))};
+  const auto with_slew_rate = [&](double rate) {
+    return Actuator{electronics.actuator_delay, body.speed_loop_time, rate};
+  };
+  return {with_slew_rate(std::min(electronics.max_acceleration, grip)),
+          with_slew_rate(std::min(electronics.max_turn_acceleration,
+                                  grip * arm / std::max(gyration, arm * arm)))};
 }
 
 class Box2dPlugin : public EnvironmentPlugin {
@@ -122,14 +124,14 @@ class Box2dPlugin : public EnvironmentPlugin {
       all.insert(all.end(), more.begin(), more.end());
     }
     return {"robot-box2d",
-            "The robot as a rigid body that lags, slips and collides. The agent still sees the "
-            "kinematic model.",
+            "The robot as a rigid body that lags, slips and collides. The agent's model is the "
+            "kinematic one, with the delay and the ramps.",
             all};
   }
 
   std::unique_ptr<Model> make_model(const Settings& settings) const override {
     return std::make_unique<RobotModel>(
-        settings, braking_of(read_body(settings), read_electronics(settings)));
+        settings, actuators_of(read_body(settings), read_electronics(settings)));
   }
 
   std::unique_ptr<Plant> make_plant(const Settings& settings) const override {

@@ -8,7 +8,8 @@ namespace calf::environments {
 namespace {
 
 /// Its accelerations, and an assumed delay for the link and the motors.
-constexpr Braking kBurgerBraking{.delay = 0.1, .acceleration = 2.5, .turn_acceleration = 3.2};
+constexpr Actuator kBurgerSpeed{.delay = 0.1, .slew_rate = 2.5};
+constexpr Actuator kBurgerTurnRate{.delay = 0.1, .slew_rate = 3.2};
 
 Text read_topic(const RosVersion& version, const Settings& settings, const std::string& parameter) {
   const std::string& name = settings.text(parameter);
@@ -84,7 +85,7 @@ PluginInfo RosPlugin::info() const {
 
 std::unique_ptr<Model> RosPlugin::make_model(const Settings& settings) const {
   read_setup(version_, settings);  // So that a bad topic is refused before any run.
-  return std::make_unique<RobotModel>(settings, kBurgerBraking);
+  return std::make_unique<RobotModel>(settings, std::vector{kBurgerSpeed, kBurgerTurnRate});
 }
 
 std::unique_ptr<Plant> RosPlugin::make_plant(const Settings& settings) const {

@@ -96,7 +96,7 @@ class ProgramTest : public QObject {
     Lab lab(home_);
     QCOMPARE(lab.run("--headless study.yaml --out unbroken"), 0);
     QVERIFY(lab.out.starts_with("agent ") && contains(lab.out, "\nnominal    12 "));
-    QVERIFY2(contains(lab.out, "%           -     -         0\n"),
+    QVERIFY2(contains(lab.out, "%           -     -         0       -\n"),
              "no certificate, and no promise");
     QVERIFY(lab.out.ends_with("Report: unbroken/report.html\n"));
     QVERIFY(lab.errors.starts_with("24 runs to do\n") && !contains(lab.errors, "XDG"));

@@ -66,7 +66,7 @@ class ReportTest : public QObject {
     const Scratch out;
     const std::string words = words_of(report_on(kKnownCosts, {.folder = out.path()}));
     QVERIFY(contains(words, "|rest|9|0|38.67|"));
-    QVERIFY(contains(words, "|25.00|0%|–|100%|–|–|0|drive|"));
+    QVERIFY(contains(words, "|25.00|0%|–|100%|–|–|0|–|drive|"));
     QVERIFY(contains(words, "|broken|9|9|–|–|–|0%|–|–|–|"));
     // Nine differences of one sign have p = 2/2⁹, and Holm triples the least of three.
     QVERIFY(contains(words, "|drive|rest|9|9 : 0|0.961|-1.00|0.0039|0.012|cheaper|"));
@@ -89,9 +89,17 @@ sweep: {environment: [robot, counting], shield: [true, false]})",
     QCOMPARE(column_of(out / "summary.csv", "kept"), (Texts{"1", "", "0", ""}));
     // At 0.01 m a sample, it crosses the limit in the 100th of 400.
     QCOMPARE(column_of(out / "summary.csv", "breaches"), (Texts{"0", "301", "0", "0"}));
-    for (const char* cells : {"|Kept|Breaches|", "|1/1|0|", "|–|301|", "|0/1|0|"}) {
+    for (const char* cells :
+         {"|Kept|Breaches|Proved|", "|1/1|0|all|", "|–|301|–|", "|0/1|0|none|"}) {
       QVERIFY2(contains(words, cells), cells);
     }
+    QCOMPARE(column_of(out / "tables/agents.csv", "proved_all").front(), "1");
+  }
+
+  void runs_that_differ_in_what_is_proved_are_counted() {
+    QCOMPARE(report::proved_text({}), "-");
+    QCOMPARE(report::proved_text({.proved = {0, 3, 0}}), "limits");
+    QCOMPARE(report::proved_text({.proved = {4, 0, 12}}), "12 all, 4 none");
   }
 
   void a_box_is_drawn_where_its_axis_says() {
@@ -123,7 +131,8 @@ sweep: {environment: [robot, counting], shield: [true, false]})",
     const std::string words = words_of(
         report_on("{duration: 1, shield: false, sweep: {agent.type: [actor-critic, calf-sarsa]}}",
                   {.folder = out.path()}));
-    QVERIFY2(contains(words, "%|–|–|0|calf-sarsa|") && contains(words, "%|0|–|0|"), words.c_str());
+    QVERIFY2(contains(words, "%|–|–|0|–|calf-sarsa|") && contains(words, "%|0|–|0|"),
+             words.c_str());
     QCOMPARE(column_of(out / "tables/agents.csv", "violations"), (Texts{"", "0"}));
     QCOMPARE(column_of(out / "summary.csv", "violations"), (Texts{"0", "0"}));
   }

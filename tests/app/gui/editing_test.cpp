@@ -142,6 +142,21 @@ class EditingTest : public QObject {
     QVERIFY(!desk.scenario().limits);
   }
 
+  void edits_the_delay_and_the_lag_of_each_action() {
+    Desk desk;
+    desk.open("agent: nominal");
+    desk.type("actuators", "0.1", 0);
+    desk.type("actuators", "1/4", 3);
+    const NamedActuators typed{{"v", {.delay = 0.1}}, {"omega", {.lag = 0.25}}};
+    QVERIFY(desk.scenario().actuators == typed);
+    desk.type("actuators", "-1", 1);
+    QVERIFY(desk.label("problem", "actuators").contains("lag: '-1' is negative"));
+    QVERIFY(desk.scenario().actuators == typed);
+    desk.type("actuators", "0", 1);
+    desk.select("environment.type", "nonholonomic-integrator");
+    QVERIFY(!desk.scenario().actuators);
+  }
+
   void marks_a_bad_value_in_place_and_does_not_run() {
     Desk desk;
     desk.open("agent: nominal");

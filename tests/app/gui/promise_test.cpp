@@ -111,6 +111,17 @@ class PromiseTest : public QObject {
     QCOMPARE(desk.label("promise"), before);
   }
 
+  void it_says_whether_the_promise_is_proved() {
+    Desk desk;
+    desk.open("{agent: nominal, shield: true}");
+    QVERIFY(says(desk, "This is proved for the exact model."));
+    desk.step(2);
+    QCOMPARE(desk.label("proved"), "proved");
+    desk.select("noise.type", "dcl");
+    desk.step(2);
+    QCOMPARE(desk.label("proved"), "not proved");
+  }
+
   void a_deadline_that_cannot_be_made_is_told_before_the_run() {
     Desk desk;
     desk.open("{agent: nominal, shield: true, deadline: 1, duration: 40}");

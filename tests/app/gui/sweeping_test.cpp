@@ -110,6 +110,14 @@ class SweepingTest : public QObject {
     }
   }
 
+  void sweeps_an_actions_delay_and_keeps_its_lag() {
+    Desk desk;
+    desk.open("{agent: nominal, actuators: {v: {lag: 0.2}}}");
+    sweep_list(desk, "actuators", "0\n0.1");
+    QCOMPARE(study(desk).axes().at(0).key, "actuators.v.delay");
+    QVERIFY(study(desk).scenario(1).actuators == (NamedActuators{{"v", {0.1, 0.2}}}));
+  }
+
   void sweeps_tables_plugins_and_a_racers_parameter() {
     Desk desk;
     desk.open("sweep: {agent: [nominal, {type: mpc, horizon: 7}]}");

@@ -33,7 +33,9 @@ def test_it_acts_as_the_lab_does_on_the_same_states():
     controller = calflab.Controller(scenario)
     states = trace[["angle", "rate"]].to_numpy()
     controller.reset(states[0])
-    assert [controller.act(state)[0] for state in states] == pytest.approx(list(trace.torque))
+    # The angle is taken on another turn, so a plan may be refined once more.
+    actions = [controller.act(state)[0] for state in states]
+    assert actions == pytest.approx(list(trace.torque), abs=1e-3)
 
 
 def test_angles_may_come_wrapped():
@@ -106,6 +108,34 @@ def test_bad_states_are_refused_and_do_no_harm():
     with pytest.raises(calflab.InputError, match="outside"):
         controller.reset([2, 0], target=[-1, 0])
     assert controller.act([2, 0])[0] < 0
+
+
+def test_it_tells_whether_the_promise_is_kept():
+    controller = calflab.Controller(CART)
+    assert controller.kept is None and controller.proved is None
+    drive(controller, steps=5)
+    assert controller.kept is True
+    controller.act([-1, 0])
+    assert controller.kept is False
+    unshielded = calflab.Controller(CART, set={"shield": False})
+    drive(unshielded, steps=5)
+    assert unshielded.kept is None and unshielded.proved is None
+
+
+def test_a_step_that_the_model_cannot_explain_ends_the_proof():
+    controller = calflab.Controller(CART, set={"model": "given"})
+    drive(controller, mass=4, steps=5)
+    assert controller.proved == "none"
+
+
+def test_a_proposal_that_is_not_finite_is_replaced_by_the_shield_or_else_refused():
+    controller = calflab.Controller(CART, set={"shield": False})
+    controller.reset([2, 0])
+    with pytest.raises(ValueError, match="^proposal: .* not finite"):
+        controller.act([2, 0], proposal=[math.nan])
+    controller = calflab.Controller(CART)
+    controller.reset([2, 0])
+    assert np.isfinite(controller.act([2, 0], proposal=[math.nan])).all() and controller.shielded
 
 
 def test_threads_may_share_one():

@@ -53,11 +53,35 @@ def test_the_shield_keeps_its_promise_whatever_the_learner_does():
     nominal = calflab.run({"environment": CART, "agent": "nominal"}).summary.total_cost[0]
     infos, cost = contrary_episode(shield=True)
     assert infos[-1]["reached"] and infos[-1]["kept"]
+    assert infos[-1]["proved"] == "all" and infos[-1]["agent_faults"] == 0
     assert min(info["state"][0] for info in infos) >= -0.5
     assert cost == pytest.approx(infos[-1]["total_cost"]) and cost <= 2 * nominal
     assert all(info["shielded"] == (info["action"][0] != -4) for info in infos)
     infos, _ = contrary_episode(shield=False)
-    assert infos[-1]["breaches"] > 0 and "kept" not in infos[-1]
+    assert infos[-1]["breaches"] > 0 and not {"kept", "proved"} & infos[-1].keys()
+
+
+def test_the_shield_overrules_an_action_that_is_not_finite():
+    env = calflab.ScenarioEnv({"environment": CART, "shield": True})
+    env.reset(seed=1)
+    with pytest.raises(ValueError, match="^action: "):
+        env.step([np.nan, np.nan])
+    infos = [env.step([np.nan])[4] for _ in range(200)]
+    assert all(info["shielded"] and np.isfinite(info["action"]).all() for info in infos)
+    assert infos[-1]["kept"] and infos[-1]["agent_faults"] == 200
+
+
+def test_a_delay_holds_a_command_back():
+    late = {"force": {"delay": 0.1}}
+    for scenario in {"environment": CART, "actuators": late}, {**CART, "actuators": late}:
+        env = calflab.ScenarioEnv(scenario)
+        env.reset(seed=1)
+        assert [env.step([4])[4]["state"][1] for _ in range(2)] == pytest.approx([0, 0.2])
+
+
+def test_bad_actuators_are_refused():
+    with pytest.raises(calflab.InputError, match="actuators.force.lag: '-1' is negative"):
+        calflab.ScenarioEnv(CART, set={"actuators.force.lag": -1})
 
 
 def test_starts_follow_the_seed():

@@ -1,4 +1,5 @@
 #include <QTest>
+#include <utility>
 
 #include "core/control/learning/model_learner.hpp"
 #include "core/scenario/agent_file.hpp"
@@ -55,8 +56,10 @@ Numbers rates_of(const Model& model, In state, In action) {
   return rates;
 }
 
-/// Shows the learner random actions on the true system.
-void jostle(ModelLearner& learner, const ScenarioTask& task, int steps) {
+/// Shows the learner random actions on the true system, and calls `after_step` after each.
+void excite(
+    ModelLearner& learner, const ScenarioTask& task, int steps,
+    const std::function<void()>& after_step = [] {}) {
   const TaskWithModel truth(task, task.true_model());
   const ActionVariable& limits = task.model().info().actions[0];
   Random random(1);
@@ -66,6 +69,7 @@ void jostle(ModelLearner& learner, const ScenarioTask& task, int steps) {
     const Numbers action{random.uniform(limits.low, limits.high)};
     Motion(truth).advance(state, action);
     learner.observe({before, action, state});
+    after_step();
   }
 }
 
@@ -150,18 +154,50 @@ class LearningTest : public QObject {
     const Scenario scenario = read("{environment: acrobot, plant: {mass2: 1.3, length1: 0.8}}");
     const ScenarioTask task(scenario, plugins());
     ModelLearner learner(task, family_of(scenario, plugins(), task.model()));
-    jostle(learner, task, 40);
+    excite(learner, task, 40);
     const Numbers state{2, -1, 3, 1};
     const Numbers truth = rates_of(task.true_model(), state, Numbers{4});
     const Numbers learned = rates_of(learner.task().model(), state, Numbers{4});
     QVERIFY(squared_distance(learned, truth) < 1e-6 * dot(truth, truth));
   }
 
+  void a_refit_is_spread_over_samples_and_switches_the_model_at_its_end() {
+    const Scenario scenario = read("{environment: acrobot, plant: {mass2: 1.3}}");
+    const ScenarioTask task(scenario, plugins());
+    const ModelFamily family = family_of(scenario, plugins(), task.model());
+    // No fit succeeds until many steps are stored, so the first that does is a long one.
+    bool refuses = true;
+    std::size_t models_made = 0;
+    ModelFamily counted = family;
+    counted.make = [&](In values) {
+      models_made += refuses ? 0 : 1;
+      return refuses ? nullptr : family.make(values);
+    };
+    ModelLearner learner(task, counted);
+    const Numbers state{2, -1, 3, 1};
+    const Numbers truth = rates_of(task.true_model(), state, Numbers{4});
+    const auto relative_error = [&] {
+      const Numbers learned = rates_of(learner.task().model(), state, Numbers{4});
+      return std::sqrt(squared_distance(learned, truth)) / norm(truth);
+    };
+    std::size_t most_made = 0;
+    std::vector<std::size_t> stored;  // At each sample that made models, before the switch.
+    excite(learner, task, 600, [&] {
+      refuses = learner.experience().size() < 200;
+      most_made = std::max(most_made, models_made);
+      if (std::exchange(models_made, 0) > 0 && relative_error() > 1e-3)
+        stored.push_back(learner.experience().size());
+    });
+    QVERIFY(most_made < family.given.size());  // Less than one Jacobian takes.
+    QVERIFY(stored.size() >= 4 && stored.back() > stored.front());
+    VERIFY_NEAR(relative_error(), 0, 1e-4);
+  }
+
   void terms_make_up_for_what_no_parameter_can() {
     const ScenarioTask task(
         read("{environment: driven-pendulum, plant: {friction: 0.03, wind: 0.2}}"), plugins());
     ModelLearner learner(task, ModelFamily());
-    jostle(learner, task, 100);
+    excite(learner, task, 100);
     learner.begin_episode();
     const Numbers far{0.5, 4};
     const double missed = rates_of(learner.task().model(), far, Numbers{1})[1] -
@@ -264,15 +300,15 @@ class LearningTest : public QObject {
   void a_saved_agent_keeps_its_model_for_another_target_and_cost() {
     const Workshop shop;
     const std::string yaml = "environment: driven-pendulum\nmodel: unknown\n";
-    Simulation teacher(read(yaml + "episodes: 2"), plugins());
-    run(teacher);
-    shop.write("agent.json", agent_file_text(teacher.scenario(), teacher.task().model().info(),
-                                             teacher.knowledge()));
+    Simulation first(read(yaml + "episodes: 2"), plugins());
+    run(first);
+    shop.write("agent.json",
+               agent_file_text(first.scenario(), first.task().model().info(), first.knowledge()));
     const std::string task = "target: [0.03, 0]\ncost: {weights: [5, 0.2, 0.1]}\n";
-    const EpisodeSummary pupil =
+    const EpisodeSummary second =
         run(shop.study(yaml + task + "agent: {start_from: agent.json}").scenario(0)).last();
     const double told = run(read("environment: driven-pendulum\n" + task)).last().total_cost;
-    VERIFY_NEAR(pupil.total_cost / told, 1, 0.05);
+    VERIFY_NEAR(second.total_cost / told, 1, 0.05);
   }
 
   void under_auto_an_agent_that_is_not_adaptive_keeps_the_environments_own_model() {

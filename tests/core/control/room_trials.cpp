@@ -161,16 +161,13 @@ RoomVerdict run_among_obstacles(const Scenario& scenario, const PluginRegistry& 
   Simulation simulation(scenario, registry);
   Outcome outcome;
   RoomVerdict verdict;
+  const double before = processor_seconds();
+  simulation.prepare();
+  verdict.first_seconds = processor_seconds() - before;
   while (!simulation.finished()) {
     const double start = processor_seconds();
     const Sample& sample = simulation.step();
-    // Algorithm 3 first plans at its second step.
-    const double seconds = processor_seconds() - start;
-    if (outcome.samples.size() < 2) {
-      verdict.first_seconds += seconds;
-    } else {
-      verdict.later_seconds = std::max(verdict.later_seconds, seconds);
-    }
+    verdict.later_seconds = std::max(verdict.later_seconds, processor_seconds() - start);
     outcome.samples.push_back(sample);
   }
   verdict.summary = simulation.summary();

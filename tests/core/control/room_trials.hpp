@@ -18,7 +18,7 @@ double least_gap(const Outcome& outcome, const Scenario& scenario);
 struct RoomVerdict {
   EpisodeSummary summary;
   double least_gap = 0;
-  double first_seconds = 0;  ///< Of the first decision, and of the slowest one after it.
+  double first_seconds = 0;  ///< Of the reset, and of the slowest decision after it.
   double later_seconds = 0;
 };
 

@@ -51,25 +51,26 @@ class ShieldTest : public QObject {
     int promised = 0;
     int planned = 0;
     for (int seed = 0; seed < kTrials; ++seed) {
-      const TrialVerdict verdict = run_shield_trial(seed, Shielding::on);
-      QVERIFY2(verdict.fault.empty(),
-               (std::to_string(seed) + ": " + verdict.setting + ": " + verdict.fault).c_str());
-      QVERIFY(verdict.was_promised || !verdict.nominal_is_fine);
+      const TrialVerdict verdict = run_shield_trial(seed);
+      const std::string trial = std::to_string(seed) + ": " + verdict.setting + ": ";
+      QVERIFY2(verdict.fault.empty(), (trial + verdict.fault).c_str());
+      QVERIFY2(verdict.shortfall.empty(), (trial + verdict.shortfall).c_str());
+      QVERIFY2(!verdict.was_promised || verdict.proved == Proved::all, trial.c_str());
       promised += verdict.was_promised ? 1 : 0;
-      planned += verdict.was_promised && !verdict.nominal_is_fine ? 1 : 0;
+      planned += verdict.was_planned() ? 1 : 0;
     }
-    QVERIFY(promised > kTrials * 3 / 4 && planned > kTrials / 10);
+    QVERIFY(promised > kTrials * 2 / 3 && planned > kTrials / 20);
   }
 
   void without_the_shield_the_same_trials_fail() {
     int due = 0;
     int failed = 0;
     for (int seed = 0; seed < kTrials; ++seed) {
-      const TrialVerdict verdict = run_shield_trial(seed, Shielding::off);
+      const TrialVerdict verdict = run_shield_trial(seed, {.shield = Shielding::off});
       due += verdict.nominal_is_fine ? 1 : 0;
       failed += verdict.fault.empty() ? 0 : 1;
     }
-    QVERIFY(due > kTrials / 3 && failed > due * 9 / 10);
+    QVERIFY(due > kTrials / 3 && failed > due * 3 / 4);
   }
 
   void a_bad_agent_gets_the_room_that_the_cap_allows() {

@@ -1,131 +1,140 @@
 #include "tests/core/control/shield_trials.hpp"
 
 #include "core/study/study.hpp"
+#include "core/systems/system_plugin.hpp"
+#include "core/text/number_text.hpp"
 #include "tests/core/control/bad_agent.hpp"
+#include "tests/core/control/trial_judge.hpp"
 #include "tests/support/stand_ins.hpp"
 
 namespace calf::test {
 namespace {
 
-struct Arena {
-  std::string yaml;
-  Numbers reach;  ///< How far from the target each state may start.
+constexpr double kCostRounding = 1e-6;
+constexpr double kCapSlack = 1e-3;  // The shield may bound the cost that is left near the target.
+
+std::size_t vice_of(std::uint64_t seed) {
+  return seed % kViceNames.size();
+}
+
+std::string scenario_text(const RandomSystem& system, const std::string& name) {
+  const std::string environment =
+      system.is_robot() ? "{type: robot, position_tolerance: " + number_text(system.tolerance[0]) +
+                              ", heading_tolerance: " + number_text(system.tolerance[2]) + "}"
+                        : name;
+  return "environment: " + environment + "\nagent: nominal\nshield: false\n" + system.scenario;
+}
+
+NamedActuators slow_actuators_of(const RandomSystem& system) {
+  NamedActuators named;
+  for (std::size_t a = 0; a < system.actuators.size(); ++a) {
+    if (system.actuators[a] != Actuator{})
+      named[system.coordinates[system.size() + a].name] = system.actuators[a];
+  }
+  return named;
+}
+
+struct Episode {
+  EpisodeSummary at_reset;
+  EpisodeSummary at_end;
+  Judgement judgement;
+  std::string failure;  ///< Why the run stopped early, if it did.
+  bool has_begun = false;
 };
 
-const std::vector<Arena>& arenas() {
-  static const std::vector<Arena> all{
-      {"environment: robot\nduration: 25\nsampling_time: 0.2", {0.5, 0.5, 2}},
-      {"environment: rod-pendulum\nduration: 4", {0.35, 0.5}},
-      {"environment: cart-pole\nduration: 5\nsampling_time: 0.05", {0.5, 0.2, 0.15, 0.2}},
-      {"environment: two-tank\nsampling_time: 2", {0.3, 0.3}},
-      {"environment: lander\nduration: 12\nsampling_time: 0.2", {1, 0.3, 0.1, 0.05, 0.1, 0.1}},
-      {"environment: systems/magnet.system.yaml", {0.001, 0.01}},
-      {"environment: systems/seesaw.system.yaml", {1, 0.5}},
-  };
-  return all;
-}
-
-Scenario arena_scenario(std::size_t index) {
-  static const std::vector<Scenario> scenarios = [] {
-    std::vector<Scenario> read;
-    for (const Arena& arena : arenas()) {
-      const auto document = ScenarioDocument::read_text(arena.yaml + "\nagent: nominal",
-                                                        source_path("tests/core/control/scenario"));
-      read.push_back(Study(document, plugins()).scenario(0));
-    }
-    return read;
-  }();
-  return scenarios[index];
-}
-
-/// Limits lie beyond the start and the target, and often within the nominal policy's swing.
-void randomise(Scenario& scenario, In reach, Random& random) {
-  const ScenarioTask task(scenario, plugins());
-  scenario.limits.emplace();
-  for (std::size_t i = 0; i < reach.size(); ++i) {
-    const double target = scenario.target[i];
-    const double start = scenario.start[i] = target + reach[i] * random.uniform(-1, 1);
-    if (random.uniform() < 0.5) continue;
-    const auto room = [&] { return reach[i] * std::exp(random.uniform(-1.5, 2)); };
-    (*scenario.limits)[task.model().info().states[i].name] = {std::min(start, target) - room(),
-                                                              std::max(start, target) + room()};
+/// Throws Refusal. Only an episode that has a promise, or else `is_due`, is run and judged.
+Episode run_episode(const RandomSystem& system, const Scenario& scenario,
+                    const PluginRegistry& registry, bool is_due) {
+  Simulation simulation(scenario, registry);
+  Episode episode;
+  std::vector<Sample> samples;
+  try {
+    simulation.prepare();
+    episode.has_begun = true;
+    episode.at_reset = simulation.summary();
+    if (!is_due && !episode.at_reset.kept) return episode;
+    while (!simulation.finished()) samples.push_back(simulation.step());
+  } catch (const std::exception& error) {
+    episode.failure = std::string("the run failed: ") + error.what();
   }
-  scenario.deadline = scenario.duration * std::min(1.0, random.uniform(0.4, 1.2));
-  scenario.cost_cap = std::max(1.0, std::exp(random.uniform(-0.3, 2.5)));
-  scenario.seed = random.bits();
+  episode.at_end = simulation.summary();
+  episode.judgement = judge(system, simulation.task(), samples);
+  return episode;
 }
 
-Numbers runge_kutta(const Model& model, const Numbers& state, In action, double seconds) {
-  Numbers next = state;
-  Numbers rate(state.size());
-  for (const auto& [reach, weight] : {std::pair(0.0, 1), {0.5, 2}, {0.5, 2}, {1.0, 1}}) {
-    Numbers probe = state;
-    add_scaled(probe, reach * seconds, rate);
-    model.dynamics(probe, action, rate);
-    add_scaled(next, weight * seconds / 6, rate);
-  }
-  return next;
+std::string fault_in(const Episode& episode, double cap) {
+  if (!episode.judgement.fault.empty()) return episode.judgement.fault;
+  const double cost = std::max(episode.at_end.total_cost, episode.judgement.least_cost);
+  if (cost > cap * (1 + kCostRounding))
+    return "over the cap by a share of " + number_text(cost / cap - 1, 2);
+  if (episode.at_end.kept == false || episode.at_end.breaches > 0) return "reported as broken";
+  return episode.failure;
 }
 
-bool passes_a_limit(const Task& task, In state) {
-  for (std::size_t i = 0; i < state.size(); ++i) {
-    const Limit& limit = task.limits()[i];
-    if (std::max(limit.low - state[i], state[i] - limit.high) > 1e-12) return true;
-  }
-  return false;
-}
+void try_system(const RandomSystem& system, Vice vice, Shielding shield, TrialVerdict& verdict) {
+  const StandInAgent agent(
+      [&](const Settings& /*settings*/, const Task& task) { return make_bad_agent(task, vice); });
+  // A registry keeps each file that it has opened, so the system is given to it as a factory.
+  std::optional<SystemPlugin> environment;
+  PluginRegistry registry = agent.registry();
+  if (!system.is_robot()) registry.add(environment.emplace(system.file, "random.system.yaml"));
+  Scenario scenario =
+      Study(ScenarioDocument::read_text(scenario_text(system, "random"), "trial"), registry)
+          .scenario(0);
+  if (const NamedActuators slow = slow_actuators_of(system); !slow.empty())
+    scenario.actuators = slow;
 
-/// What the samples show to be wrong with the deadline or the limits, between samples too.
-std::string fault_in(const Outcome& outcome, const Scenario& scenario) {
-  const ScenarioTask task(scenario, plugins());
-  const int parts = as_discrete(task.model()) ? 0 : substeps_of(task.model(), task.sampling_time());
-  Numbers error(scenario.start.size());
-  for (const Sample& sample : outcome.samples) {
-    task.error(sample.state, error);
-    // A deadline between two samples is made only by being home at the earlier one.
-    const bool is_due = sample.t + scenario.sampling_time * (1 - 1e-9) > scenario.deadline;
-    if (is_due && !task.model().arrived(error)) return "late";
-    if (passes_a_limit(task, sample.state)) return "past a limit";
-    Numbers between = sample.state;
-    for (int part = 1; part < parts && !sample.ends_episode(); ++part) {
-      between = runge_kutta(task.model(), between, sample.action, task.sampling_time() / parts);
-      if (passes_a_limit(task, between)) return "past a limit between samples";
-    }
+  const Episode nominal = run_episode(system, scenario, registry, true);
+  verdict.nominal_is_fine = fault_in(nominal, kInfinity).empty() && !nominal.judgement.is_close;
+  const double due_cap =
+      verdict.nominal_is_fine ? system.cost_cap * nominal.at_end.total_cost : kInfinity;
+
+  scenario.agent = {StandInAgent::kName};
+  scenario.shield = shield;
+  const bool is_bare = shield == Shielding::off && verdict.nominal_is_fine;
+  const Episode episode = run_episode(system, scenario, registry, is_bare);
+  const double promised_cap = episode.at_reset.promised_cost;
+  verdict.was_promised = episode.at_reset.kept.has_value();
+  verdict.proved = episode.at_end.proved;
+  if (verdict.was_promised || is_bare || !episode.has_begun) {
+    verdict.fault = fault_in(episode, std::fmin(due_cap, promised_cap));
   }
-  return "";
+  if (!verdict.nominal_is_fine || is_bare) return;
+  if (!verdict.was_promised) verdict.shortfall = "a promise is due, and none was made";
+  if (std::abs(promised_cap - due_cap) > kCapSlack * due_cap) {
+    verdict.shortfall =
+        "the cap is " + number_text(promised_cap / due_cap, 5) + " times that which is due";
+  }
 }
 
 }  // namespace
 
-TrialVerdict run_shield_trial(std::uint64_t seed, Shielding shield) {
-  Random random(seed);
-  // The arenas that are quick to run come round more often.
-  constexpr std::array kRota{0, 1, 2, 3, 4, 5, 6, 1, 3, 5, 6, 1, 5, 6, 1, 3, 5, 6, 1, 5, 6};
-  const std::size_t arena = kRota[seed % kRota.size()];
-  const std::size_t vice = seed / kRota.size() % kViceNames.size();
-  Scenario scenario = arena_scenario(arena);
-  randomise(scenario, arenas()[arena].reach, random);
-  TrialVerdict verdict{.setting = scenario.environment.name() + ", " + kViceNames[vice]};
-
-  const Outcome nominal = run(scenario);
-  verdict.nominal_is_fine = fault_in(nominal, scenario).empty();
-
-  const StandInAgent plugin([&](const Settings& /*settings*/, const Task& task) {
-    return std::make_unique<BadAgent>(task, static_cast<Vice>(vice));
-  });
-  scenario.agent = {StandInAgent::kName};
-  scenario.shield = shield;
-  const Outcome outcome = run(scenario, plugin.registry());
-  const EpisodeSummary& summary = outcome.last();
-  verdict.was_promised = summary.kept.has_value();
-  if (!verdict.was_promised && !verdict.nominal_is_fine) return verdict;
-
-  verdict.fault = fault_in(outcome, scenario);
-  const double cap = verdict.nominal_is_fine ? scenario.cost_cap * nominal.last().total_cost
-                                             : summary.promised_cost;
-  if (summary.total_cost > cap * (1 + 1e-6)) verdict.fault += " over the cap";
-  if (summary.kept == false) verdict.fault += " reported as broken";
+TrialVerdict run_shield_trial(std::uint64_t seed, TrialOptions options) {
+  const RandomSystem system = random_system(seed, options.slow_actuators);
+  TrialVerdict verdict{.setting = system.kind + "; " + kViceNames[vice_of(seed)]};
+  try {
+    try_system(system, static_cast<Vice>(vice_of(seed)), options.shield, verdict);
+  } catch (const InputError& error) {
+    return {.setting = verdict.setting, .refusal = error.what()};
+  } catch (const Refusal& error) {
+    return {.setting = verdict.setting, .refusal = error.what()};
+  } catch (const std::exception& error) {
+    verdict.fault = std::string("the set-up failed: ") + error.what();
+  }
   return verdict;
+}
+
+std::string describe_shield_trial(std::uint64_t seed, TrialOptions options) {
+  const RandomSystem system = random_system(seed, options.slow_actuators);
+  std::string text = "# " + system.kind + "; " + kViceNames[vice_of(seed)] + "\n" + system.file +
+                     "---\n" + scenario_text(system, "random.system.yaml");
+  const NamedActuators slow = slow_actuators_of(system);
+  if (!slow.empty()) text += "actuators:\n";
+  for (const auto& [name, actuator] : slow) {
+    text += "  " + name + ": {delay: " + number_text(actuator.delay) +
+            ", lag: " + number_text(actuator.lag) + "}\n";
+  }
+  return text;
 }
 
 }  // namespace calf::test

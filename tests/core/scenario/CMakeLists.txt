@@ -1,4 +1,5 @@
 calf_add_test(accepted_forms_test)
+calf_add_test(actuators_test)
 calf_add_test(bad_scenario_test)
 calf_add_test(document_test)
 calf_add_test(promise_keys_test)

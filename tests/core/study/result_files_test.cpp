@@ -125,6 +125,29 @@ class ResultFilesTest : public QObject {
     QCOMPARE(read.way_home_cost, 2.0);
   }
 
+  void what_is_proved_reads_back_beside_a_counter_called_proved() {
+    const std::vector<std::string> counters{"proved"};
+    const SummaryFormat format(study_of("agent: nominal"), counters);
+    QVERIFY(format.header().ends_with(",shield_share,lab_proved,agent_faults\n"));
+    const auto read = [&](const std::string& row) {
+      std::istringstream input(format.header() + row);
+      SummaryRow found;
+      read_summary(input, "s.csv", counters, [&](const SummaryRow& each) { found = each; });
+      return found;
+    };
+    SummaryRow row{
+        .total_cost = 1, .own_share = 1, .violations = 0, .counts = {7}, .agent_faults = 1e5};
+    QVERIFY(!read(format.row(row)).proved);
+    for (const Proved proved : {Proved::none, Proved::limits, Proved::all}) {
+      row.proved = proved;
+      QVERIFY(read(format.row(row)).proved == proved);
+    }
+    std::string text = format.row(row);
+    QVERIFY(text.ends_with(",all,100000\n") && read(text).agent_faults == 1e5);
+    text.replace(text.rfind("all"), 3, "yes");
+    QVERIFY(contains(refusal_of([&] { read(text); }), "s.csv:2: lab_proved: "));
+  }
+
   void a_damaged_trace_is_refused_or_gives_sound_samples() {
     Scenario scenario = scenario_for("nominal");
     scenario.duration = 0.2;

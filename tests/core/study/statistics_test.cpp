@@ -109,10 +109,10 @@ class StatisticsTest : public QObject {
   /// stats.bootstrap((x,), np.mean, method="percentile", n_resamples=400000)
   void the_bootstrap_matches_scipy() {
     const Numbers values = sequence(40, [](int i) { return std::pow(i * 37 % 101, 2) / 100; });
-    const Interval fine = bootstrap_interval(values, 200000);
+    const ConfidenceInterval fine = bootstrap_interval(values, 200000);
     VERIFY_NEAR(fine.low, 24.279, 0.12);
     VERIFY_NEAR(fine.high, 43.242, 0.12);
-    const Interval usual = bootstrap_interval(values);
+    const ConfidenceInterval usual = bootstrap_interval(values);
     VERIFY_NEAR(usual.low, 24.279, 0.9);
     VERIFY_NEAR(usual.high, 43.242, 0.9);
   }
@@ -125,7 +125,7 @@ class StatisticsTest : public QObject {
       const Numbers values =
           sequence(trial % 2 == 0 ? 40 : 80, [&](int) { return std::round(4 * random.normal()); });
       if (signed_rank_test(values).p < 0.05) ++rejected;
-      const Interval interval = bootstrap_interval(values, 400);
+      const ConfidenceInterval interval = bootstrap_interval(values, 400);
       if (interval.low > 0 || interval.high < 0) ++missed;
     }
     VERIFY_NEAR(rejected, 50, 21);

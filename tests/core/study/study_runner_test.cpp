@@ -45,7 +45,7 @@ class StudyRunnerTest : public QObject {
     QVERIFY(contents(out / "summary.csv")
                 .starts_with("run,episode,environment,agent,noise,seed,target,status,total_cost,"
                              "reached,reach_time,own_share,violations,breaches,promised_cost,kept,"
-                             "shield_share\n"
+                             "shield_share,proved,agent_faults\n"
                              "0,0,robot,base,dcl,9007199254740993,\"[1, 0, 0]\",ok,"));
     QCOMPARE(column_of(out / "timing.csv", "decisions"), Texts(4, "240"));
 
@@ -57,6 +57,32 @@ class StudyRunnerTest : public QObject {
       QCOMPARE(results.outcome(each).own_share, direct.last().own_share());
       QCOMPARE(column_of(trace_file(out.path(), each), "t").size(), direct.samples.size());
     }
+  }
+
+  void what_is_proved_is_recorded_for_each_promise() {
+    const Scratch out;
+    run_study("{agent: nominal, duration: 60, sweep: {shield: [true, false], noise: [none, dcl]}}",
+              {.folder = out.path()});
+    QCOMPARE(column_of(out / "summary.csv", "proved"), (Texts{"all", "none", "", ""}));
+    QCOMPARE(column_of(out / "summary.csv", "agent_faults"), Texts(4, "0"));
+    QVERIFY(std::stod(column_of(out / "timing.csv", "setup_time")[0]) > 0);
+    const GroupSummary summary = Results::open(out.path(), probes()).summarize({});
+    QVERIFY(summary.runs_proved(Proved::all) == 1 && summary.runs_proved(Proved::none) == 1);
+  }
+
+  void a_failing_agent_under_the_shield_is_ok_and_is_warned_of() {
+    const Scratch out;
+    const Study study =
+        study_of("{agent: {type: probe, breaks_after: 30}, shield: true, duration: 1, episodes: 3}",
+                 probes());
+    StudyRunner runner(study, probes(), {.folder = out.path()});
+    std::string words;
+    const StudyProgress end =
+        runner.run(false, {}, [&](const Shortfall& told) { words = told.words; });
+    QCOMPARE(column_of(out / "summary.csv", "status"), Texts(3, "ok"));
+    QCOMPARE(column_of(out / "summary.csv", "agent_faults"), (Texts{"0", "10", "20"}));
+    QCOMPARE(end.with_agent_faults, 1U);
+    QVERIFY2(contains(words, "30 times, first in episode 1, at t = 0.5 s: "), words.c_str());
   }
 
   void jobs_and_shards_change_no_byte() {

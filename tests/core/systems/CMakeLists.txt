@@ -1,4 +1,5 @@
 calf_add_test(expression_test)
+calf_add_test(enclosure_test)
 calf_add_test(system_file_test)
 calf_add_test(bad_system_test)
 calf_add_test(bundled_systems_test)

@@ -38,6 +38,11 @@ class BadSystemTest : public QObject {
     row("duration", "durtion", "13: durtion", "did you mean 'duration'?");
     row("duration: 12", "version: 2", "13: version", "install a newer release");
     row("duration: 12", "nominal: {force: pull}", "13: nominal.force", "depends on the action");
+    row("duration: 12", "actuators: {forse: {lag: 1}}", "13: actuators.forse", "'force'");
+    row("duration: 12", "actuators: {force: {lags: 1}}", "13: actuators.force.lags", "'lag'");
+    row("duration: 12", "actuators: {force: 1}", "13: actuators.force", "a map with delay, lag");
+    row("duration: 12", "actuators: {force: {lag: -mass}}", "13: actuators.force.lag", "0 or more");
+    row("duration: 12", "actuators: {force: {delay: x}}", "13: actuators.force.delay", "changes");
     row("duration: 12", "lyapunov: x^2", "13: lyapunov", "add `nominal`");
     row("duration: 12", "drawing: {trail: [x], shapes: []}", "13: drawing.trail", "write [x, y]");
     row("target: [0, 0]", "target: [0, 1]", "10: target", "no action within its limits holds");

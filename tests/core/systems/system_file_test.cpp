@@ -1,6 +1,7 @@
 #include <QTest>
 
 #include "core/checks/conformance.hpp"
+#include "core/scenario/actuators.hpp"
 #include "core/study/results.hpp"
 #include "tests/core/systems/workshop.hpp"
 #include "tests/support/near.hpp"
@@ -57,6 +58,19 @@ class SystemFileTest : public QObject {
   Q_OBJECT
 
  private slots:
+  void a_scenarios_actuators_replace_the_files() {
+    const Workshop shop;
+    const auto actuators = [&](const std::string& more) {
+      const Scenario scenario =
+          shop.scenario(std::string(kCart) + "actuators: {force: {delay: 0.1, lag: mass/8}}", more);
+      return actuators_by_action(scenario.actuators, ScenarioTask(scenario, plugins()).model());
+    };
+    QCOMPARE(actuators(""), (std::vector<Actuator>{{0.1, 0.25}}));
+    QCOMPARE(actuators("sweep: {environment.mass: [4]}"), (std::vector<Actuator>{{0.1, 0.5}}));
+    QCOMPARE(actuators("actuators: {force: {lag: 0.2}}"), (std::vector<Actuator>{{0, 0.2}}));
+    QCOMPARE(actuators("actuators: {}"), std::vector<Actuator>(1));
+  }
+
   void a_closing_deg_covers_the_quotient_in_the_task() {
     const Workshop shop;
     shop.write("my.system.yaml", R"(parameters: {band: 1, half: (1/2 deg)}

@@ -178,8 +178,11 @@ class AgentParametersTest : public QObject {
   }
 
   void epsilon_and_nu_bound_the_critics_fall() {
-    const std::vector<Sample> samples =
-        run_for(3, {{"rise_rate", 40.0}, {"decay_rate", 500.0}, {"relative_decay", 0.0}}).samples;
+    Scenario scenario = test::scenario_for(
+        "calf-sarsa", {{"rise_rate", 40.0}, {"decay_rate", 500.0}, {"relative_decay", 0.0}});
+    scenario.duration = 3;
+    scenario.shield = Shielding::off;  // Its steps have no margins.
+    const std::vector<Sample> samples = test::run(scenario).samples;
     for (std::size_t i = 0; i + 1 < samples.size(); ++i) {
       const double fall = samples[i].critic - samples[i + 1].critic;
       QVERIFY(fall >= 0.05 * (500 - 40));

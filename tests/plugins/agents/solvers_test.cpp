@@ -193,25 +193,6 @@ class SolversTest : public QObject {
     QCOMPARE(lessons[0].value, 0.75 * (2 + 0.5 * 20) + 0.25 * (2 + 0.5 * 3 + 0.125 * 10));
     QCOMPARE(lessons[1].value, 0.75 * (1 + 0.5 * 30) + 0.25 * (1 + 0.5 * 2 + 0.25 * 20));
   }
-
-  void the_lag_of_a_first_order_actuator_is_found() {
-    const Bench bench;
-    for (const double lag : {0.0, 0.4}) {
-      LagEstimate estimate(bench.system);
-      Vector state(3);
-      Vector realized(2);
-      for (int step = 0; step < 200; ++step) {
-        const std::array command{0.2, step / 20 % 2 == 0 ? 2.0 : -2.0};
-        realized[0] = command[0];
-        realized[1] += 0.05 / (0.05 + lag) * (command[1] - realized[1]);
-        const Vector next = bench.system.predict(state, realized);
-        estimate.observe(state, command, bench.system.predict(state, command), next);
-        state = next;
-      }
-      QCOMPARE(estimate.seconds(0), 0.0);
-      VERIFY_NEAR(estimate.seconds(1), lag, lag / 10);
-    }
-  }
 };
 
 QTEST_GUILESS_MAIN(SolversTest)

@@ -44,7 +44,7 @@ class Learner {
 
  private:
   static constexpr double kLeastError = 1e-3;
-  static constexpr double kLongestStay = 1000;  // Beats.
+  static constexpr double kLongestStay = 1000;  // Time constants.
 
   /// With no discount, the value of a state that no plan improves on would grow without end.
   void cap(Lesson& lesson) const {

@@ -1,0 +1,34 @@
+// What the lab and the agents that come with it know beyond the installed interfaces.
+#pragma once
+
+#include <calf/agent.hpp>
+#include <calf/limits.hpp>
+
+#include "core/control/problem/interval.hpp"
+
+namespace calf {
+
+/// Optional, for a Task whose state's cost is a weighted sum of squared errors, plus zones.
+class TaskDetails {
+ public:
+  virtual ~TaskDetails() = default;
+
+  virtual std::span<const Actuator> actuators() const = 0;  ///< One for each action, or none.
+
+  /// An upper bound on what the zones add to the running cost within a box of states.
+  virtual double most_zone_cost(std::span<const Interval> box) const = 0;
+};
+
+/// Optional, for an Agent that plans on the whole problem.
+class PlansAhead {
+ public:
+  virtual ~PlansAhead() = default;
+
+  /// Comes before each call that shows it a new state.
+  virtual void see_added_states(In added) = 0;
+
+  /// Comes after the `begin_episode` of a reset or a push, when there is time for a whole search.
+  virtual void search_ahead(In state) = 0;
+};
+
+}  // namespace calf

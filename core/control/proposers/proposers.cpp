@@ -1,0 +1,158 @@
+#include "core/control/proposers/proposers.hpp"
+
+namespace calf {
+
+Proposers::Proposers(const PlanningTask& task)
+    : task_(task),
+      motion_(task.task()),
+      proposal_(Plan(task.states(), task.actions(), Search::capacity_for(task.time_scales()))),
+      margins_(task.states()) {}
+
+void Proposers::reset() {
+  admitting_ = mending_ = searching_ = {};
+  if (planner_) planner_->forget();
+}
+
+BackupPlanner& Proposers::planner() {
+  if (!planner_) planner_ = std::make_unique<BackupPlanner>(task_);
+  planner_->tighten(margins_, gap_);
+  return *planner_;
+}
+
+/// A route may come from any plugin. One that does not know the added states has no feedback on
+/// them.
+bool Proposers::take_route(const Route& route) {
+  const std::size_t stages = route.lengths.size();
+  const std::size_t m = task_.actions();
+  const bool is_whole = route.states.size() == stages * task_.states();
+  const std::size_t n = is_whole ? task_.states() : task_.plain().states();
+  const auto is_sane = [](int length) { return length >= 1 && length <= 1'000'000; };
+  if (stages == 0 || route.states.size() < stages * n || route.actions.size() < stages * m ||
+      route.gains.size() < stages * m * n || !std::ranges::all_of(route.lengths, is_sane)) {
+    return false;
+  }
+  Plan& plan = proposal_.plan;
+  if (n == task_.states()) {
+    plan.follow(route);
+  } else {
+    plan.clear();
+    for (std::size_t stage = 0; stage < std::min(stages, plan.capacity()); ++stage) {
+      plan.append(route.lengths[stage], row(route.actions, stage, m));
+      std::ranges::fill(plan.state(stage), 0);
+      std::ranges::copy(row(route.states, stage, n), plan.state(stage).begin());
+      for (std::size_t a = 0; a < m; ++a) {
+        std::ranges::copy(row(route.gains, stage * m + a, n),
+                          &plan.gain(stage)[a * task_.states()]);
+      }
+    }
+  }
+  plan.consume_sample();
+  return true;
+}
+
+void Proposers::take_rest_after_sample(const VerifiedPlan& held) {
+  held.copy_rest(proposal_);
+  if (proposal_.plan.stages() > 0) proposal_.plan.consume_sample();
+}
+
+bool Proposers::propose_after(const Start& wish, const Route& route, const VerifiedPlan& held,
+                              const Result& demands, Effort effort, const Adopt& adopt) {
+  if (WorkBudget::is_spent()) return false;
+  const Policy terminal = task_.terminal_controller().policy();
+  const bool is_waiting = held.tail() == Policy::hold && terminal != Policy::hold;
+  const std::array both{terminal, is_waiting ? Policy::hold : Policy::nominal};
+  const std::span tails = std::span(both).first(both[0] == both[1] ? 1 : 2);
+  const auto with_tail = [&](Policy tail) {
+    proposal_.tail = tail;
+    return adopt(proposal_);
+  };
+  if (take_route(route) && std::ranges::any_of(tails, with_tail)) return true;
+
+  // An agent that has turned to a policy is likely to stay with it.
+  Vector action(task_.actions());
+  const auto followed = std::ranges::find_if(tails, [&](Policy policy) {
+    task_.act(policy, wish.state, action);
+    return std::ranges::equal(action, wish.first_action);
+  });
+  proposal_.plan.clear();
+  if (followed != tails.end() && with_tail(*followed)) return true;
+
+  take_rest_after_sample(held);
+  if (proposal_.plan.stages() > 0 && adopt(proposal_)) return true;
+
+  proposal_.plan.clear();
+  for (const Policy tail : tails) {
+    if ((followed == tails.end() || tail != *followed) && with_tail(tail)) return true;
+  }
+  return effort == Effort::full && propose_planned(wish, held, demands, adopt);
+}
+
+bool Proposers::propose_planned(const Start& wish, const VerifiedPlan& held, const Result& demands,
+                                const Adopt& adopt) {
+  constexpr std::int64_t kLongestWait = 15;
+  const std::int64_t samples = demands.arrival - wish.step - 1;
+  if (samples < 1 || !admitting_.is_due(wish.step) || WorkBudget::is_spent()) return false;
+  Vector next(wish.state);
+  motion_.advance(next, wish.first_action);
+  if (demands.violation == 0 && !within(task_.task().limits(), next)) return false;
+
+  take_rest_after_sample(held);
+  planner().bend(proposal_, next, samples);
+  const bool is_adopted = adopt(proposal_);
+  admitting_.note(wish.step, is_adopted, kLongestWait);
+  return is_adopted;
+}
+
+void Proposers::offer_policy(Policy policy, const Offer& offer) {
+  proposal_.become(policy);
+  offer(proposal_);
+}
+
+void Proposers::propose_first(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
+                              const Offer& offer) {
+  offer_policy(task_.terminal_controller().policy(), offer);
+  planner().search(here, held, deadline, offer);
+  // Where every plan that is known breaks a constraint, standing still may not.
+  if (held.breaches() || !held.holds_at(here.state)) offer_policy(Policy::hold, offer);
+  searching_.note(here.step + task_.time_scales().horizon() / 2, true, 0);
+}
+
+void Proposers::propose_recovery(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
+                                 const Offer& offer) {
+  const auto outlook = [&] { return held.holds_at(here.state) ? held.result() : Result{}; };
+  held.copy_rest(proposal_);
+  const auto is_untried = [has_plan = proposal_.plan.stages() > 0, tail = proposal_.tail](
+                              Policy policy) { return has_plan || policy != tail; };
+  if (offer(proposal_).is_home_by(deadline) || WorkBudget::is_spent()) return;
+
+  const TimeScales& time_scales = task_.time_scales();
+  const int stage = time_scales.longest_stage(time_scales.horizon());
+  if (mending_.is_due(here.step)) {
+    const Result before = outlook();
+    const Policy terminal = task_.terminal_controller().policy();
+    if (is_untried(terminal)) offer_policy(terminal, offer);
+    if (is_untried(Policy::nominal) && terminal != Policy::nominal)
+      offer_policy(Policy::nominal, offer);
+    if (!outlook().is_home_by(deadline)) {
+      // A plan that is late anyway gets the time that it needs.
+      const std::int64_t samples = std::max(deadline, outlook().arrival) - here.step;
+      held.copy_rest(proposal_);
+      planner().bend(proposal_, here.state,
+                     std::max<std::int64_t>(samples, time_scales.horizon() / 4));
+      offer(proposal_);
+    }
+    const bool is_mended =
+        outlook().arrival != kNever && outlook().is_better_than(before, deadline);
+    mending_.note(here.step, is_mended, stage - 1);
+  }
+  if (held.breaches() && task_.terminal_controller().can_stand()) offer_policy(Policy::hold, offer);
+
+  if (outlook().arrival != kNever) {
+    if (planner_) planner_->forget();
+  } else if (searching_.is_due(here.step) && !WorkBudget::is_spent() &&
+             !planner().go_on_searching(here, deadline, offer)) {
+    searching_.note(here.step, false, time_scales.horizon());
+  }
+}
+
+}  // namespace calf
