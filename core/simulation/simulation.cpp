@@ -17,6 +17,10 @@ void require_finite(In numbers, const char* what) {
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
 }
 
+Vector mean_of(const Actuators& actuators, Vector added, In command, double seconds) {
+  return actuators.empty() ? Vector(command) : actuators.drive(added, command, 0, seconds);
+}
+
 }  // namespace
 
 Shield& Simulation::shield() {
@@ -283,12 +287,8 @@ void Simulation::hold_and_integrate(double seconds) {
   const Out mean_noise(scratch_.data(), disturbance_.size());
   // Only the lab's own plant takes a changing action. Any other gets the sample's mean.
   auto* follower = plant_actuators_.empty() ? nullptr : dynamic_cast<ModelPlant*>(plant_.get());
-  const auto mean_of = [&](const Actuators& actuators, Vector added) {
-    return actuators.empty() ? Vector(sample_.action)
-                             : actuators.drive(added, sample_.action, 0, seconds);
-  };
-  const Vector applied = mean_of(plant_actuators_, plant_added_);
-  mean_action_ = mean_of(actuators_, added_);
+  const Vector applied = mean_of(plant_actuators_, plant_added_, sample_.action, seconds);
+  mean_action_ = mean_of(actuators_, added_, sample_.action, seconds);
   plant_->hold(applied);
   double weighted_sum = cost_weight(0, substeps_) * state_cost_;
   for (int i = 1; i <= substeps_; ++i) {

@@ -12,6 +12,11 @@ std::string not_finite(In action) {
   return "the action is not finite: " + vector_text(action);
 }
 
+/// Only a shield can stand in for an action that is missing.
+void require_shield(bool is_there, In action) {
+  if (!is_there) throw std::runtime_error(not_finite(action));
+}
+
 }  // namespace
 
 void Simulation::note_agent_fault(const std::string& cause) {
@@ -43,23 +48,22 @@ void Simulation::act(In proposal) {
     });
   });
 
+  const bool may_temper = !explores && learner_ && (shielded_ || !agent_is_out_);
   bool is_tempered = false;
   if (!has_acted || !all_finite(action)) {
-    if (!shielded_ || explores) throw std::runtime_error(not_finite(action));
+    require_shield(shielded_ && !explores, action);
     note_agent_fault(not_finite(action));
     action.clear();
   } else {
     action_set_.confine(action);
-    const bool may_temper = !explores && learner_ && (shielded_ || !agent_is_out_);
     is_tempered = may_temper && learner_->temper(now_.state, action);
   }
 
-  if (explores) {
-    sample_.mode = shielded_ ? Mode::shield : Mode::nominal;
-  } else if (shielded_) {
+  const Mode exploring = shielded_ ? Mode::shield : Mode::nominal;
+  if (shielded_ && !explores) {
     apply_shield(claimed, is_tempered);
   } else {
-    sample_.mode = verified(claimed);
+    sample_.mode = explores ? exploring : verified(claimed);
     if (is_tempered) report_overruling();
   }
   count_step();

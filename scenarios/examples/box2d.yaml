@@ -1,8 +1,8 @@
 version: 1
 name: A body that lags and collides
 description: >-
-  The agents plan with the kinematic model, but drive a rigid body with acceleration limits and a
-  sample of delay. CALF still parks more cheaply. Drag an obstacle into the way: CALF drives round
+  The agents drive a rigid body with acceleration limits and a sample of delay, which CALF plans
+  for. It parks more cheaply. Drag an obstacle into the way: CALF drives round
   it, and the nominal policy runs into it.
 environment:
   type: robot-box2d

@@ -37,8 +37,8 @@ Interval extent_of_cubic(double start, double end, double first_slope, double la
   if (std::min({a, b, c}) >= 0 || std::max({a, b, c}) <= 0) return extent;
   const double q = a - b + std::copysign(std::sqrt(b * b - a * c), a - b);
   for (const double t : {a / q, q / (a - 2 * b + c)}) {
-    if (!(t > 0 && t < 1)) continue;
-    extent = hull(extent, start + t * (a + t * (b - a + t * (a - 2 * b + c) / 3)));
+    const double value = start + t * (a + t * (b - a + t * (a - 2 * b + c) / 3));
+    if (t > 0 && t < 1) extent = hull(extent, value);
   }
   return extent;
 }

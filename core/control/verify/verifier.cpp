@@ -48,40 +48,52 @@ class Verifier::RollOut {
   /// False if it gave up. A plan that is not home at the episode's end is followed further, only to
   /// tell how late it is. One that has broken a constraint is followed only to rank it.
   bool follow(Cost cost) {
-    std::int64_t last_step = timeline_.steps + controller_.patience();
-    for (;;) {
-      problem_.task().error(state_, error_);
-      const bool is_home = problem_.task().model().arrived(error_);
-      if (!is_home) result_.arrival = step_ < last_step ? step_ + 1 : kNever;
-      visits_target_ = visits_target_ || is_home;
+    do {
+      const bool is_home = note_arrival();
       if (!result_.meets(demands_) || WorkBudget::is_spent()) return false;
       if (demands_.arrival == kNever && work_done > most_work_) return call_lost();
-      if (step_ >= last_step || (is_home && step_ == timeline_.steps)) return true;
-      if (step_ > timeline_.steps && controller_.is_well_within(error_)) return true;
+      if (step_ >= last_step_ || (is_home && is_past_end())) return true;
       if (is_home && step_ >= first_free_step_ && cost == Cost::bound) {
         if (enters_terminal_set()) return true;
-        if (progress_.is_policy_at(backup_, step_)) consider_standing();
+        consider_standing();
       }
+    } while (take_sample());
+    return false;
+  }
 
-      const bool is_policy = progress_.is_policy_at(backup_, step_);
-      progress_.next(backup_, controller_, state_, error_, step_);
-      const Vector before = state_;
-      const double paid = problem_.advance(state_, progress_.action, step_++, check_);
-      if (!all_finite(progress_.action) || !all_finite(state_)) return false;
-      const double violation = check_.end_sample();
-      charge(paid, violation, 1);
-      if (violation > 0) {
-        last_step = std::min(last_step, step_ + static_cast<std::int64_t>(20 * kDistantSamples));
-      }
+  bool note_arrival() {
+    problem_.task().error(state_, error_);
+    const bool is_home = problem_.task().model().arrived(error_);
+    if (!is_home) result_.arrival = step_ < last_step_ ? step_ + 1 : kNever;
+    visits_target_ = visits_target_ || is_home;
+    return is_home;
+  }
 
-      if (!is_policy || !same_bits(state_, before)) continue;
-      // The same state gives the same sample again. Only the last, which may be shorter, can
-      // differ.
-      const std::int64_t repeats = step_ < timeline_.steps ? timeline_.steps - 1 - step_ : 0;
-      charge(paid, violation, static_cast<double>(repeats));
-      step_ += repeats;
-      if (step_ > timeline_.steps) last_step = step_;
+  bool is_past_end() const {
+    return step_ == timeline_.steps ||
+           (step_ > timeline_.steps && controller_.is_well_within(error_));
+  }
+
+  /// False if the action or the state is not finite.
+  bool take_sample() {
+    const bool is_policy = progress_.is_policy_at(backup_, step_);
+    progress_.next(backup_, controller_, state_, error_, step_);
+    const Vector before = state_;
+    const double paid = problem_.advance(state_, progress_.action, step_++, check_);
+    if (!all_finite(progress_.action) || !all_finite(state_)) return false;
+    const double violation = check_.end_sample();
+    charge(paid, violation, 1);
+    if (violation > 0) {
+      last_step_ = std::min(last_step_, step_ + static_cast<std::int64_t>(20 * kDistantSamples));
     }
+    if (!is_policy || !same_bits(state_, before)) return true;
+
+    // The same state gives the same sample again. Only the last, which may be shorter, can differ.
+    const std::int64_t repeats = step_ < timeline_.steps ? timeline_.steps - 1 - step_ : 0;
+    charge(paid, violation, static_cast<double>(repeats));
+    step_ += repeats;
+    if (step_ > timeline_.steps) last_step_ = step_;
+    return true;
   }
 
   /// Claims nothing about the rest.
@@ -105,7 +117,7 @@ class Verifier::RollOut {
     // Going on may find a lower cost. On a plant that strays it must not: the held plan would get
     // its higher bound back in each sample, and the agent would spend the difference each time.
     const bool fits = is_assumed_ || result_.cost + rest <= demands_.cost;
-    if (!(rest < kInfinity && fits)) return false;
+    if (!std::isfinite(rest) || !fits) return false;
     result_.cost += rest;
     hand_over(terminal_set_.policy());
     return true;
@@ -115,6 +127,7 @@ class Verifier::RollOut {
   /// if the budget allows. The roll-out goes on and checks this like any other action.
   void consider_standing() {
     if (!controller_.can_stand() || progress_.handover != kNever) return;
+    if (!progress_.is_policy_at(backup_, step_)) return;
     if (timeline_.steps > controller_.patience()) return;  // Too long to pay for any error.
     const double rate = problem_.task().running_cost(state_, controller_.holding_action());
     if (result_.cost + rate * timeline_.seconds_left(step_) > demands_.cost) return;
@@ -137,6 +150,7 @@ class Verifier::RollOut {
   std::int64_t first_step_;
   std::int64_t first_free_step_ = first_step_;  ///< The first whose action is not given.
   std::int64_t step_;
+  std::int64_t last_step_ = timeline_.steps + controller_.patience();
   Vector state_;
   Vector error_;
   Constraints::Check check_;

@@ -9,7 +9,7 @@ namespace calf::expressions {
 namespace {
 
 constexpr double kPi = std::numbers::pi;
-const Interval kUnknown{-kInfinity, kInfinity};
+const Interval unknown{-kInfinity, kInfinity};
 
 /// An operation's range over its operands' intervals, and that of its slope by each operand.
 struct Rule {
@@ -28,7 +28,7 @@ bool excludes_zero(Interval a) {
 }
 
 Interval between(double a, double b) {
-  if (!std::isfinite(a) || !std::isfinite(b)) return kUnknown;
+  if (!std::isfinite(a) || !std::isfinite(b)) return unknown;
   return Interval::outward(std::min(a, b), std::max(a, b));
 }
 
@@ -46,11 +46,11 @@ Interval at_corners(double (*f)(double, double), Interval a, Interval b) {
 /// A product in the chain rule, where a zero slope cancels an unknown one.
 Interval chain(Interval a, Interval b) {
   if (is_zero(a) || is_zero(b)) return 0;
-  return a.is_finite() && b.is_finite() ? a * b : kUnknown;
+  return a.is_finite() && b.is_finite() ? a * b : unknown;
 }
 
 Interval inverse(Interval a) {
-  return excludes_zero(a) ? between(1 / a.low, 1 / a.high) : kUnknown;
+  return excludes_zero(a) ? between(1 / a.low, 1 / a.high) : unknown;
 }
 Interval absolute(Interval a) {
   return {std::max({a.low, -a.high, 0.0}), a.magnitude()};
@@ -75,7 +75,7 @@ Interval wave(double (*f)(double), double crest, Interval a) {
 Rule power_of(Interval a, Interval b) {
   constexpr double kExactlyWhole = 1e15;
   const bool is_whole = is_point(b) && b.low == std::floor(b.low) && b.magnitude() < kExactlyWhole;
-  if (a.low < 0 && !is_whole) return {kUnknown};
+  if (a.low < 0 && !is_whole) return {unknown};
   // A power is monotonic on each side of 0.
   const auto raised = [&](Interval by) {
     const Interval ends = at_corners(std::pow, a, by);
@@ -93,21 +93,26 @@ Rule least(Interval a, Interval b) {
 
 /// For an operation that is constant between its jumps.
 Rule stepwise(Interval value) {
-  return is_point(value) ? Rule{value} : Rule{value, {kUnknown, kUnknown}};
+  return is_point(value) ? Rule{value} : Rule{value, {unknown, unknown}};
 }
 Rule verdict(bool always, bool never) {
   return stepwise({truth(always), truth(!never)});
 }
 
+/// These may be decided although an operand has no value.
+Rule logical_rule_of(Operation operation, Interval a, Interval b, Interval c) {
+  if (operation == Operation::both)
+    return verdict(excludes_zero(a) && excludes_zero(b), is_zero(a) || is_zero(b));
+  if (operation == Operation::either)
+    return verdict(excludes_zero(a) || excludes_zero(b), is_zero(a) && is_zero(b));
+  if (excludes_zero(a)) return {b, {0, 1, 0}};
+  return is_zero(a) ? Rule{c, {0, 0, 1}} : Rule{unknown};
+}
+
 Rule rule_of(Operation operation, Interval a, Interval b, Interval c, bool is_same_operand) {
   using enum Operation;
-  if (operation == both)
-    return verdict(excludes_zero(a) && excludes_zero(b), is_zero(a) || is_zero(b));
-  if (operation == either)
-    return verdict(excludes_zero(a) || excludes_zero(b), is_zero(a) && is_zero(b));
-  if (operation == select && excludes_zero(a)) return {b, {0, 1, 0}};
-  if (operation == select && is_zero(a)) return {c, {0, 0, 1}};
-  if (!a.is_finite() || (operand_count(operation) > 1 && !b.is_finite())) return {kUnknown};
+  if (operation >= both) return logical_rule_of(operation, a, b, c);
+  if (!a.is_finite() || (operand_count(operation) > 1 && !b.is_finite())) return {unknown};
 
   const auto root = [](Interval of) { return monotonic(std::sqrt, of); };
   const auto over_radius_squared = [&](Interval x) {
@@ -120,7 +125,7 @@ Rule rule_of(Operation operation, Interval a, Interval b, Interval c, bool is_sa
     case negate:       return {-a, {-1}};
     case sin:          return {wave(std::sin, 0.25, a), {wave(std::cos, 0, a)}};
     case cos:          return {wave(std::cos, 0, a), {-wave(std::sin, 0.25, a)}};
-    case tan:          if (meets(a, 0.5, kPi)) return {kUnknown};
+    case tan:          if (meets(a, 0.5, kPi)) return {unknown};
                        return {monotonic(std::tan, a), {1 + square(monotonic(std::tan, a))}};
     case asin:         return {monotonic(std::asin, a), {inverse(root(1 - square(a)))}};
     case acos:         return {monotonic(std::acos, a), {-inverse(root(1 - square(a)))}};
@@ -133,16 +138,16 @@ Rule rule_of(Operation operation, Interval a, Interval b, Interval c, bool is_sa
     case sqrt:         return {root(a), {inverse(chain(2, root(a)))}};
     case abs:          return {absolute(a), {Interval(a.low > 0 ? 1 : -1, a.high < 0 ? -1 : 1)}};
     case sign:         return stepwise({expressions::sign(a.low), expressions::sign(a.high)});
-    case wrap:         if (meets(a, 0.5, 2 * kPi)) return {{-kPi, kPi}, {kUnknown}};
+    case wrap:         if (meets(a, 0.5, 2 * kPi)) return {{-kPi, kPi}, {unknown}};
                        return {{wrapped(a.low), wrapped(a.high)}, {1}};
     case finite_slope: return {a, {1}};
     case add:          return {a + b, {1, 1}};
     case subtract:     return {a - b, {1, -1}};
     case multiply:     return {is_same_operand ? square(a) : a * b, {b, a}};
-    case divide:       if (b.contains(0)) return {kUnknown};
+    case divide:       if (b.contains(0)) return {unknown};
                        return {chain(a, inverse(b)), {inverse(b), chain(-a, square(inverse(b)))}};
     case power:        return power_of(a, b);
-    case atan2:        if (a.contains(0) && b.low <= 0) return {kUnknown};
+    case atan2:        if (a.contains(0) && b.low <= 0) return {unknown};
                        return {at_corners(std::atan2, a, b),
                                {over_radius_squared(b), over_radius_squared(-a)}};
     case minimum:      return least(a, b);
@@ -151,7 +156,7 @@ Rule rule_of(Operation operation, Interval a, Interval b, Interval c, bool is_sa
     case at_most:      return verdict(a.high <= b.low, a.low > b.high);
     case equal:        return verdict(are_equal(), are_apart());
     case unequal:      return verdict(are_apart(), are_equal());
-    default:           return {kUnknown};
+    default:           return {unknown};
   }
   // clang-format on
 }
@@ -174,13 +179,13 @@ bool Program::enclose(std::span<const Interval> box, std::span<Interval> values,
     const Rule rule = rule_of(operation, *at(a), *at(b), *at(c), a == b);
     const bool is_known = rule.value.is_finite();
     for (std::size_t column = 1; column <= sides; ++column) {
-      Interval slope = is_known ? 0 : kUnknown;
+      Interval slope = is_known ? 0 : unknown;
       for (int k = 0; k < operand_count(operation); ++k) {
         slope = slope + chain(rule.slopes[k], at(operands[k])[column]);
       }
       at(result)[column] = slope;
     }
-    *at(result) = is_known ? rule.value : kUnknown;
+    *at(result) = is_known ? rule.value : unknown;
   }
   for (std::size_t row = 0; row < results_.size(); ++row) {
     const std::span<const Interval> result(at(results_[row]), 1 + sides);

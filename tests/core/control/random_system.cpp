@@ -282,8 +282,9 @@ class Generator {
       if (i < system_.size()) {
         const double factor = system_.is_discrete ? system_.sampling_time : 1;
         states += key + (is_angle ? "{unit: rad, role: angle}\n" : "{}\n");
-        motion += key + (system_.is_discrete ? name + " + " : "") +
-                  number_text(factor * unit / system_.time_unit) + "*" +
+        motion += key;
+        if (system_.is_discrete) motion += name + " + ";
+        motion += number_text(factor * unit / system_.time_unit) + "*" +
                   sum_text(system_.terms, i) + "\n";
         continue;
       }

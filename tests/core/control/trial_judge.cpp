@@ -126,6 +126,24 @@ Sweep sweep_from(const RandomSystem& system, In state, std::vector<Drive>& drive
   return sweep;
 }
 
+bool is_allowed(const Task& task, In action) {
+  return std::ranges::equal(action, task.model().info().actions,
+                            [](double value, const ActionVariable& limits) {
+                              return limits.low <= value && value <= limits.high;
+                            });
+}
+
+/// Gives the command to the drives, and returns its running cost.
+double begin_sample(const RandomSystem& system, const Task& task, In command,
+                    std::vector<Drive>& drives) {
+  double cost = 0;
+  for (std::size_t a = 0; a < drives.size(); ++a) {
+    drives[a].begin_sample(command[a]);
+    cost += system.weights[system.size() + a] * square(command[a] - task.action_target()[a]);
+  }
+  return cost;
+}
+
 }  // namespace
 
 Judgement judge(const RandomSystem& system, const Task& task, std::span<const Sample> samples) {
@@ -146,15 +164,8 @@ Judgement judge(const RandomSystem& system, const Task& task, std::span<const Sa
     if (k + 1 == samples.size()) break;
 
     const Numbers& next = samples[k + 1].state;
-    double cost = 0;
-    for (std::size_t a = 0; a < drives.size(); ++a) {
-      drives[a].begin_sample(sample.action[a]);
-      const ActionVariable& limits = task.model().info().actions[a];
-      if (!(limits.low <= sample.action[a] && sample.action[a] <= limits.high))
-        find("past an action's limit");
-      cost +=
-          system.weights[system.size() + a] * square(sample.action[a] - task.action_target()[a]);
-    }
+    double cost = begin_sample(system, task, sample.action, drives);
+    if (!is_allowed(task, sample.action)) find("past an action's limit");
     const Sweep sweep = sweep_from(system, sample.state, drives, plant_steps);
     cost += sweep.mean_cost - std::abs(sweep.mean_cost - sweep.coarse_mean_cost);
     for (std::size_t i = 0; i < system.size(); ++i) {
