@@ -29,7 +29,6 @@ void Simulation::note_agent_fault(const std::string& cause) {
 void Simulation::act(In proposal) {
   const bool explores = exploring_ && (shielded_ || proposal.empty());
   const bool was_out = std::exchange(agent_is_out_, exploring_ || !proposal.empty());
-  if (plans_ahead_) plans_ahead_->see_added_states(added_);
   if (was_out && !agent_is_out_) {
     add_time(timed_, decision_seconds_,
              [&] { ask_agent([&] { agent_->begin_episode(now_.state); }); });

@@ -126,6 +126,10 @@ Sweep sweep_from(const RandomSystem& system, In state, std::vector<Drive>& drive
   return sweep;
 }
 
+double plausible_error(const RandomSystem& system, std::size_t i, double rounding, double travel) {
+  return system.is_discrete ? 1000 * rounding : 0.02 * system.coordinates[i].unit + travel / 2;
+}
+
 bool is_allowed(const Task& task, In action) {
   return std::ranges::equal(action, task.model().info().actions,
                             [](double value, const ActionVariable& limits) {
@@ -182,8 +186,7 @@ Judgement judge(const RandomSystem& system, const Task& task, std::span<const Sa
       }
       // A large error would excuse anything, and means that the plant has other equations.
       const double travel = sweep.highest[i] - sweep.lowest[i];
-      const double plausible =
-          system.is_discrete ? 1000 * rounding : 0.02 * coordinate.unit + travel / 2;
+      const double plausible = plausible_error(system, i, rounding, travel);
       if (!(error <= plausible)) find(coordinate.name + " leaves the judge's motion");
       result.is_close = result.is_close || excess > -error;
       const double distance =
