@@ -171,7 +171,11 @@ void Desk::drop(const QString& file) {
 void Desk::choose(const QStringList& entries) {
   QMenuBar& bar = *window_->menuBar();
   QAction* action = action_named(bar, entries.front());
-  click(bar, bar.actionGeometry(action).center());
+  // A dialog that has just closed hands the focus back a little later, which shuts an open menu.
+  for (int tries = 0; tries < 5 && !action->menu()->isVisible(); ++tries) {
+    click(bar, bar.actionGeometry(action).center());
+    QTest::qWait(20);
+  }
   for (const QString& words : entries.mid(1)) {
     QMenu* menu = action->menu();
     QVERIFY(wait_until([&] { return menu->isVisible(); }));

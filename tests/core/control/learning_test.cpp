@@ -229,8 +229,12 @@ class LearningTest : public QObject {
     for (const std::string body : {"actuator_delay: 0.05", "walls: [[0.5, -5, 0.5, 5]]"}) {
       const std::string yaml =
           "{duration: 30, episodes: 3, environment: {type: robot-box2d, " + body + "}";
-      const double given = run(read(yaml + ", model: given}")).last().total_cost;
-      VERIFY_NEAR(run(read(yaml + "}")).last().total_cost / given, 1, 0.01);
+      Simulation simulation(read(yaml + "}"), plugins());
+      run(simulation);
+      const Numbers state{0.3, -0.2, 1};
+      const Numbers action{0.2, -1};
+      QCOMPARE(rates_of(simulation.believed_task().model(), state, action),
+               rates_of(simulation.task().model(), state, action));
     }
   }
 
