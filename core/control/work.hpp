@@ -22,8 +22,8 @@ inline void count_work(std::size_t units) {
 }
 
 /// While one exists, it limits this thread's work. Searches ask `is_spent` between their steps, and
-/// stop with the best that they have. An inner budget never outlasts an outer one. What its last step
-/// overruns is not taken from the outer one, so that its result can still be verified.
+/// stop with the best that they have. An inner budget never outlasts an outer one. What its last
+/// step overruns is not taken from the outer one, so that its result can still be verified.
 class WorkBudget {
  public:
   explicit WorkBudget(Work allowed) : outer_end_(end), start_(work_done) {

@@ -37,7 +37,9 @@ class ParameterFit {
 
   /// Of `next_state`. A step evaluates the rates four times, and each rate is charged four units,
   /// which is what the acrobot's take.
-  std::size_t work_to_predict() const { return 6 * Stepper(given_.model()).work_of_rates() * substeps_; }
+  std::size_t work_to_predict() const {
+    return 6 * Stepper(given_.model()).work_of_rates() * substeps_;
+  }
 
  private:
   struct Estimate {
