@@ -14,8 +14,6 @@ class Constraints {
 
   Constraints(const Task& task, const Scales& scales);
 
-  bool empty() const { return limited_.empty() && surroundings_.empty(); }
-
   /// From now on a limit counts as passed `margins` sooner, and so does a gap under `gap`. The
   /// margins leave room at the two states where the system has to be.
   void tighten(In margins, double gap, In start, In rest);

@@ -134,7 +134,7 @@ void BackupPlanner::search(const Start& here, const VerifiedPlan& best, std::int
     return static_cast<int>(
         std::clamp<std::int64_t>(step - here.step, 0, time_scales.longest_horizon()));
   };
-  const auto leads_home = [&] { return best.holds_at(here.state) && best.result().leads_home(); };
+  const auto leads_home = [&] { return best.result_from(here.state).leads_home(); };
   const int in_time = samples_until(deadline);
   const int usual = time_scales.horizon_from(here.state);
   int too_short = 0;

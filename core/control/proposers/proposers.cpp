@@ -119,7 +119,7 @@ void Proposers::propose_first(const Start& here, const VerifiedPlan& held, std::
 
 void Proposers::propose_recovery(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
                                  const Offer& offer) {
-  const auto outlook = [&] { return held.holds_at(here.state) ? held.result() : Result{}; };
+  const auto outlook = [&] { return held.result_from(here.state); };
   held.copy_rest(proposal_);
   const auto is_untried = [has_plan = proposal_.plan.stages() > 0, tail = proposal_.tail](
                               Policy policy) { return has_plan || policy != tail; };

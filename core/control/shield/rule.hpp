@@ -15,15 +15,12 @@ class Rule {
   void hold(const VerifiedPlan& plan) { held_ = plan; }
   void expire() { held_.expire(); }
 
-  /// What the held plan comes to from `state`, or the worst of results if that is not known.
-  Result outlook(In state) const { return held_.holds_at(state) ? held_.result() : Result{}; }
-
   /// Afterwards the held plan's action is the one to take. `demands` are what is left of the
   /// promise. `wish.first_action` is the agent's, or empty if it has none.
   void choose(const Start& wish, const Route& route, const Result& demands) {
     const Start here{wish.state, wish.step};
     // On a plant that obeys the model, a promise never comes this way.
-    if (!outlook(here.state).leads_home()) {
+    if (!held_.result_from(here.state).leads_home()) {
       if (admit(wish, route, demands, Proposers::Effort::quick)) return;
       recover(here, demands.arrival);
     }
@@ -33,7 +30,7 @@ class Rule {
   /// In place of `choose`, for an agent that leaves the choice between its policy and the held plan
   /// to the shield. The policy must be home no later.
   void choose_sooner(const Start& wish, const BackupPlan& policy, const Result& demands) {
-    const bool is_on_plan = outlook(wish.state).leads_home();
+    const bool is_on_plan = held_.result_from(wish.state).leads_home();
     if (!is_on_plan) recover({wish.state, wish.step}, demands.arrival);
     if (wish.first_action.empty() || rejoins(wish)) return;
     const Result sooner = eased({demands.violation, wish.step, demands.cost});
@@ -50,7 +47,7 @@ class Rule {
 
   /// Holds `backup` from now on if it is better than the held plan. Returns what it comes to.
   Result improve(const BackupPlan& backup, const Start& here, std::int64_t deadline) {
-    const Result held = outlook(here.state);
+    const Result held = held_.result_from(here.state);
     if (!verifier_.verify(backup, here, {.violation = held.violation}, spare_)) return {};
     const Result result = spare_.result();
     if (!held_.holds_at(here.state) || result.is_better_than(held, deadline)) {

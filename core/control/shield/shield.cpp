@@ -83,7 +83,7 @@ void Shield::begin(In state, std::int64_t step, double spent) {
     first_plan_ = rule_.held();
     first_promise_ = promise_;
   }
-  way_home_cost_ = rule_.outlook(state).cost;
+  way_home_cost_ = rule_.held().result_from(state).cost;
   if (norm(tightening_.margins()) > 0) rule_.expire();
 }
 
@@ -110,7 +110,7 @@ void Shield::find_first_plan(In state) {
       timeline_.steps <= controller.patience() ? Verifier::Cost::exact : Verifier::Cost::bound;
   BackupPlan backup(Plan(task_.states(), task_.actions(), proposers_.capacity()));
   if (verifier_.verify(backup, here, {}, scratch_, cost)) rule_.hold(scratch_);
-  promise_.nominal = fault_of(rule_.held(), rule_.outlook(state), deadline_);
+  promise_.nominal = fault_of(rule_.held(), rule_.held().result_from(state), deadline_);
   promise_.limit = rule_.held().first_broken().value_or(0);
 
   if (promise_.nominal != Promise::Nominal::fine) {
@@ -118,7 +118,7 @@ void Shield::find_first_plan(In state) {
     proposers_.propose_first(here, rule_.held(), deadline_, std::ref(offer));
     promise_.is_walled_off = proposers_.is_walled_off();
     rule_.held().copy_rest(backup);
-    const Result found = rule_.outlook(state);
+    const Result found = rule_.held().result_from(state);
     const Result as_good{found.violation, std::max(found.arrival, deadline_), found.cost};
     if (verifier_.verify(backup, here, as_good, scratch_, cost)) rule_.hold(scratch_);
   }
@@ -132,7 +132,7 @@ void Shield::find_first_plan(In state) {
 
 void Shield::make_promise(In state, double spent) {
   using enum Promise::Kind;
-  const Result held = rule_.outlook(state);
+  const Result held = rule_.held().result_from(state);
   promise_.was_outside = promise_.was_outside || !promise_.keeps_limits;
   promise_.keeps_limits = !finite_positive(held.violation);
   promise_.way_cost = spent + held.cost;
@@ -167,10 +167,8 @@ Vector Shield::filter(In state, double spent, In proposal, const Route& route, b
   }
   if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(state, spent);
   way_home_cost_ = rule_.held().result().cost;
-  const Vector action = rule_.act(state);
-  step_cost_ = rule_.held().last_cost();
   ++step_;
-  return action;
+  return rule_.act(state);
 }
 
 void Shield::observe(In state) {

@@ -37,7 +37,7 @@ class Shield {
   const Promise& promise() const { return promise_; }
 
   /// What the model charges for the latest filtered step, and for the rest of the episode with it.
-  double step_cost() const { return step_cost_; }
+  double step_cost() const { return rule_.held().last_cost(); }
   double way_home_cost() const { return way_home_cost_; }
 
   /// States along the held plan from the next step on, one after another, without the added ones.
@@ -76,7 +76,6 @@ class Shield {
   Vector start_;
   Work allowance_;  ///< The most for one decision.
   Work debt_ = 0;   ///< What past decisions took beyond their samples' share.
-  double step_cost_ = 0;
   double way_home_cost_ = 0;
   Numbers path_;
 };

@@ -20,6 +20,9 @@ class VerifiedPlan {
   bool holds_at(In state) const { return is_exact_ && same_bits(state, expected_); }
   const Result& result() const { return result_; }
 
+  /// What it comes to from `state`, or the worst of results if that is not known.
+  Result result_from(In state) const { return holds_at(state) ? result_ : Result{}; }
+
   Constraints::Row first_broken() const { return first_broken_; }
   bool breaches() const { return breaches_; }  ///< A constraint itself, and not only its margin.
   bool visits_target() const { return visits_target_; }
