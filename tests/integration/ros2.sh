@@ -78,6 +78,20 @@ case_takes_a_subscriber_without_a_node_for_a_robot() {
   await "the subscriber to be stopped" eval 'tail -n 1 heard | grep -qx 0.0,0.0'
 }
 
+# A node that joins asks the others for the types that it lacks, and the lab overhears the answers.
+case_drives_on_while_nodes_join() {
+  start_robot
+  start_driving
+  local joined
+  for joined in 1 2 3; do
+    start_watchdog -r "__node:=joined_$joined" -p timeout:=60
+    start_spectators
+    sleep 1
+  done
+  ! gone "$lab_pid" || fail "the lab has ended"
+  moving || fail "the robot has stopped"
+}
+
 case_suits_a_best_effort_robot() {
   qos=best-effort start_robot
   drives_and_stops --set duration=2

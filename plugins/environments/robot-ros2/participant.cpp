@@ -3,6 +3,14 @@
 #include <memory>
 #include <stdexcept>
 
+struct ddsi_domaingv;
+
+// Cyclone DDS reads every description of a type that it overhears, and version 0.10.2 crashes on
+// those that Fast DDS 3 sends to a node that joins. We match topics by name and ask for no type,
+// and no setting turns the reading off. So this takes the place of the library's reader.
+extern "C" [[gnu::visibility("default")]] void ddsi_tl_handle_reply(ddsi_domaingv* /*domain*/,
+                                                                    ddsi_serdata* /*reply*/) {}
+
 namespace calf::environments {
 namespace {
 
