@@ -1,6 +1,7 @@
 // Work is counted and not timed, so that a run repeats on any machine and under any load.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 
@@ -10,9 +11,12 @@ namespace calf {
 /// each of its rates counts as one.
 using Work = std::int64_t;
 
-/// What the agent's planner, the shield's proposers and the model's learner may each do in a
-/// sample. It is about a millisecond.
-inline constexpr Work kWorkInSample = 100'000;
+inline constexpr Work kMillisecond = 100'000;
+
+/// The budget of one decision. The agent's planner and the shield may each take up to a share of
+/// it, and a refit of the model gets what they leave.
+inline constexpr Work kWorkInDecision = 5 * kMillisecond / 2;
+inline constexpr Work kShare = 6 * kMillisecond / 5;
 
 /// The work that this thread has counted. Each plugin has a count of its own.
 inline thread_local Work work_done = 0;
@@ -37,6 +41,11 @@ class WorkBudget {
   WorkBudget& operator=(const WorkBudget&) = delete;
 
   static bool is_spent() { return work_done >= end; }
+
+  /// Ends the budget early unless most of a step of this size fits in.
+  static void stop_unless_room_for(Work step) {
+    if (left() < step / 2) end = std::min(end, work_done);
+  }
   static bool is_limited() { return end != kUnlimited; }
   static Work left() { return end - work_done; }
   Work used() const { return work_done - start_; }

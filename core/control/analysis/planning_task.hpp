@@ -35,6 +35,11 @@ class PlanningTask {
   const ActionSet& action_set() const { return action_set_; }
   double sampling_time() const { return sampling_time_; }  ///< δ
 
+  /// A planner's or a shield's share of a decision. Added states make each of their steps dearer.
+  Work share_of_work() const {
+    return std::min<Work>(kShare * whole().states() / plain().states(), 3 * kShare);
+  }
+
   const Surroundings& surroundings() const { return surroundings_; }
 
   // These two are for a task with obstacles. A body with no size counts as a few tolerances wide.

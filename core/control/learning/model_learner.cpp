@@ -150,7 +150,7 @@ void ModelLearner::judge_prediction(const Step& step) {
   has_explored_ = has_explored_ || is_resting_;
 }
 
-void ModelLearner::observe(const Step& step) {
+void ModelLearner::observe(const Step& step, Work left) {
   ++step_;
   const double usual = predicts_well_ ? std::sqrt(recent_change_) : kInfinity;
   judge_prediction(step);
@@ -163,8 +163,8 @@ void ModelLearner::observe(const Step& step) {
   const bool are_parameters_due = mispredicted_ > parameters_wait_;
   if (refit_.is_done() && (are_parameters_due || are_terms_due_))
     refit_ = refit(are_parameters_due ? kIterationsInEpisode : 0);
-  // The rest of the sample's work is for the above, and for the piece that overruns this share.
-  refit_.run(kWorkInSample * 3 / 4);
+  // However busy the others are, the refit moves on: a better model is what gives them rest.
+  refit_.run(std::max(left, kShare / 2));
   use_validated_terms();
 }
 

@@ -29,9 +29,9 @@ class ModelLearner {
   /// limited.
   void begin_episode();
 
-  /// Stores the step, and gives about `kWorkInSample` to the refit that is under way or due. The
+  /// Stores the step, and gives the work that is `left` to the refit that is under way or due. The
   /// previous model stays in use until that refit is done.
-  void observe(const Step& step);
+  void observe(const Step& step, Work left = kWorkInDecision);
 
   /// In place of `observe`, for a step that is not to be learned from.
   void judge_prediction(const Step& step);

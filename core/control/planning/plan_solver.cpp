@@ -19,6 +19,7 @@ class Ilqr : public PlanSolver {
   void improve(const Objective& objective, Plan& plan, int iterations) override {
     if (WorkBudget::is_spent()) return;
     for (int iteration = 0; iteration < iterations && std::isfinite(plan.cost); ++iteration) {
+      const Work before = work_done;
       const double expected_fall = interior_point_.solve(objective, riccati_, plan);
       const bool settled = expected_fall <= kSettled * plan.cost / (1 + plan.damping);
       const double share = search_line(objective, plan);
@@ -26,6 +27,7 @@ class Ilqr : public PlanSolver {
       if (share > 0 || !settled) {
         plan.damping = std::clamp(plan.damping * factor, kLeastDamping, kMostDamping);
       }
+      WorkBudget::stop_unless_room_for(work_done - before);
       if (settled || WorkBudget::is_spent()) return;
     }
   }

@@ -101,13 +101,16 @@ void Planner::follow_model() {
 }
 
 void Planner::replan(In plain_state) {
-  const Vector state = whole_state(plain_state);
+  // More iterations than usual get more work.
+  const int usual = PlannerSettings().iterations;
+  const WorkBudget budget(task_.share_of_work() * std::max(settings_.iterations, usual) / usual);
+  plan_from(whole_state(plain_state));
+  work_ += budget.used();
+}
+
+void Planner::plan_from(In state) {
   if (std::exchange(is_at_start_, true) && best_.stages() > 0 && same_bits(state, best_.state(0)))
     return;
-  // More iterations than usual get more work, and so do added states, which make each one dearer.
-  const auto iterations = std::max(settings_.iterations, PlannerSettings().iterations);
-  const WorkBudget budget(2 * kWorkInSample / 5 * iterations * std::ssize(state) /
-                          std::ssize(plain_state));
   if (best_.stages() == 0 || (search_.has_routes() && search_.is_unfinished()))
     return search_afresh(state);
   if (settings_.horizon == 0) {

@@ -39,6 +39,9 @@ class Planner {
   /// Plans from there, within a sample's budget of work.
   void replan(In plain_state);
 
+  /// What `replan` has taken since this was last asked.
+  Work take_work() { return std::exchange(work_, 0); }
+
   /// The plan's cost if it began with `action` instead.
   double cost_with(In action);
 
@@ -75,6 +78,7 @@ class Planner {
     std::size_t n_;
   };
 
+  void plan_from(In state);
   void set_horizon(int horizon);
   void fit_stages_to_horizon();
   void search_afresh(In state);
@@ -108,6 +112,7 @@ class Planner {
   Vector expected_;           ///< The next state, if the plan's action was taken. Otherwise empty.
   double last_cost_ = kInfinity;
   double restarts_due_ = 0;
+  Work work_ = 0;
 };
 
 }  // namespace calf

@@ -5,6 +5,7 @@
 #include <calf/limits.hpp>
 
 #include "core/control/problem/interval.hpp"
+#include "core/control/work.hpp"
 
 namespace calf {
 
@@ -29,6 +30,9 @@ class PlansAhead {
 
   /// Comes after the `begin_episode` of a reset or a push, when there is time for a whole search.
   virtual void search_ahead(In state) = 0;
+
+  /// What its planner has taken of the decisions' work since this was last asked.
+  virtual Work take_work() = 0;
 };
 
 }  // namespace calf

@@ -160,7 +160,7 @@ bool BackupPlanner::go_on_searching(const Start& here, std::int64_t deadline, co
   const std::int64_t passed = here.step - std::exchange(searched_at_, here.step);
   const bool goes_on = passed >= 0 && passed < plan.samples() / 2;
   {
-    const WorkBudget share(std::min(kWorkInSample, WorkBudget::left() / 2));
+    const WorkBudget share(std::min(task_.share_of_work(), WorkBudget::left()) / 2);
     weigh_homing(here.state, homing_weight_);
     if (goes_on) {
       const int horizon = plan.samples();
@@ -183,7 +183,7 @@ bool BackupPlanner::go_on_searching(const Start& here, std::int64_t deadline, co
 }
 
 void BackupPlanner::bend(BackupPlan& backup, In state, std::int64_t samples) {
-  const WorkBudget share(std::min(kWorkInSample, WorkBudget::left() / 2));
+  const WorkBudget share(std::min(task_.share_of_work(), WorkBudget::left()) / 2);
   Plan& plan = backup.plan;
   const bool has_plan = plan.stages() > 0;
   const int wanted = has_plan ? std::max(plan.samples(), task_.time_scales().horizon())

@@ -60,13 +60,18 @@ bool Proposers::propose_after(const Start& wish, const Route& route, const Verif
   if (WorkBudget::is_spent()) return false;
   const Policy terminal = task_.terminal_controller().policy();
   const bool is_waiting = held.tail() == Policy::hold && terminal != Policy::hold;
-  const std::array both{terminal, is_waiting ? Policy::hold : Policy::nominal};
+  std::array both{terminal, is_waiting ? Policy::hold : Policy::nominal};
+  if (terminal == Policy::hold && held.tail() == both[1]) std::swap(both[0], both[1]);
   const std::span tails = std::span(both).first(both[0] == both[1] ? 1 : 2);
   const auto with_tail = [&](Policy tail) {
     proposal_.tail = tail;
     return adopt(proposal_);
   };
-  if (take_route(route) && std::ranges::any_of(tails, with_tail)) return true;
+  const bool may_stop = demands.arrival == kNever && task_.terminal_controller().can_stand();
+  if (take_route(route) && (may_stop ? with_tail(Policy::hold) || stop_short(adopt)
+                                     : std::ranges::any_of(tails, with_tail))) {
+    return true;
+  }
 
   // An agent that has turned to a policy is likely to stay with it.
   Vector action(task_.actions());
@@ -85,6 +90,16 @@ bool Proposers::propose_after(const Start& wish, const Route& route, const Verif
     if ((followed == tails.end() || tail != *followed) && with_tail(tail)) return true;
   }
   return effort == Effort::full && propose_planned(wish, held, demands, adopt);
+}
+
+/// A plan that goes wrong far ahead is still good for its beginning, and may be mended on the way.
+bool Proposers::stop_short(const Adopt& adopt) {
+  proposal_.tail = Policy::hold;
+  while (proposal_.plan.samples() > 1) {
+    proposal_.plan.cut_to(proposal_.plan.samples() / 2);
+    if (adopt(proposal_)) return true;
+  }
+  return false;
 }
 
 bool Proposers::propose_planned(const Start& wish, const VerifiedPlan& held, const Result& demands,
@@ -124,6 +139,10 @@ void Proposers::propose_recovery(const Start& here, const VerifiedPlan& held, st
   const auto is_untried = [has_plan = proposal_.plan.stages() > 0, tail = proposal_.tail](
                               Policy policy) { return has_plan || policy != tail; };
   if (offer(proposal_).is_home_by(deadline) || WorkBudget::is_spent()) return;
+
+  if (outlook().violation > 0 && task_.terminal_controller().can_stand()) {
+    stop_short([&](const BackupPlan& part) { return offer(part).violation == 0; });
+  }
 
   const TimeScales& time_scales = task_.time_scales();
   const int stage = time_scales.longest_stage(time_scales.horizon());

@@ -58,6 +58,7 @@ class Proposers {
   void take_rest_after_sample(const VerifiedPlan& held);
   bool propose_planned(const Start& wish, const VerifiedPlan& held, const Result& demands,
                        const Adopt& adopt);
+  bool stop_short(const Adopt& adopt);
   void offer_policy(Policy policy, const Offer& offer);
   BackupPlanner& planner();
 

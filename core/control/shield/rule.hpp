@@ -21,7 +21,7 @@ class Rule {
     const Start here{wish.state, wish.step};
     // On a plant that obeys the model, a promise never comes this way.
     if (!held_.result_from(here.state).leads_home()) {
-      if (admit(wish, route, demands, Proposers::Effort::quick)) return;
+      if (admit_quickly(wish, route, demands)) return;
       recover(here, demands.arrival);
     }
     if (!rejoins(wish)) admit(wish, route, eased(demands), Proposers::Effort::full);
@@ -78,6 +78,12 @@ class Rule {
       return verifier_.verify(backup, wish, demands, held_);
     };
     return proposers_.propose_after(wish, route, held_, demands, effort, std::ref(adopt));
+  }
+
+  /// It leaves enough work to verify the held plan again.
+  bool admit_quickly(const Start& wish, const Route& route, const Result& demands) {
+    const WorkBudget share(WorkBudget::left() / 2);
+    return admit(wish, route, demands, Proposers::Effort::quick);
   }
 
   /// Verifies what is left of the held plan from where the plant is, and looks for a better one.

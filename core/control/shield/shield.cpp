@@ -3,7 +3,6 @@
 namespace calf {
 namespace {
 
-constexpr Work kShare = 6 * kWorkInSample / 5;  // Of each sample.
 constexpr double kRounding = 1e-10;  // Of the cap, which sums in another order must not pass.
 
 Promise::Nominal fault_of(const VerifiedPlan& nominal, const Result& result,
@@ -19,7 +18,7 @@ Promise::Nominal fault_of(const VerifiedPlan& nominal, const Result& result,
 }  // namespace
 
 Shield::Shield(const Task& task, double deadline, double cost_cap, bool may_obey)
-    : plain_(task), allowed_time_(deadline), cost_cap_(cost_cap), allowance_(kShare) {
+    : plain_(task), allowed_time_(deadline), cost_cap_(cost_cap) {
   verifier_.give_up_after(allowance_ / 3);
   if (!may_obey || !can_afford_proof()) give_up_proof();
 }
@@ -34,7 +33,7 @@ bool Shield::can_afford_proof() const {
   Motion(task_.task(), Stepping::rough).advance(state, controller.holding_action());
   // Long roll-outs run up debts, and the agent is overruled until they are paid. For typed
   // equations a proof is worth more of that.
-  const Work most = (dynamic_cast<const Enclosable*>(&plain_.model()) ? 25 : 4) * kWorkInSample;
+  const Work most = (dynamic_cast<const Enclosable*>(&plain_.model()) ? 25 : 4) * kMillisecond;
   return timeline_.steps <= most / sample.used();
 }
 
@@ -126,7 +125,7 @@ void Shield::find_first_plan(In state) {
   // However short the samples are, one decision must have room for a few roll-outs.
   const WorkBudget roll_out(WorkBudget::kUnlimited);
   verifier_.verify(backup, here, {.arrival = timeline_.steps}, scratch_);
-  allowance_ = std::max(kShare, 4 * roll_out.used());
+  allowance_ = std::max(task_.share_of_work(), 4 * roll_out.used());
   verifier_.give_up_after(allowance_ / 3);
 }
 
@@ -159,11 +158,12 @@ Vector Shield::filter(In state, double spent, In proposal, const Route& route, b
                                  controller.beside_rest(0, 0));
   proposers_.tighten(tightening_.margins(), tightening_.gap());
   {
-    const WorkBudget budget(debt_ > kShare ? 0 : allowance_);
+    const WorkBudget budget(debt_ > task_.share_of_work() ? 0 : allowance_);
     const Start wish{state, step_, proposal};
     yields ? rule_.choose_sooner(wish, nominal_, demands(spent))
            : rule_.choose(wish, route, demands(spent));
-    debt_ = std::max<Work>(0, debt_ + budget.used() - kShare);
+    last_work_ = budget.used();
+    debt_ = std::max<Work>(0, debt_ + last_work_ - task_.share_of_work());
   }
   if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(state, spent);
   way_home_cost_ = rule_.held().result().cost;

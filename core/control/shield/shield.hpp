@@ -40,6 +40,8 @@ class Shield {
   double step_cost() const { return rule_.held().last_cost(); }
   double way_home_cost() const { return way_home_cost_; }
 
+  Work last_work() const { return last_work_; }  ///< Of the latest `filter`.
+
   /// States along the held plan from the next step on, one after another, without the added ones.
   In way_home();
 
@@ -74,8 +76,9 @@ class Shield {
   std::int64_t deadline_ = 0;
   std::int64_t step_ = 0;
   Vector start_;
-  Work allowance_;  ///< The most for one decision.
-  Work debt_ = 0;   ///< What past decisions took beyond their samples' share.
+  Work last_work_ = 0;
+  Work allowance_ = task_.share_of_work();  ///< The most for one decision.
+  Work debt_ = 0;  ///< What past decisions took beyond their samples' share.
   double way_home_cost_ = 0;
   Numbers path_;
 };

@@ -44,6 +44,7 @@ class LearningAgent : public Agent,
     planner().see_added_states(added);
   }
   void search_ahead(In state) override { search_ahead_after(state, {}); }
+  Work take_work() override { return planner().take_work(); }
 
   In plan() const override { return actor_.planner().path(); }
   Route route() const override {

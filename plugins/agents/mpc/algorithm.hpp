@@ -28,6 +28,7 @@ class Mpc : public Agent,
     system_.catch_up();
     planner_.search_ahead(state, {});
   }
+  Work take_work() override { return planner_.take_work(); }
   In plan() const override { return planner_.path(); }
   Route route() const override { return planner_.plan().route(); }
   void follow_model() override {
