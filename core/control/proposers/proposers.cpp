@@ -132,39 +132,50 @@ void Proposers::propose_first(const Start& here, const VerifiedPlan& held, std::
   searching_.note(here.step + task_.time_scales().horizon() / 2, true, 0);
 }
 
+/// A plan is likelier to need a little bending than to be beaten by a policy.
+void Proposers::mend(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
+                     const Offer& offer) {
+  const auto outlook = [&] { return held.result_from(here.state); };
+  const auto bend = [&] {
+    if (outlook().is_home_by(deadline)) return;
+    // A plan that is late anyway gets the time that it needs.
+    const std::int64_t samples = std::max(deadline, outlook().arrival) - here.step;
+    held.copy_rest(proposal_);
+    planner().bend(proposal_, here.state,
+                   std::max<std::int64_t>(samples, task_.time_scales().horizon() / 4));
+    offer(proposal_);
+  };
+  held.copy_rest(proposal_);
+  const bool has_plan = proposal_.plan.stages() > 0;
+  const Policy tail = proposal_.tail;
+  if (has_plan) bend();
+  if (outlook().is_home_by(deadline)) return;
+  const Policy terminal = task_.terminal_controller().policy();
+  if (has_plan || tail != terminal) offer_policy(terminal, offer);
+  if ((has_plan || tail != Policy::nominal) && terminal != Policy::nominal)
+    offer_policy(Policy::nominal, offer);
+  if (!has_plan) bend();
+}
+
 void Proposers::propose_recovery(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
                                  const Offer& offer) {
   const auto outlook = [&] { return held.result_from(here.state); };
   held.copy_rest(proposal_);
-  const auto is_untried = [has_plan = proposal_.plan.stages() > 0, tail = proposal_.tail](
-                              Policy policy) { return has_plan || policy != tail; };
   if (offer(proposal_).is_home_by(deadline) || WorkBudget::is_spent()) return;
-
-  if (outlook().violation > 0 && task_.terminal_controller().can_stand()) {
+  const bool can_stand = task_.terminal_controller().can_stand();
+  if (can_stand && outlook().violation > 0) {
     stop_short([&](const BackupPlan& part) { return offer(part).violation == 0; });
   }
 
   const TimeScales& time_scales = task_.time_scales();
-  const int stage = time_scales.longest_stage(time_scales.horizon());
   if (mending_.is_due(here.step)) {
     const Result before = outlook();
-    const Policy terminal = task_.terminal_controller().policy();
-    if (is_untried(terminal)) offer_policy(terminal, offer);
-    if (is_untried(Policy::nominal) && terminal != Policy::nominal)
-      offer_policy(Policy::nominal, offer);
-    if (!outlook().is_home_by(deadline)) {
-      // A plan that is late anyway gets the time that it needs.
-      const std::int64_t samples = std::max(deadline, outlook().arrival) - here.step;
-      held.copy_rest(proposal_);
-      planner().bend(proposal_, here.state,
-                     std::max<std::int64_t>(samples, time_scales.horizon() / 4));
-      offer(proposal_);
-    }
+    mend(here, held, deadline, offer);
     const bool is_mended =
         outlook().arrival != kNever && outlook().is_better_than(before, deadline);
-    mending_.note(here.step, is_mended, stage - 1);
+    mending_.note(here.step, is_mended, time_scales.longest_stage(time_scales.horizon()) - 1);
   }
-  if (held.breaches() && task_.terminal_controller().can_stand()) offer_policy(Policy::hold, offer);
+  if (held.breaches() && can_stand) offer_policy(Policy::hold, offer);
 
   if (outlook().arrival != kNever) {
     if (planner_) planner_->forget();

@@ -58,6 +58,7 @@ class Proposers {
   void take_rest_after_sample(const VerifiedPlan& held);
   bool propose_planned(const Start& wish, const VerifiedPlan& held, const Result& demands,
                        const Adopt& adopt);
+  void mend(const Start& here, const VerifiedPlan& held, std::int64_t deadline, const Offer& offer);
   bool stop_short(const Adopt& adopt);
   void offer_policy(Policy policy, const Offer& offer);
   BackupPlanner& planner();

@@ -80,8 +80,9 @@ class Rule {
     return proposers_.propose_after(wish, route, held_, demands, effort, std::ref(adopt));
   }
 
-  /// It leaves enough work to verify the held plan again.
+  /// It leaves enough work to verify the held plan again, and all of it if that was lost.
   bool admit_quickly(const Start& wish, const Route& route, const Result& demands) {
+    if (held_.result().arrival == kNever) return false;
     const WorkBudget share(WorkBudget::left() / 2);
     return admit(wish, route, demands, Proposers::Effort::quick);
   }

@@ -13,8 +13,10 @@ class Verifier::RollOut {
         is_assumed_(verifier.assumed_ != nullptr),
         backup_(backup),
         demands_(demands),
-        most_work_(WorkBudget::is_limited() ? work_done + verifier.usual_work_
-                                            : WorkBudget::kUnlimited),
+        most_work_(WorkBudget::is_limited()
+                       ? work_done + std::clamp(WorkBudget::left(), verifier.usual_work_ / 4,
+                                                verifier.usual_work_)
+                       : WorkBudget::kUnlimited),
         first_step_(start.step),
         step_(start.step),
         state_(start.state),
@@ -50,8 +52,9 @@ class Verifier::RollOut {
   bool follow(Cost cost) {
     do {
       const bool is_home = note_arrival();
-      if (!result_.meets(demands_) || WorkBudget::is_spent()) return false;
-      if (demands_.arrival == kNever && work_done > most_work_) return call_lost();
+      if (!result_.meets(demands_)) return false;
+      if (demands_.arrival == kNever && work_done >= most_work_) return call_lost();
+      if (WorkBudget::is_spent()) return false;
       if (step_ >= last_step_ || (is_home && is_past_end())) return true;
       if (is_home && step_ >= first_free_step_ && cost == Cost::bound) {
         if (enters_terminal_set()) return true;

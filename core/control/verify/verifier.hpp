@@ -79,7 +79,8 @@ class Verifier {
   /// back to the proved one, which only holds for the model that the verifier was made with.
   void assume(const TerminalSet* unproved) { assumed_ = unproved; }
 
-  /// Within a budget, a plan of which no arrival is demanded counts as lost after this much work.
+  /// Within a budget, a plan of which no arrival is demanded counts as lost after this much work,
+  /// or after a quarter of it if the budget ends there.
   void give_up_after(Work work) { usual_work_ = work; }
 
   /// True if the backup plan meets the demands, and then `verified` is that plan. It gives up as
