@@ -13,9 +13,8 @@ using Work = std::int64_t;
 
 inline constexpr Work kMillisecond = 100'000;
 
-/// The budget of one decision. The agent's planner and the shield may each take up to a share of
-/// it, and a refit of the model gets what they leave.
-inline constexpr Work kWorkInDecision = 5 * kMillisecond / 2;
+/// A decision has two shares. The agent's planner may take one, and a refit of the model and the
+/// shield have the rest between them.
 inline constexpr Work kShare = 6 * kMillisecond / 5;
 
 /// The work that this thread has counted. Each plugin has a count of its own.

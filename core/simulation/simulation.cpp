@@ -368,9 +368,12 @@ void Simulation::learn_model() {
     const Step step{before.state, mean_action_, now_.state};
     // The learner sees only a slow actuator's mean, and would take the rest for an error.
     const bool is_explained = !actuators_.empty() && shield_ && shield_->promise().is_proved;
-    const Work left = kWorkInDecision - (plans_ahead_ ? plans_ahead_->take_work() : 0) -
-                      (shield_ ? shield_->last_work() : 0);
-    is_free && !is_explained ? learner_->observe(step, left) : learner_->judge_prediction(step);
+    refit_work_ = 0;
+    if (is_free && !is_explained) {
+      refit_work_ = learner_->observe(step, planner_work_ + (shield_ ? shield_->last_work() : 0));
+    } else {
+      learner_->judge_prediction(step);
+    }
     spread_revision();
     exploring_ = !learner_->is_trusted();
     if (shield_ && was_exploring && !exploring_) shield_->resume(whole_state(), step_);

@@ -200,6 +200,8 @@ class Simulation {
   EpisodeSummary summary_;
   bool timed_ = false;
   double decision_seconds_ = 0;
+  Work planner_work_ = 0;  ///< These two are of the latest sample.
+  Work refit_work_ = 0;
   Latency latency_;
 };
 

@@ -47,6 +47,8 @@ void Simulation::act(In proposal) {
     });
   });
 
+  planner_work_ = plans_ahead_ ? plans_ahead_->take_work() : 0;
+
   const bool may_temper = !explores && learner_ && (shielded_ || !agent_is_out_);
   bool is_tempered = false;
   if (!has_acted || !all_finite(action)) {
@@ -77,8 +79,8 @@ void Simulation::apply_shield(Mode claimed, bool is_tempered) {
     if (routed_ && !agent_is_out_ && !action.empty()) ask_agent([&] { route = routed_->route(); });
     // A CALF agent falls back on the nominal policy to go home, but that is blind to obstacles.
     const bool yields = certified_ && claimed != Mode::own && surroundings_;
-    const Vector applied =
-        shield_->filter(whole_state(), summary_.total_cost, action, route, yields);
+    const Vector applied = shield_->filter(whole_state(), summary_.total_cost, action, route,
+                                           yields, refit_work_ + planner_work_);
     if (!all_finite(applied)) throw std::runtime_error(not_finite(applied));
     is_replaced = is_tempered || !std::ranges::equal(action, applied);
     action.assign(applied.begin(), applied.end());

@@ -40,7 +40,9 @@ PlanningTask::PlanningTask(const Task& task, const PlanningTask* plain)
   const double response = actuated_ ? actuators_of(actuated_->model())->response_time() : 0;
   time_scales_ = std::make_shared<TimeScales>(task, scales_, terminal_controller_, response);
   measure_body();
-  if (actuated_) whole_.reset(new PlanningTask(*actuated_, this));
+  if (!actuated_) return;
+  whole_.reset(new PlanningTask(*actuated_, this));
+  see_added_states(actuated_->start().subspan(states_));
 }
 
 void PlanningTask::follow_model() {

@@ -17,6 +17,10 @@ class PlanningTask {
   const PlanningTask& whole() const { return whole_ ? *whole_ : *this; }
   const PlanningTask& plain() const { return plain_ ? *plain_ : *this; }
 
+  /// An agent is shown the plain states, and is told the added ones beforehand.
+  void see_added_states(In added) { added_ = Vector(added); }
+  Vector whole_state(In state) const { return {state, plain().added_}; }
+
   /// After a change of the model. Whatever needs roll-outs waits for `catch_up`, unless it was
   /// never known.
   void follow_model();
@@ -87,6 +91,7 @@ class PlanningTask {
   std::shared_ptr<TimeScales> time_scales_;  ///< The plain task's.
   Vector action_weights_;
   Vector action_target_;
+  Vector added_;
   Vector added_weights_;
   double unavoidable_cost_ = 0;
   bool adds_weights_ = false;

@@ -20,8 +20,11 @@ class [[nodiscard]] Job {
   bool is_done() const { return !promise_; }
 
   /// Goes on until the first pause at which `allowed` is used up. By default it runs to the end.
-  void run(Work allowed = WorkBudget::kUnlimited) {
-    while (!is_done() && allowed > 0) allowed -= resume();
+  /// Returns the work that it did.
+  Work run(Work allowed = WorkBudget::kUnlimited) {
+    Work used = 0;
+    while (!is_done() && used < allowed) used += resume();
+    return used;
   }
 
  private:

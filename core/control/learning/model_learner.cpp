@@ -150,7 +150,7 @@ void ModelLearner::judge_prediction(const Step& step) {
   has_explored_ = has_explored_ || is_resting_;
 }
 
-void ModelLearner::observe(const Step& step, Work left) {
+Work ModelLearner::observe(const Step& step, Work taken) {
   ++step_;
   const double usual = predicts_well_ ? std::sqrt(recent_change_) : kInfinity;
   judge_prediction(step);
@@ -164,8 +164,9 @@ void ModelLearner::observe(const Step& step, Work left) {
   if (refit_.is_done() && (are_parameters_due || are_terms_due_))
     refit_ = refit(are_parameters_due ? kIterationsInEpisode : 0);
   // However busy the others are, the refit moves on: a better model is what gives them rest.
-  refit_.run(std::max(left, kShare / 2));
+  const Work work = refit_.run(std::clamp(2 * kShare - taken, kShare / 2, 3 * kShare / 4));
   use_validated_terms();
+  return work;
 }
 
 void ModelLearner::score_and_store(const Step& step) {

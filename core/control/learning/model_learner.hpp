@@ -29,9 +29,9 @@ class ModelLearner {
   /// limited.
   void begin_episode();
 
-  /// Stores the step, and gives the work that is `left` to the refit that is under way or due. The
-  /// previous model stays in use until that refit is done.
-  void observe(const Step& step, Work left = kWorkInDecision);
+  /// Stores the step, and goes on with the refit that is under way or due. The previous model stays
+  /// in use until that is done. `taken` is the others' work on the last decision. Returns its own.
+  Work observe(const Step& step, Work taken = 0);
 
   /// In place of `observe`, for a step that is not to be learned from.
   void judge_prediction(const Step& step);

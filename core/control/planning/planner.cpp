@@ -7,8 +7,7 @@ namespace calf {
 namespace {
 
 constexpr double kRestartRounds = 1.5;  // Times `starts` restarts while the horizon passes.
-constexpr int kStartIterations = 25;
-constexpr double kNearShare = 0.02;  // Of the highest running cost along a plan.
+constexpr double kNearShare = 0.02;     // Of the highest running cost along a plan.
 constexpr double kTipped = 3;
 constexpr int kMostDoublings = 2;
 constexpr int kFarHorizons = 5;
@@ -63,15 +62,14 @@ Planner::Planner(const PlanningTask& task, const PlannerSettings& settings,
       settings_(allowing_for_actuators(settings, task)),
       motion_(task_.task()),
       terminal_(terminal, task.states()),
-      added_(task_.task().start().subspan(task.states())),
       objective_(task_, integration_for(task, settings.euler), settings.discount,
-                 terminal && added_.size() > 0 ? &terminal_ : terminal),
+                 terminal && &task_ != &task ? &terminal_ : terminal),
       best_(task_.states(), task.actions(), capacity_for(task, settings_.horizon)),
       trial_(best_),
       search_(objective_, best_.capacity(), settings.make_solver, std::move(router), random) {}
 
 In Planner::path() const {
-  if (added_.size() == 0) return best_.path();
+  if (&task_ == &task_.plain()) return best_.path();
   path_.clear();
   for (std::size_t knot = 0; best_.stages() > 0 && knot <= best_.stages(); ++knot) {
     const In state = best_.state(knot).first(task_.plain().states());
@@ -89,7 +87,7 @@ void Planner::set_horizon(int horizon) {
 }
 
 void Planner::search_ahead(In state, In first_action) {
-  Vector start = whole_state(state);
+  Vector start = task_.whole_state(state);
   is_ahead_ = !first_action.empty();
   if (is_ahead_) motion_.advance(start, first_action);
   is_at_start_ = true;
@@ -104,7 +102,7 @@ void Planner::replan(In plain_state) {
   // More iterations than usual get more work.
   const int usual = PlannerSettings().iterations;
   const WorkBudget budget(task_.share_of_work() * std::max(settings_.iterations, usual) / usual);
-  plan_from(whole_state(plain_state));
+  plan_from(task_.whole_state(plain_state));
   work_ += budget.used();
 }
 

@@ -8,7 +8,7 @@ struct PlannerSettings {
   int horizon = 0;  ///< In samples. Zero lets it follow the journey.
   bool euler = false;
   int iterations = 3;
-  int starts = 12;
+  int starts = kStarts;
   double discount = 1;
   double steadiness = 0;  ///< The weight on the squared change of the action.
   PlanSolverFactory make_solver = make_ilqr;
@@ -28,9 +28,6 @@ class Planner {
   void replace_solver(std::unique_ptr<PlanSolver> solver) {
     search_.replace_solver(std::move(solver));
   }
-
-  void see_added_states(In added) { added_ = Vector(added); }
-  Vector whole_state(In state) const { return {state, added_}; }
 
   /// Searches with no limit on the work: from `state`, or from where `first_action` leads unless
   /// that is empty.
@@ -95,7 +92,6 @@ class Planner {
   PlannerSettings settings_;
   Motion motion_;
   PlainTerminal terminal_;
-  Vector added_;
   mutable Numbers path_;
   Objective objective_;
   Plan best_;

@@ -6,6 +6,10 @@
 
 namespace calf {
 
+/// For a plan from nothing: how many guesses are tried, and the iterations for each.
+inline constexpr int kStarts = 12;
+inline constexpr int kStartIterations = 25;
+
 /// Looks for a cheap plan from many guesses, since a local solver alone cannot add a manoeuvre.
 class Search {
  public:

@@ -10,7 +10,6 @@ constexpr std::int64_t kMostPatience = 200'000;
 
 // These are in tolerances.
 constexpr double kRoomToLimit = 0.4;
-constexpr double kNudge = 0.25;
 constexpr double kAtRest = 0.1;
 constexpr double kStill = 1e-9;
 constexpr double kLost = 1e3;

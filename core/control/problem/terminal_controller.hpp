@@ -8,6 +8,9 @@ namespace calf {
 /// The policies that need no planning.
 enum class Policy { nominal, lqr, hold };
 
+/// How far from rest a policy is probed, in tolerances.
+inline constexpr double kNudge = 0.25;
+
 /// Chooses what keeps the system at its target once it is there. That is the nominal policy, unless
 /// it rests off the target or against a limit, or does not come to rest. Then it is LQR, or failing
 /// that the action that holds the target.

@@ -6,8 +6,6 @@ namespace calf {
 namespace {
 
 constexpr std::uint64_t kStream = 0x5d1e1d;
-constexpr int kStarts = 12;
-constexpr int kIterations = 25;
 constexpr int kBendIterations = 4;
 constexpr int kWholeRoute = std::numeric_limits<int>::max();
 
@@ -74,7 +72,7 @@ bool BackupPlanner::try_horizon(const Start& here, int horizon, std::int64_t dea
   trial_.plan.clear();
   lay_out(trial_.plan, horizon);
   weigh_homing(here.state, kLeastWeight);
-  search_.afresh(trial_.plan, here.state, starts, kIterations);
+  search_.afresh(trial_.plan, here.state, starts, kStartIterations);
   return pull_home(here, deadline, kLeastWeight, offer);
 }
 
@@ -105,7 +103,7 @@ bool BackupPlanner::pull_home(const Start& here, std::int64_t deadline, double w
     weight *= 10;
     weigh_homing(here.state, weight);
     objective_.roll_out(trial_.plan);
-    search_.refine(trial_.plan, here.state, kIterations);
+    search_.refine(trial_.plan, here.state, kStartIterations);
   }
 }
 
@@ -115,12 +113,12 @@ void BackupPlanner::search_by_route(const Start& here, std::int64_t deadline, co
   objective_.obstacles().make_room_for(here.state);
   // An end that a weak pull lets slip behind a wall cannot be pulled home again.
   weigh_homing(here.state, kUsualWeight);
-  if (!search_.by_route(trial_.plan, here.state, kWholeRoute, kIterations)) return;
+  if (!search_.by_route(trial_.plan, here.state, kWholeRoute, kStartIterations)) return;
   for (int cuts_left = 8; pull_home(here, deadline, kUsualWeight, offer); --cuts_left) {
     if (trial_result_.arrival <= deadline || cuts_left == 0) return;
     const auto samples = static_cast<double>(trial_result_.arrival - here.step);
     trial_.plan.cut_to(static_cast<int>(ceiling(kKeptShare * samples)));
-    search_.refine(trial_.plan, here.state, kIterations);
+    search_.refine(trial_.plan, here.state, kStartIterations);
   }
 }
 
@@ -174,7 +172,7 @@ bool BackupPlanner::go_on_searching(const Start& here, std::int64_t deadline, co
     } else {
       plan.clear();
       lay_out(plan, task_.time_scales().horizon_from(here.state));
-      search_.afresh(plan, here.state, kStarts, kIterations);
+      search_.afresh(plan, here.state, kStarts, kStartIterations);
     }
   }
   if (plan.stages() > 0) offer_trial(deadline, offer);

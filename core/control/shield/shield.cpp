@@ -150,7 +150,8 @@ Result Shield::demands(double spent) const {
           .cost = promise_.cost * (1 - kRounding) - spent - reserve};
 }
 
-Vector Shield::filter(In state, double spent, In proposal, const Route& route, bool yields) {
+Vector Shield::filter(In state, double spent, In proposal, const Route& route, bool yields,
+                      Work taken) {
   const TerminalController& controller = task_.terminal_controller();
   // A system that is lost may have come to rest within a margin, and no way out would keep that.
   if (rule_.held().result().arrival == kNever) start_ = Vector(state);
@@ -158,12 +159,15 @@ Vector Shield::filter(In state, double spent, In proposal, const Route& route, b
                                  controller.beside_rest(0, 0));
   proposers_.tighten(tightening_.margins(), tightening_.gap());
   {
-    const WorkBudget budget(debt_ > task_.share_of_work() ? 0 : allowance_);
+    // It gives way to the others, but keeps enough to verify its plan again.
+    const Work share = task_.share_of_work();
+    const Work given_up = std::clamp<Work>(taken - share, 0, 2 * share / 5);
+    const WorkBudget budget(debt_ > share ? 0 : allowance_ - given_up);
     const Start wish{state, step_, proposal};
     yields ? rule_.choose_sooner(wish, nominal_, demands(spent))
            : rule_.choose(wish, route, demands(spent));
     last_work_ = budget.used();
-    debt_ = std::max<Work>(0, debt_ + last_work_ - task_.share_of_work());
+    debt_ = std::max<Work>(0, debt_ + last_work_ - share);
   }
   if (promise_.kind == Promise::Kind::none && !promise_.awaits_model) make_promise(state, spent);
   way_home_cost_ = rule_.held().result().cost;

@@ -29,7 +29,8 @@ class Shield {
 
   /// The action to apply. `proposal` is the agent's, or empty, and `route` may be empty too.
   /// One that `yields` is the nominal policy's, and gives way to a plan that is home sooner.
-  Vector filter(In state, double spent, In proposal, const Route& route, bool yields);
+  /// `taken` is the work that others have done for this decision.
+  Vector filter(In state, double spent, In proposal, const Route& route, bool yields, Work taken);
 
   /// Shows it where that action led.
   void observe(In state);

@@ -7,7 +7,6 @@ constexpr double kMemoryTimeConstants = 6;
 constexpr double kReactionTimeConstants = 2;
 constexpr double kBrakingTimeConstants = 4;  // A plan that brakes in full has no feedback left.
 constexpr double kSpread = 2.5;              // Root mean squares of the prediction error.
-constexpr double kNudge = 0.25;              // In tolerances.
 constexpr double kGapSamples = 2;
 constexpr double kSpareTimeConstants = 6;
 

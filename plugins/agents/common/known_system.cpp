@@ -20,7 +20,6 @@ KnownSystem::KnownSystem(const Task& task, const Options& options)
     : PlanningTask(task),
       options_(options),
       motion_(whole().task()),
-      added_(whole().task().start().subspan(states())),
       // Each agent draws its own guesses, from streams far from the simulation's.
       seed_(Random(task.seed(), ~static_cast<std::uint64_t>(options.family)).bits()),
       time_unit_(time_constant()),
@@ -146,7 +145,7 @@ Vector KnownSystem::slope_by_error(In slope_by_state) const {
 }
 
 Vector KnownSystem::predict(In state, In action) const {
-  Vector next(state, added_);
+  Vector next = whole_state(state);
   if (options_.euler) {
     Vector rate(next.size());
     whole().model().dynamics(next, action, rate);

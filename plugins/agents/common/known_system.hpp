@@ -43,7 +43,6 @@ class KnownSystem : public PlanningTask {
   double time_unit() const { return time_unit_; }
 
   void nominal_action(In state, Out action) const { act(Policy::nominal, state, action); }  ///< η
-  void see_added_states(In added) { added_ = Vector(added); }
   Vector predict(In state, In action) const;  ///< Λ_u(x)
 
   /// The options' terms, at the order of magnitude of this system's L and time scales.
@@ -72,7 +71,6 @@ class KnownSystem : public PlanningTask {
   const Options& options_;
   const LyapunovFunction* lyapunov_ = nullptr;
   Motion motion_;
-  Vector added_;
   std::uint64_t seed_;
   Vector error_units_;
   double lyapunov_unit_ = 1;

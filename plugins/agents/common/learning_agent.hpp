@@ -39,10 +39,7 @@ class LearningAgent : public Agent,
     interrupt();
   }
 
-  void see_added_states(In added) override {
-    system_.see_added_states(added);
-    planner().see_added_states(added);
-  }
+  void see_added_states(In added) override { system_.see_added_states(added); }
   void search_ahead(In state) override { search_ahead_after(state, {}); }
   Work take_work() override { return planner().take_work(); }
 
@@ -102,7 +99,7 @@ class LearningAgent : public Agent,
     const bool is_inside = in_core(state);
     const PlanningTask& whole = system_.whole();
     whole.act(is_inside ? whole.terminal_controller().policy() : Policy::nominal,
-              actor_.planner().whole_state(state), action);
+              system_.whole_state(state), action);
     return is_inside ? Mode::core : Mode::nominal;
   }
 

@@ -23,7 +23,7 @@ class Mpc : public Agent,
         planner_(make_planner(system_, options_, nullptr)) {}
 
   void begin_episode(In /*state*/) override { planner_.forget(); }
-  void see_added_states(In added) override { planner_.see_added_states(added); }
+  void see_added_states(In added) override { system_.see_added_states(added); }
   void search_ahead(In state) override {
     system_.catch_up();
     planner_.search_ahead(state, {});

@@ -95,6 +95,18 @@ def test_it_goes_on_past_the_duration():
     assert abs(drive(controller)[-1]).max() < 0.02
 
 
+def test_commands_on_their_way_outlast_the_duration():
+    late = {**CART, "actuators": {"force": {"delay": 0.3}}}
+    plant = calflab.ScenarioEnv(late, set={"shield": False})
+    controller = calflab.Controller(late, set={"model": "given", "duration": 9})
+    plant.reset(seed=1)
+    state = [2, 0]
+    controller.reset(state)
+    for _ in range(100):
+        state = plant.step(controller.act(state))[4]["state"]
+        assert controller.proved == "all"
+
+
 def test_bad_states_are_refused_and_do_no_harm():
     controller = calflab.Controller(CART)
     with pytest.raises(RuntimeError, match="call reset"):

@@ -189,6 +189,17 @@ class ObstaclesTest : public QObject {
     }
   }
 
+  /// In these rooms the way is long, and a slight stray makes its far end graze a wall.
+  void a_lagging_body_does_not_stop_for_a_flaw_far_ahead() {
+    int kept = 0;
+    for (const int seed : {4, 18, 19}) {
+      const RoomVerdict verdict = run_room_trial(seed, RoomTrial::lagging_body);
+      QVERIFY(verdict.summary.reached && verdict.least_gap > 0);
+      kept += verdict.summary.kept == true ? 1 : 0;
+    }
+    QVERIFY(kept >= 2);
+  }
+
   void a_fast_body_brakes_in_time_and_a_docking_one_stops_short() {
     for (const char* yaml :
          {"environment: {type: robot-box2d, max_speed: 1, walls: [[1, -1, 1, 1], [0, -1, 0, -0.2],"

@@ -159,6 +159,35 @@ class ShieldTest : public QObject {
     QCOMPARE(heard, applied);
   }
 
+  void a_promise_outlasts_a_policy_that_has_no_value_where_the_agent_goes() {
+    const Workshop shop;
+    const StandInAgent plugin([](const Settings& /*settings*/, const Task& task) {
+      return std::make_unique<BadAgent>(task, Vice::stuck);
+    });
+    Scenario scenario = shop.scenario(
+        replaced(kMass, "-x - 0.5*v", "-x - 0.5*v + 1e-9*x*sqrt(1.1 - abs(x))"), "cost_cap: 20");
+    scenario.agent = {StandInAgent::kName};
+    scenario.shield = Shielding::on;
+    const Outcome outcome = run(scenario, plugin.registry());
+    QVERIFY(std::ranges::any_of(outcome.samples,
+                                [](const Sample& at) { return std::abs(at.state[0]) > 1.1; }));
+    QCOMPARE(outcome.last().kept, std::optional(true));
+  }
+
+  void with_no_way_home_and_no_limits_the_agent_is_left_to_try() {
+    const Outcome outcome =
+        run(read("environment: acrobot\nmodel: given\nplant: {mass2: 1.2, inertia: 0.8}"));
+    int lost = 0;
+    int overruled = 0;
+    for (const Sample& sample : outcome.samples) {
+      if (!std::isnan(sample.way_home_cost)) continue;
+      ++lost;
+      overruled += sample.mode == Mode::shield ? 1 : 0;
+    }
+    QVERIFY2(lost > 10 && overruled < lost / 10,
+             qPrintable(QString("%1 of %2").arg(overruled).arg(lost)));
+  }
+
   void under_noise_it_keeps_a_margin_to_the_limits() {
     const Workshop shop;
     Scenario scenario = shop.scenario(
