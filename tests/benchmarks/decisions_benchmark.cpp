@@ -25,27 +25,52 @@ double processor_ms() {
   return 1e3 * static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_nsec);
 }
 
+/// The time of each of a run's decisions, and of its slowest reset.
+struct Timing {
+  Numbers decisions;
+  double reset = 0;
+  std::vector<EpisodeSummary> episodes;
+};
+
+Timing time_run(const Scenario& scenario) {
+  Timing timing;
+  Simulation simulation(scenario, test::plugins());
+  while (!simulation.finished()) {
+    double before = processor_ms();
+    simulation.prepare();
+    timing.reset = std::max(timing.reset, processor_ms() - before);
+    for (bool is_over = false; !is_over;) {
+      before = processor_ms();
+      is_over = simulation.step().ends_episode();
+      timing.decisions.push_back(processor_ms() - before);
+    }
+    timing.episodes.push_back(simulation.summary());
+  }
+  return timing;
+}
+
+/// A run repeats exactly, so what a decision takes more in one repeat than in another is the
+/// machine's doing. `slowest_ms` goes by each decision's median, and `worst_ms` by its longest.
 void decisions(benchmark::State& state, const std::string& yaml) {
   Scenario scenario =
       Study(ScenarioDocument::read_text(yaml, "benchmark"), test::plugins()).scenario(0);
   benchmark::UserCounters& counters = state.counters;
-  const auto timed = [&](const char* slowest, const auto& work) {
-    const double before = processor_ms();
-    work();
-    const double spent = processor_ms() - before;
-    counters[slowest] = std::max(counters[slowest].value, spent);
-    return spent;
+  const auto keep_most = [&](const char* name, double value) {
+    counters[name] = std::max(counters[name].value, value);
   };
   double total_ms = 0;
   double steps = 0;
   for (scenario.seed = 1; state.KeepRunning(); ++scenario.seed) {
-    Simulation simulation(scenario, test::plugins());
-    while (!simulation.finished()) {
-      timed("reset_ms", [&] { simulation.prepare(); });
-      for (bool is_over = false; !is_over; ++steps) {
-        total_ms += timed("slowest_ms", [&] { is_over = simulation.step().ends_episode(); });
-      }
-      const EpisodeSummary& summary = simulation.summary();
+    const std::array runs{time_run(scenario), time_run(scenario), time_run(scenario)};
+    for (std::size_t k = 0; k < runs[0].decisions.size(); ++k, ++steps) {
+      std::array times{runs[0].decisions[k], runs[1].decisions.at(k), runs[2].decisions.at(k)};
+      std::ranges::sort(times);
+      total_ms += times[1];
+      keep_most("slowest_ms", times[1]);
+      keep_most("worst_ms", times[2]);
+    }
+    keep_most("reset_ms", runs[0].reset);
+    for (const EpisodeSummary& summary : runs[0].episodes) {
       counters["cost"].value += summary.total_cost / (kSeeds * scenario.episodes);
       counters["promised"].value += summary.kept.has_value() ? 1 : 0;
       counters["kept"].value += summary.kept == true ? 1 : 0;

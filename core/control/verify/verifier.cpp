@@ -14,7 +14,7 @@ class Verifier::RollOut {
         backup_(backup),
         demands_(demands),
         most_work_(WorkBudget::is_limited()
-                       ? work_done + std::clamp(WorkBudget::left(), verifier.usual_work_ / 4,
+                       ? work_done + std::clamp(WorkBudget::left() - 1, verifier.usual_work_ / 4,
                                                 verifier.usual_work_)
                        : WorkBudget::kUnlimited),
         first_step_(start.step),
@@ -53,7 +53,7 @@ class Verifier::RollOut {
     do {
       const bool is_home = note_arrival();
       if (!result_.meets(demands_)) return false;
-      if (demands_.arrival == kNever && work_done >= most_work_) return call_lost();
+      if (demands_.arrival == kNever && work_done > most_work_) return call_lost();
       if (WorkBudget::is_spent()) return false;
       if (step_ >= last_step_ || (is_home && is_past_end())) return true;
       if (is_home && step_ >= first_free_step_ && cost == Cost::bound) {
