@@ -111,6 +111,8 @@ double InteriorPoint::solve(const Objective& objective, Riccati& riccati, Plan& 
     // A large step needs no exact solution, since the model is wrong by more.
     const double enough = std::max(kLastGap * (plan.cost - fall), 0.03 * fall);
     if (!(gap > enough) && unmet < 0.01 && share > 0.5) break;
+    // With no work left, a step that removes most of the infeasibility will do.
+    if (WorkBudget::is_spent() && unmet < 0.3) break;
   }
   return std::isfinite(fall) ? fall : 0;
 }
