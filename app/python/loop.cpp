@@ -94,7 +94,8 @@ void Loop::act(In state, const std::optional<Numbers>& proposal) {
   }
   const bool has_moved_since_reset = !awaits_state_ && !std::ranges::equal(state, start_);
   if (has_moved_since_reset || simulation_.is_episode_over()) {
-    simulation_.restart(state, 0, awaits_state_);
+    // The plant has kept count of the angles' turns.
+    simulation_.restart(Vector(awaits_state_ ? told_->state() : state), 0, awaits_state_);
     start_.assign(state.begin(), state.end());
   }
   decide(proposal ? In(*proposal) : In());

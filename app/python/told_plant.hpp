@@ -13,6 +13,7 @@ class ToldPlant final : public Plant {
   void describe(const Task& task) {
     variables_ = task.model().info().states;
     target_ = Vector(task.target());
+    limits_.assign(task.limits().begin(), task.limits().end());
     sampling_time_ = task.sampling_time();
   }
 
@@ -21,8 +22,14 @@ class ToldPlant final : public Plant {
     seconds_left_ = sampling_time_;
   }
 
+  /// A limited angle is a joint's, whose turn matters.
   void reset(In start, std::uint64_t /*seed*/) override {
-    state_ = next_ = nearest_turns(start, target_);
+    Vector near = target_;
+    for (std::size_t i = 0; i < start.size(); ++i) {
+      const Limit& limit = limits_[i];
+      if (limit != Limit{} && start[i] >= limit.low && start[i] <= limit.high) near[i] = start[i];
+    }
+    state_ = next_ = nearest_turns(start, near);
   }
   void hold(In /*action*/) override {}
 
@@ -42,12 +49,14 @@ class ToldPlant final : public Plant {
     constexpr double kTurn = 2 * std::numbers::pi;
     Vector turned(state);
     for (std::size_t i = 0; i < state.size(); ++i) {
-      if (is_angle(variables_[i])) turned[i] -= kTurn * std::round((state[i] - near[i]) / kTurn);
+      if (is_angle(variables_[i]))
+        turned[i] -= kTurn * std::nearbyint((state[i] - near[i]) / kTurn);
     }
     return turned;
   }
 
   std::vector<StateVariable> variables_;
+  std::vector<Limit> limits_;
   Vector target_;
   double sampling_time_ = 0;
   Vector state_;

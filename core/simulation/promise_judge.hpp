@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/control/problem/timeline.hpp"
 #include "core/control/promise.hpp"
 #include "core/simulation/sample.hpp"
 
@@ -27,9 +28,12 @@ class PromiseJudge {
   }
 
   /// At each instant, once the summary is up to date.
-  void judge(double time, EpisodeSummary& summary) const {
+  void judge(const Timeline& timeline, std::int64_t step, EpisodeSummary& summary) const {
     if (!is_binding_) return;
-    const bool is_late = time >= deadline_ * (1 - kRounding) && !summary.reached;
+    // A last sample can be shorter than the rounding, so the time alone does not tell.
+    const bool is_due = step >= timeline.step_by(deadline_) &&
+                        timeline.time_of(step) >= deadline_ * (1 - kRounding);
+    const bool is_late = is_due && !summary.reached;
     const bool is_dear = summary.total_cost > summary.promised_cost * (1 + kRounding);
     if (is_late || is_dear || summary.breaches > breaches_before_) summary.kept = false;
   }

@@ -135,18 +135,32 @@ void Simulation::advance() {
 void Simulation::move_on() {
   const double seconds = timeline_.length_of(step_);
   const double spent = summary_.total_cost;
+  const Vector before = is_outside_ ? whole_state() : Vector();
   hold_and_integrate(seconds);
   ++step_;
   observe(next_);
   if (shielded_ && !exploring_) {
     add_time(timed_, decision_seconds_, [&] { shield_->observe(Vector(next_.state, added_)); });
     PromiseJudge::follow(shield_->promise(), summary_);
-    // An outside plant tells only where a sample ends. If that is exactly where the model ends, the
-    // model knows the cost between better than a straight line does.
-    if (is_outside_ && shield_->promise().is_proved)
-      summary_.total_cost = spent + shield_->step_cost();
+    if (is_outside_ && shield_->promise().is_proved) judge_on_model(before, seconds, spent);
   }
   learn_and_judge(seconds == scenario_.sampling_time);
+}
+
+/// An outside plant tells only where a sample ends. If that is exactly where the model ends, the
+/// model knows the way between better than a straight line does.
+void Simulation::judge_on_model(Vector state, double seconds, double spent) {
+  summary_.total_cost = spent + shield_->step_cost();
+  if (!sample_.breach) return;
+  const std::unique_ptr<Task> actuated = ActuatedTask::of(task_);
+  bool breaches = false;
+  Motion(actuated ? *actuated : static_cast<const Task&>(task_))
+      .advance(state, sample_.action, seconds, {}, [&](In at) {
+        const In plain = at.first(next_.state.size());
+        breaches = breaches || !within(task_.limits(), plain) || is_occupied(plain);
+      });
+  sample_.breach = breaches;
+  if (!breaches) --summary_.breaches;
 }
 
 Numbers Simulation::episode_start() const {
@@ -278,7 +292,7 @@ void Simulation::judge_instant() {
   const bool arrived = task_.model().arrived(error);
   if (arrived != summary_.reached) summary_.reach_time = arrived ? time : kAbsent;
   summary_.reached = arrived;
-  judge_.judge(time, summary_);
+  judge_.judge(timeline_, step_, summary_);
   if (!summary_.counts.empty()) plant_->count(summary_.counts);
 }
 

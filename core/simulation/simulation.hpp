@@ -142,6 +142,7 @@ class Simulation {
   Vector whole_state() const { return {now_.state, added_}; }
   void count_step();
   void move_on();
+  void judge_on_model(Vector state, double seconds, double spent);
   void report_overruling();
   Mode verified(Mode claimed);
   void hold_and_integrate(double seconds);

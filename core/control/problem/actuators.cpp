@@ -106,8 +106,10 @@ double Actuators::follow(Out added, double source, double seconds, Piece& piece)
   piece.decay = left * (1 - closed);
   piece.memory = piece.share * (ramp * (1 + left) / 2 + left * channel.lag * closed) / seconds;
   // A gap that is lost in the rounding of the action's range closes, so a body can stand still.
+  // A very wide range only says that there is no limit, and is no measure of the action.
   const ActionVariable& limits = allowed_.box()[piece.action];
-  const bool is_closed = limits.high - limits.low + gap * piece.decay == limits.high - limits.low;
+  const double size = std::min(limits.high - limits.low, 1.0);
+  const bool is_closed = size + gap * piece.decay == size;
   action = is_closed ? source : source + gap * piece.decay;
   return gap * piece.memory;
 }

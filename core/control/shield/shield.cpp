@@ -5,6 +5,15 @@ namespace {
 
 constexpr double kRounding = 1e-10;  // Of the cap, which sums in another order must not pass.
 
+/// Whether a roll-out to the episode's end takes no more than so many milliseconds.
+bool ends_within(const PlanningTask& task, const Timeline& timeline, Work milliseconds) {
+  const TerminalController& controller = task.terminal_controller();
+  const WorkBudget sample(WorkBudget::kUnlimited);
+  Vector state = controller.beside_rest(0, 0);
+  Motion(task.task(), Stepping::rough).advance(state, controller.holding_action());
+  return timeline.steps <= milliseconds * kMillisecond / sample.used();
+}
+
 Promise::Nominal fault_of(const VerifiedPlan& nominal, const Result& result,
                           std::int64_t deadline) {
   using enum Promise::Nominal;
@@ -28,13 +37,9 @@ bool Shield::can_afford_proof() const {
   const TerminalController& controller = task_.terminal_controller();
   if (verifier_.has_invariant_set()) return true;
   if (controller.can_stand()) return timeline_.steps <= controller.patience();
-  const WorkBudget sample(WorkBudget::kUnlimited);
-  Vector state = controller.beside_rest(0, 0);
-  Motion(task_.task(), Stepping::rough).advance(state, controller.holding_action());
   // Long roll-outs run up debts, and the agent is overruled until they are paid. For typed
   // equations a proof is worth more of that.
-  const Work most = (dynamic_cast<const Enclosable*>(&plain_.model()) ? 25 : 4) * kMillisecond;
-  return timeline_.steps <= most / sample.used();
+  return ends_within(task_, timeline_, dynamic_cast<const Enclosable*>(&plain_.model()) ? 25 : 4);
 }
 
 void Shield::give_up_proof() {
@@ -105,8 +110,10 @@ void Shield::find_first_plan(In state) {
   problem_.constraints().tighten(none, 0, state, controller.beside_rest(0, 0));
   proposers_.tighten(none, 0);
   const Start here{state, step_};
-  const auto cost =
-      timeline_.steps <= controller.patience() ? Verifier::Cost::exact : Verifier::Cost::bound;
+  // Where the episode has millions of samples, a bound on the cost has to do.
+  const bool has_end =
+      timeline_.steps <= controller.patience() || ends_within(task_, timeline_, 5000);
+  const auto cost = has_end ? Verifier::Cost::exact : Verifier::Cost::bound;
   BackupPlan backup(Plan(task_.states(), task_.actions(), proposers_.capacity()));
   if (verifier_.verify(backup, here, {}, scratch_, cost)) rule_.hold(scratch_);
   promise_.nominal = fault_of(rule_.held(), rule_.held().result_from(state), deadline_);

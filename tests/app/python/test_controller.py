@@ -33,9 +33,8 @@ def test_it_acts_as_the_lab_does_on_the_same_states():
     controller = calflab.Controller(scenario)
     states = trace[["angle", "rate"]].to_numpy()
     controller.reset(states[0])
-    # The angle is taken on another turn, so a plan may be refined once more.
     actions = [controller.act(state)[0] for state in states]
-    assert actions == pytest.approx(list(trace.torque), abs=1e-3)
+    assert actions == pytest.approx(list(trace.torque))
 
 
 def test_angles_may_come_wrapped():
@@ -105,6 +104,37 @@ def test_commands_on_their_way_outlast_the_duration():
     for _ in range(100):
         state = plant.step(controller.act(state))[4]["state"]
         assert controller.proved == "all"
+
+
+def drive_the_labs_plant(scenario, start, proposal=None):
+    plant = calflab.ScenarioEnv({**scenario, "shield": False})
+    controller = calflab.Controller(scenario)
+    info = plant.reset(seed=1, options={"start": start})[1]
+    controller.reset(info["state"])
+    is_over = False
+    while not is_over:
+        *_, is_over, info = plant.step(controller.act(info["state"], proposal))
+    assert controller.kept and controller.proved == "all"
+    assert info["reached"] and info["breaches"] == 0
+
+
+@pytest.mark.parametrize(
+    "limits, start, target, proposal", [([-2.9, 2.9], 2.5, -2.5, None), ([-1, 6.5], 6, 0, [0.3])]
+)
+def test_a_limited_angle_stays_on_its_turn(limits, start, target, proposal):
+    joint = {
+        **{key: value for key, value in CART.items() if key != "nominal"},
+        "states": {"x": {"role": "angle"}, "v": {}},
+        "limits": {"x": limits},
+        "target": [target, 0],
+    }
+    drive_the_labs_plant({"environment": joint, "cost_cap": 1000}, [start, 0], proposal)
+
+
+def test_a_plant_that_obeys_the_model_is_not_judged_on_straight_lines():
+    robot = {"type": "robot", "discs": [[0.5, 0, 0.15]]}
+    scenario = {"environment": robot, "agent": "nominal", "target": [1, 0, 0], "cost_cap": 100}
+    drive_the_labs_plant({**scenario, "sampling_time": 1, "duration": 60}, [0, 0, 0])
 
 
 def test_bad_states_are_refused_and_do_no_harm():

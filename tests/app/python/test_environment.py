@@ -79,6 +79,17 @@ def test_a_delay_holds_a_command_back():
         assert [env.step([4])[4]["state"][1] for _ in range(2)] == pytest.approx([0, 0.2])
 
 
+@pytest.mark.parametrize("most", [4, 1e20])
+def test_a_lag_is_the_same_however_wide_the_range(most):
+    wide = {**CART, "actions": {"force": {"low": -most, "high": most}}}
+    env = calflab.ScenarioEnv(
+        {"environment": wide, "shield": False, "actuators": {"force": {"lag": 0.5}}}
+    )
+    env.reset(seed=1)
+    speed = [env.step([2])[4]["state"][1] for _ in range(10)][-1]
+    assert speed == pytest.approx(1 - 0.5 * (1 - np.exp(-2)), rel=1e-5)
+
+
 def test_bad_actuators_are_refused():
     with pytest.raises(calflab.InputError, match="actuators.force.lag: '-1' is negative"):
         calflab.ScenarioEnv(CART, set={"actuators.force.lag": -1})

@@ -188,6 +188,32 @@ class ShieldTest : public QObject {
              qPrintable(QString("%1 of %2").arg(overruled).arg(lost)));
   }
 
+  void the_cap_of_a_long_episode_counts_from_the_exact_cost() {
+    const Workshop shop;
+    const Scenario scenario = shop.scenario(
+        "{states: {x: {role: x}, y: {role: y}}, rates: {x: u, y: v}, start: [1, 1], target: [0, 0],"
+        " actions: {u: {low: -1, high: 1}, v: {low: -1, high: 1}}, tolerance: [0.1, 0.1],"
+        " weights: [1, 1, 1, 1], duration: 10}",
+        "shield: true\ndeadline: 60\nduration: 10001\ncost_cap: 1.5\n"
+        "cost: {zones: [{center: [0.5, 0], sigma: 0.1, peak: 160}]}");
+    Simulation simulation(scenario, plugins());
+    while (!simulation.finished()) simulation.step();
+    VERIFY_NEAR(simulation.summary().promised_cost / simulation.summary().total_cost, 1.5, 1e-6);
+  }
+
+  void a_last_sample_shorter_than_rounding_still_counts() {
+    const Workshop shop;
+    shop.write("my.system.yaml",
+               "{states: {x: {}}, actions: {u: {low: -1, high: 1}}, next: {x: x + u}, start: [3],"
+               " target: [0], tolerance: [0.1], weights: [1e-3, 1], sampling_time: 0.33333333333,"
+               " duration: 10}");
+    const Study study =
+        shop.study("{environment: my.system.yaml, agent: manual, shield: true, cost_cap: 1000}");
+    const EpisodeSummary summary = run(study.scenario(0)).last();
+    QCOMPARE(summary.reach_time, 10);
+    QCOMPARE(summary.kept, std::optional(true));
+  }
+
   void under_noise_it_keeps_a_margin_to_the_limits() {
     const Workshop shop;
     Scenario scenario = shop.scenario(
