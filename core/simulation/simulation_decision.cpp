@@ -12,6 +12,11 @@ std::string not_finite(In action) {
   return "the action is not finite: " + vector_text(action);
 }
 
+/// Only the bundled planners count their work.
+Work work_of(PlansAhead* agent) {
+  return agent ? agent->take_work() : 0;
+}
+
 /// Only a shield can stand in for an action that is missing.
 void require_shield(bool is_there, In action) {
   if (!is_there) throw std::runtime_error(not_finite(action));
@@ -47,7 +52,7 @@ void Simulation::act(In proposal) {
     });
   });
 
-  planner_work_ = plans_ahead_ ? plans_ahead_->take_work() : 0;
+  planner_work_ = work_of(plans_ahead_);
 
   const bool may_temper = !explores && learner_ && (shielded_ || !agent_is_out_);
   bool is_tempered = false;

@@ -41,7 +41,9 @@ class PlanningTask {
 
   /// A planner's or a shield's share of a decision. Added states make each of their steps dearer.
   Work share_of_work() const {
-    return std::min<Work>(kShare * whole().states() / plain().states(), 3 * kShare);
+    return std::min(
+        kShare * std::ssize(whole().task().target()) / std::ssize(plain().task().target()),
+        3 * kShare);
   }
 
   const Surroundings& surroundings() const { return surroundings_; }
