@@ -1,5 +1,6 @@
 #include "core/checks/limit_checks.hpp"
 
+#include "core/checks/variables_called.hpp"
 #include "core/control/obstacles/surroundings.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/limits.hpp"
@@ -17,10 +18,7 @@ std::string key_of(const std::string& state) {
 
 const StateVariable* state_called(const std::string& name, const Scenario& scenario,
                                   const ModelInfo& model, const WrittenKeys& written) {
-  std::vector<const StateVariable*> found;
-  for (const StateVariable& state : model.states) {
-    if (lower_case(trimmed(state.name)) == name) found.push_back(&state);
-  }
+  const auto found = variables_called(name, model.states);
   if (found.size() == 1) return found[0];
   const auto is_named = [&](const ActionVariable& action) {
     return lower_case(action.name) == name;

@@ -15,13 +15,17 @@ Scenario read(const std::string& yaml) {
   return study_of(yaml).scenario(0);
 }
 
-EpisodeSummary run_with(Vice vice, Scenario scenario) {
+Outcome outcome_with(Vice vice, Scenario scenario) {
   const StandInAgent plugin([&](const Settings& /*settings*/, const Task& task) {
     return std::make_unique<BadAgent>(task, vice);
   });
   scenario.agent = {StandInAgent::kName};
   scenario.shield = Shielding::on;
-  return run(scenario, plugin.registry()).last();
+  return run(scenario, plugin.registry());
+}
+
+EpisodeSummary run_with(Vice vice, Scenario scenario) {
+  return outcome_with(vice, std::move(scenario)).last();
 }
 
 /// A unit mass, 1 m from its target, whose policy overshoots by 0.44 m.
@@ -161,14 +165,9 @@ class ShieldTest : public QObject {
 
   void a_promise_outlasts_a_policy_that_has_no_value_where_the_agent_goes() {
     const Workshop shop;
-    const StandInAgent plugin([](const Settings& /*settings*/, const Task& task) {
-      return std::make_unique<BadAgent>(task, Vice::stuck);
-    });
-    Scenario scenario = shop.scenario(
+    const Scenario scenario = shop.scenario(
         replaced(kMass, "-x - 0.5*v", "-x - 0.5*v + 1e-9*x*sqrt(1.1 - abs(x))"), "cost_cap: 20");
-    scenario.agent = {StandInAgent::kName};
-    scenario.shield = Shielding::on;
-    const Outcome outcome = run(scenario, plugin.registry());
+    const Outcome outcome = outcome_with(Vice::stuck, scenario);
     QVERIFY(std::ranges::any_of(outcome.samples,
                                 [](const Sample& at) { return std::abs(at.state[0]) > 1.1; }));
     QCOMPARE(outcome.last().kept, std::optional(true));
