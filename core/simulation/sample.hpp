@@ -46,6 +46,8 @@ struct Sample {
   double way_home_cost = kAbsent;     ///< From `t` to the episode's end.
   double prediction_error = kAbsent;  ///< Of a learned model over the step, in tolerances.
   bool breach = false;                ///< The true state broke a limit during the step.
+  /// The value of each of the task's outputs. One that uses the action is absent without one.
+  Numbers outputs;
 
   bool ends_episode() const { return action.empty(); }
 };

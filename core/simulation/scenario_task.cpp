@@ -4,12 +4,11 @@
 #include <numbers>
 
 #include "core/control/known_size.hpp"
-#include "core/control/problem/linear.hpp"
-#include "core/control/problem/task_with_model.hpp"
+#include "core/control/problem/motion.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/simulation/scenario_actuators.hpp"
+#include "core/simulation/scenario_formulation.hpp"
 #include "core/systems/typed_model.hpp"
-#include "core/text/number_text.hpp"
 
 namespace calf {
 namespace {
@@ -59,12 +58,14 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
       sampling_time_(scenario.sampling_time),
       seed_(scenario.seed),
       cost_(scenario.cost),
+      path_(target_path_of(scenario, *model_)),
       target_(scenario.target),
       start_(scenario.start),
       duration_(scenario.duration),
       limits_(limits_of(scenario, *model_)),
       action_target_(model_->action_size()) {
   require_consistent(model_->info());
+  if (path_) path_(0, target_);
   const auto& environment =
       factory_of<EnvironmentPlugin>(plugins, PluginKind::environment, scenario.environment);
   actuators_ = modelled_actuators(scenario, *model_, environment.plant_info().real_time);
@@ -78,10 +79,20 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
   }
 
   if (!scenario.plant.empty()) plant_model_ = environment.make_model(scenario.plant_settings());
+  aim();
+  formulation_ = std::make_unique<ScenarioFormulation>(*this, scenario);
+  is_planned_ = formulation_->asks_for_more();
+  if (!is_planned_) resolve_equilibrium();
+  if (is_planned_) begin_planning();
+}
+
+ScenarioTask::~ScenarioTask() = default;
+
+/// Derives all that depends on the target.
+void ScenarioTask::aim() {
   for (Model* model : {model_.get(), plant_model_.get()}) {
     if (auto* typed = dynamic_cast<TypedModel*>(model)) typed->aim_at(target_);
   }
-
   const auto size = static_cast<Eigen::Index>(size_);
   Matrix frame = Matrix::Identity(size, size);
   model_->error_frame(target_, Out(frame.data(), size_ * size_));
@@ -90,93 +101,59 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
   from_error_ = flattened(frame.inverse());
   state_weights_ = flattened(
       cost_.frame == CostFrame::world ? weights : Matrix(frame.transpose() * weights * frame));
-  resolve_equilibrium();
 }
 
-/// Finds the action's target, and the policy of a model that leaves that to the lab.
-void ScenarioTask::resolve_equilibrium() {
-  using Kind = ActionTarget::Kind;
-  const Kind asked = cost_.action_target.kind;
-  if (asked == Kind::numbers) action_target_ = cost_.action_target.numbers;
-  const auto* defaults = dynamic_cast<const ScenarioDefaults*>(model_.get());
-  const bool from_equilibrium =
-      asked == Kind::equilibrium ||
-      (asked == Kind::automatic && defaults && defaults->charges_actions_from_equilibrium());
-  auto* derived = dynamic_cast<ModelWithDerivedPolicy*>(model_.get());
-  if (!from_equilibrium && !derived) return;
-
-  const Scales scales(*this);
-  const Equilibrium equilibrium = find_equilibrium(*this, scales, Vector(size_));
-  if (!equilibrium.is_found && (derived || asked == Kind::equilibrium)) {
-    require_finite_rates(scales, equilibrium.hold);
-    throw Refusal("target", "no action within its limits holds the system at " +
-                                vector_text(target_) + ": " + drift_text(equilibrium.hold) +
-                                "; choose a target where it can rest, widen the action's limits, "
-                                "or leave out a state that need not rest");
+void ScenarioTask::begin_planning() {
+  if (duration_ / sampling_time_ > Formulation::kMostSamples) {
+    throw Refusal("duration",
+                  "this task is planned sample by sample to its end, and the limit is 100000 "
+                  "samples; lower duration, or raise sampling_time");
   }
-  if (from_equilibrium) {
-    const Vector hold =
-        plant_model_
-            ? find_equilibrium(TaskWithModel(*this, *plant_model_), scales, Vector(size_)).hold
-            : equilibrium.hold;
-    action_target_.assign(hold.begin(), hold.end());
+  formulation_->settle_action_target();
+  if (auto* derived = dynamic_cast<ModelWithDerivedPolicy*>(model_.get())) {
+    derived->adopt(
+        {action_target_, Numbers(size_ * action_target_.size()), Numbers(size_ * size_)});
+    lyapunov_ = nullptr;
   }
-  if (!derived) return;
-  std::optional<LinearPolicy> policy = derive_lqr(*this, scales, equilibrium);
-  if (!policy) {
-    require_finite_rates(scales, equilibrium.action);
-    throw Refusal("",
-                  "LQR cannot stabilize this system at the target: to first order, the actions "
-                  "cannot correct every state that does not settle by itself; give it a `nominal` "
-                  "policy of its own, or check that each state depends on an action");
-  }
-  derived->adopt(std::move(*policy));
+  set_time(0);
 }
 
-/// At the target, and just beside it, where LQR takes its slopes. Otherwise the fault would be laid
-/// on the actions.
-void ScenarioTask::require_finite_rates(const Scales& scales, In action) const {
-  constexpr double kBeside = 1e-3;        // Of the tolerance.
-  constexpr double kBesideAction = 5e-6;  // Of its range.
-  const auto require_at = [&](In state, In held, const std::string& where) {
-    Vector rate(size_);
-    model_->dynamics(state, held, rate);
-    if (all_finite(rate)) return;
-    std::string cause = "the rates at " + vector_text(state) + " are " + vector_text(rate) +
-                        "; mend them, or choose another target";
-    try {
-      const auto* typed = dynamic_cast<const TypedModel*>(model_.get());
-      if (typed) typed->blame_motion(state, held, 0, Vector(size_));
-    } catch (const std::runtime_error& error) {
-      cause = error.what();
-    }
-    throw Refusal("target", "the equations have no value " + where + " the target: " + cause);
-  };
-  require_at(target_, action, "at");
-  for (std::size_t i = 0; i < 2 * size_; ++i) {
-    Vector beside(target_);
-    beside[i / 2] += (i % 2 == 0 ? kBeside : -kBeside) * scales.state_tolerance[i / 2];
-    require_at(beside, action, "just beside");
-  }
-  for (std::size_t a = 0; a < 2 * action.size(); ++a) {
-    const ActionVariable& limits = model_->info().actions[a / 2];
-    Vector beside(action);
-    beside[a / 2] += (a % 2 == 0 ? kBesideAction : -kBesideAction) * (limits.high - limits.low);
-    require_at(target_, beside, "just beside");
-  }
+const Formulation* ScenarioTask::formulation() const {
+  return is_planned_ ? formulation_.get() : nullptr;
 }
 
-std::string ScenarioTask::drift_text(In action) const {
-  Vector rate(size_);
-  model_->dynamics(target_, action, rate);
-  const Scales scales(*this);
-  std::size_t worst = 0;
-  const auto speed = [&](std::size_t i) { return std::abs(rate[i]) / scales.state_tolerance[i]; };
-  for (std::size_t i = 1; i < size_; ++i) {
-    if (speed(i) > speed(worst)) worst = i;
+std::span<const ActionRate> ScenarioTask::action_rates() const {
+  return typed_ ? typed_->action_rates() : std::span<const ActionRate>();
+}
+
+std::span<const Output> ScenarioTask::outputs() const {
+  return formulation_->outputs();
+}
+
+void ScenarioTask::read_outputs(In state, In action, double time,
+                                std::span<TypedTask::Reading> readings) const {
+  formulation_->read_outputs(state, action, time, readings);
+}
+
+void ScenarioTask::target_at(double time, Out target) const {
+  if (path_) return formulation_->target_at(time, target);
+  std::ranges::copy(target_, target.begin());
+}
+
+void ScenarioTask::set_time(double time) {
+  for (Model* model : {model_.get(), plant_model_.get()}) {
+    if (auto* typed = dynamic_cast<TypedModel*>(model)) typed->set_time(time);
   }
-  return "at best, " + model_->info().states[worst].name + " changes by " +
-         number_text(rate[worst], 3) + " a second";
+  if (!is_planned_) return;
+  if (path_) {
+    formulation_->target_at(time, target_);
+    aim();
+  }
+  formulation_->action_target_at(target_, time, action_target_);
+}
+
+void ScenarioTask::adopt(LinearPolicy policy) {
+  dynamic_cast<ModelWithDerivedPolicy&>(*model_).adopt(std::move(policy));
 }
 
 inline void ScenarioTask::offset_from_target(In state, Out offset) const {

@@ -7,9 +7,12 @@
 #include "core/plugins/registry.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/scenario.hpp"
+#include "core/simulation/target_path.hpp"
+#include "core/systems/typed_task.hpp"
 
 namespace calf {
 
+class ScenarioFormulation;
 struct Scales;
 
 /// The factory that `choice` names, which a validated scenario always has.
@@ -21,10 +24,13 @@ const Factory& factory_of(const PluginRegistry& plugins, PluginKind kind,
   return static_cast<const Factory&>(*plugin->factory);
 }
 
-/// A scenario's model, target and cost. It is constant, and touches no plant.
+/// A scenario's model, target and cost. It touches no plant, and changes only in `set_time`.
 class ScenarioTask final : public Task, public TaskDetails {
  public:
   ScenarioTask(const Scenario& scenario, const PluginRegistry& plugins);
+  ~ScenarioTask() override;
+  ScenarioTask(const ScenarioTask&) = delete;
+  ScenarioTask& operator=(const ScenarioTask&) = delete;
 
   const Model& model() const override { return *model_; }
   double sampling_time() const override { return sampling_time_; }
@@ -43,6 +49,8 @@ class ScenarioTask final : public Task, public TaskDetails {
   std::span<const Limit> limits() const override { return limits_; }
   In action_target() const override { return action_target_; }
   std::span<const Actuator> actuators() const override { return actuators_; }
+  std::span<const ActionRate> action_rates() const override;
+  const Formulation* formulation() const override;
   double most_zone_cost(std::span<const Interval> box) const override;
 
   double action_cost(In action) const;
@@ -53,7 +61,24 @@ class ScenarioTask final : public Task, public TaskDetails {
   /// Null if the model has none.
   const LyapunovFunction* lyapunov_function() const { return lyapunov_; }
 
+  /// Sets the present instant, whose target, equations and drawing the installed interfaces show.
+  void set_time(double time);
+  /// Gives a model with no policy of its own the present instant's.
+  void adopt(LinearPolicy policy);
+
+  // These are safe from any thread, but a Formulation is not.
+  bool target_moves() const { return static_cast<bool>(path_); }
+  void target_at(double time, Out target) const;
+  /// The expressions that have a target, a weight or a limit, and the states whose limits move.
+  std::span<const Output> outputs() const;
+  void read_outputs(In state, In action, double time, std::span<TypedTask::Reading> readings) const;
+
  private:
+  friend class ScenarioFormulation;
+
+  void aim();
+  void begin_planning();
+  /// Sets `is_planned_` if no policy can hold the target.
   void resolve_equilibrium();
   void require_finite_rates(const Scales& scales, In action) const;
   std::string drift_text(In action) const;
@@ -62,6 +87,7 @@ class ScenarioTask final : public Task, public TaskDetails {
 
   std::unique_ptr<Model> model_;
   std::unique_ptr<Model> plant_model_;
+  const TypedTask* typed_ = dynamic_cast<const TypedTask*>(model_.get());
   const LyapunovFunction* lyapunov_;
   std::size_t size_;
   const NoisePlugin* noise_factory_;
@@ -69,6 +95,7 @@ class ScenarioTask final : public Task, public TaskDetails {
   double sampling_time_;
   std::uint64_t seed_;
   CostSettings cost_;
+  TargetPath path_;
   Numbers target_;
   Numbers start_;
   double duration_;
@@ -81,6 +108,8 @@ class ScenarioTask final : public Task, public TaskDetails {
   std::vector<std::size_t> wrapped_;
   std::size_t x_ = 0;
   std::size_t y_ = 0;
+  std::unique_ptr<ScenarioFormulation> formulation_;
+  bool is_planned_ = false;
 };
 
 }  // namespace calf

@@ -70,6 +70,7 @@ class Dynamics : public Base,
   In state_tolerances() const override { return parts_.numbers.tolerance; }
 
   void aim_at(In target) override { target_.assign(target.begin(), target.end()); }
+  void set_time(double time) override { time_ = time; }
 
   void blame_motion(In state, In action, double seconds, In disturbance) const override {
     blame(system().motion, state, action);
@@ -114,6 +115,7 @@ class Dynamics : public Base,
 
   Parts parts_;
   Numbers target_;
+  double time_ = 0;
 };
 
 class WithPolicy : public Dynamics<Model> {

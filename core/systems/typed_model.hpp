@@ -12,6 +12,9 @@ class TypedModel {
 
   /// Gives L and the drawing the scenario's target. The lab calls this before they are used.
   virtual void aim_at(In target) = 0;
+  /// Sets the present instant, for all that is not told a time: the installed interfaces, and the
+  /// checks below. It is 0 at first.
+  virtual void set_time(double time) = 0;
 
   /// A file may leave them out, for a plant outside the lab.
   virtual bool has_equations() const = 0;

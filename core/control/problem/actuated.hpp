@@ -83,6 +83,8 @@ class ActuatedTask final : public Task, public TaskDetails {
   In action_target() const override { return plain_.action_target(); }
 
   std::span<const Actuator> actuators() const override { return {}; }  ///< They are states here.
+  std::span<const ActionRate> action_rates() const override { return {}; }  ///< Likewise.
+  const Formulation* formulation() const override { return formulation_of(plain_); }
   double most_zone_cost(std::span<const Interval> box) const override {
     return dynamic_cast<const TaskDetails&>(plain_).most_zone_cost(box.first(n_));
   }

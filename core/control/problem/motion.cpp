@@ -52,14 +52,18 @@ Stepper::Stepper(const Model& model, Stepping stepping)
 }
 
 void Stepper::advance(Out state, const ActionPath& action, double seconds, In disturbance,
-                      std::span<Interval> extent) const {
+                      std::span<Interval> extent, double time) const {
   if (!discrete_) {
-    return integrate(state, action, seconds, disturbance, extent,
+    return integrate(state, action, seconds, disturbance, extent, time,
                      tolerances_.empty() ? 0 : kMostSplits);
   }
   count_work(work_of_rates() + state.size());
   std::array<double, kMaxDimension> next;
-  discrete_->next(state, action[1], {next.data(), state.size()});
+  if (varying_ && !std::isnan(time)) {
+    varying_->motion_at(time, state, action[1], {next.data(), state.size()});
+  } else {
+    discrete_->next(state, action[1], {next.data(), state.size()});
+  }
   for (std::size_t i = 0; i < state.size(); ++i) {
     state[i] = next[i] + seconds * disturbance[i];
     if (!extent.empty()) extent[i] = hull(extent[i], state[i]);
@@ -67,18 +71,22 @@ void Stepper::advance(Out state, const ActionPath& action, double seconds, In di
 }
 
 void Stepper::integrate(Out state, const ActionPath& action, double seconds, In disturbance,
-                        std::span<Interval> extent, int splits_left) const {
+                        std::span<Interval> extent, double time, int splits_left) const {
   count_work(4 * work_of_rates() + state.size());
+  const auto dynamics = [&](double later, In at, In held, Out rate) {
+    varying_ && !std::isnan(time) ? varying_->motion_at(time + later, at, held, rate)
+                                  : model_.dynamics(at, held, rate);
+  };
   const bool is_done = with_known_size(state.size(), [&](auto size) {
     Rates rates;
     std::array<double, kMaxDimension> probe;
-    model_.dynamics(state, action[0], {rates[0].data(), size});
+    dynamics(0, state, action[0], {rates[0].data(), size});
     for (std::size_t stage = 1; stage < rates.size(); ++stage) {
       const double reach = stage == 3 ? seconds : seconds / 2;
       for (std::size_t i = 0; i < size; ++i)
         probe[i] = state[i] + reach * (rates[stage - 1][i] + disturbance[i]);
-      model_.dynamics({probe.data(), size}, action[stage == 3 ? 2 : 1],
-                      {rates[stage].data(), size});
+      dynamics(reach, {probe.data(), size}, action[stage == 3 ? 2 : 1],
+               {rates[stage].data(), size});
     }
     if (splits_left > 0 && needs_splitting(rates, seconds, tolerances_)) return false;
     for (std::size_t i = 0; i < size; ++i) {
@@ -91,12 +99,12 @@ void Stepper::integrate(Out state, const ActionPath& action, double seconds, In 
     }
     return true;
   });
-  if (!is_done) split(state, action, seconds, disturbance, extent, splits_left - 1);
+  if (!is_done) split(state, action, seconds, disturbance, extent, time, splits_left - 1);
 }
 
 /// The action halfway through each half lies on the parabola through its three values.
 void Stepper::split(Out state, const ActionPath& action, double seconds, In disturbance,
-                    std::span<Interval> extent, int splits_left) const {
+                    std::span<Interval> extent, double time, int splits_left) const {
   for (std::size_t half = 0; half < 2; ++half) {
     Vector quarter(action[1]);
     for (std::size_t a = 0; a < quarter.size(); ++a) {
@@ -104,7 +112,7 @@ void Stepper::split(Out state, const ActionPath& action, double seconds, In dist
           (3 * (action[2 * half][a] - action[1][a]) - (action[2 - 2 * half][a] - action[1][a])) / 8;
     }
     integrate(state, {action[half], quarter, action[half + 1]}, seconds / 2, disturbance, extent,
-              splits_left);
+              half == 0 ? time : time + seconds / 2, splits_left);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <calf/agent.hpp>
 
 #include "core/control/problem/actuated.hpp"
+#include "core/control/problem/time_varying.hpp"
 #include "core/control/problem/timeline.hpp"
 #include "core/control/work.hpp"
 
@@ -58,6 +59,9 @@ class KnowsWork {
 /// take a hundred times as long.
 enum class Stepping { exact, rough };
 
+/// Stands for the model's present instant, where a time would.
+inline constexpr double kNow = std::numeric_limits<double>::quiet_NaN();
+
 /// One step of the classical Runge–Kutta method, or of a model in discrete time.
 class Stepper {
  public:
@@ -66,22 +70,23 @@ class Stepper {
   /// Unless it is empty, `extent` is widened to hold the step's whole motion: the cubic that has
   /// the step's ends and the rates there, which is Runge–Kutta's own continuous solution.
   void advance(Out state, In action, double seconds, In disturbance,
-               std::span<Interval> extent = {}) const {
-    advance(state, ActionPath{action, action, action}, seconds, disturbance, extent);
+               std::span<Interval> extent = {}, double time = kNow) const {
+    advance(state, ActionPath{action, action, action}, seconds, disturbance, extent, time);
   }
   void advance(Out state, const ActionPath& action, double seconds, In disturbance,
-               std::span<Interval> extent = {}) const;
+               std::span<Interval> extent = {}, double time = kNow) const;
 
   std::size_t work_of_rates() const { return work_ ? work_->work_of_rates() : model_.state_size(); }
 
  private:
   void split(Out state, const ActionPath& action, double seconds, In disturbance,
-             std::span<Interval> extent, int splits_left) const;
+             std::span<Interval> extent, double time, int splits_left) const;
   void integrate(Out state, const ActionPath& action, double seconds, In disturbance,
-                 std::span<Interval> extent, int splits_left) const;
+                 std::span<Interval> extent, double time, int splits_left) const;
 
   const Model& model_;
   const DiscreteTime* discrete_;
+  const TimeVarying* varying_ = as_time_varying(model_);
   const KnowsWork* work_ = dynamic_cast<const KnowsWork*>(&model_);
   In tolerances_;  ///< Empty if steps are never split.
 };

@@ -4,6 +4,7 @@
 #include <calf/agent.hpp>
 #include <calf/limits.hpp>
 
+#include "core/control/problem/formulation.hpp"
 #include "core/control/problem/interval.hpp"
 #include "core/control/work.hpp"
 
@@ -16,9 +17,16 @@ class TaskDetails {
 
   virtual std::span<const Actuator> actuators() const = 0;  ///< One for each action, or none.
 
+  virtual std::span<const ActionRate> action_rates() const = 0;  ///< Likewise.
+  virtual const Formulation* formulation() const = 0;  ///< Null unless the task is planned.
   /// An upper bound on what the zones add to the running cost within a box of states.
   virtual double most_zone_cost(std::span<const Interval> box) const = 0;
 };
+
+inline const Formulation* formulation_of(const Task& task) {
+  const auto* details = dynamic_cast<const TaskDetails*>(&task);
+  return details ? details->formulation() : nullptr;
+}
 
 /// Optional, for an Agent that plans on the whole problem.
 class PlansAhead {

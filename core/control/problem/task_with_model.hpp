@@ -32,6 +32,8 @@ class TaskWithModel final : public Task, public TaskDetails {
   std::span<const Limit> limits() const override { return task_.limits(); }
   In action_target() const override { return task_.action_target(); }
   std::span<const Actuator> actuators() const override { return details_.actuators(); }
+  std::span<const ActionRate> action_rates() const override { return details_.action_rates(); }
+  const Formulation* formulation() const override { return details_.formulation(); }
   double most_zone_cost(std::span<const Interval> box) const override {
     return details_.most_zone_cost(box);
   }

@@ -23,12 +23,17 @@ TerminalController::TerminalController(const Task& task, const Scales& scales)
       motion_(task, Stepping::rough),
       patience_(std::clamp(Timeline(task.sampling_time(), task.duration()).steps, kLeastPatience,
                            kMostPatience)) {
+  if (formulation_of(task)) patience_ = 0;  // A planned task has no rest to wait for.
   choose();
 }
 
 bool TerminalController::linearize() {
   lqr_.reset();
   rest_ = aim_within_limits();
+  if (formulation_of(task_)) {
+    holding_action_ = Vector(task_.action_target());
+    return false;
+  }
   const Equilibrium equilibrium = find_equilibrium(task_, scales_, rest_);
   holding_action_ = equilibrium.action;
   can_stand_ = false;
