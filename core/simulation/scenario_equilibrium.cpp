@@ -12,10 +12,14 @@ void ScenarioTask::resolve_equilibrium() {
   using Kind = ActionTarget::Kind;
   const Kind asked = cost_.action_target.kind;
   if (asked == Kind::numbers) action_target_ = cost_.action_target.numbers;
+  const bool has_own_target = asked == Kind::automatic && typed_ && typed_->has_action_target();
+  if (has_own_target) {
+    typed_->action_target({target_, Vector(action_target_), target_, 0}, action_target_);
+  }
   const auto* defaults = dynamic_cast<const ScenarioDefaults*>(model_.get());
   const bool from_equilibrium =
-      asked == Kind::equilibrium ||
-      (asked == Kind::automatic && defaults && defaults->charges_actions_from_equilibrium());
+      asked == Kind::equilibrium || (asked == Kind::automatic && !has_own_target && defaults &&
+                                     defaults->charges_actions_from_equilibrium());
   auto* derived = dynamic_cast<ModelWithDerivedPolicy*>(model_.get());
   if (!from_equilibrium && !derived) return;
 
@@ -23,6 +27,8 @@ void ScenarioTask::resolve_equilibrium() {
   const Equilibrium equilibrium = find_equilibrium(*this, scales, Vector(size_));
   if (!equilibrium.is_found && (derived || asked == Kind::equilibrium)) {
     require_finite_rates(scales, equilibrium.hold);
+    is_planned_ = asked != Kind::equilibrium;
+    if (is_planned_) return;
     throw Refusal("target", "no action within its limits holds the system at " +
                                 vector_text(target_) + ": " + drift_text(equilibrium.hold) +
                                 "; choose a target where it can rest, widen the action's limits, "
@@ -39,10 +45,8 @@ void ScenarioTask::resolve_equilibrium() {
   std::optional<LinearPolicy> policy = derive_lqr(*this, scales, equilibrium);
   if (!policy) {
     require_finite_rates(scales, equilibrium.action);
-    throw Refusal("",
-                  "LQR cannot stabilize this system at the target: to first order, the actions "
-                  "cannot correct every state that does not settle by itself; give it a `nominal` "
-                  "policy of its own, or check that each state depends on an action");
+    is_planned_ = true;
+    return;
   }
   derived->adopt(std::move(*policy));
 }
