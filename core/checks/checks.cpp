@@ -99,7 +99,7 @@ Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
   require(model != nullptr, "make_model returns null");
   require_consistent(model->info());
   scenario_.start = model->info().default_start;
-  scenario_.target = model->info().default_target;
+  complete_target(scenario_, *model);
   scenario_.cost.weights = model->info().default_weights;
   scenario_.sampling_time = sampling_time_for(*model);
   const double sample = scenario_.sampling_time;

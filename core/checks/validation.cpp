@@ -58,7 +58,7 @@ class Combination {
     const ModelInfo& info = model();
     fit_vector("start", scenario_.start, info.default_start, info);
     fit_vector("start_spread", scenario_.start_spread, Numbers(info.states.size()), info);
-    fit_vector("target", scenario_.target, info.default_target, info);
+    fit_target();
     fit_vector("cost.weights", scenario_.cost.weights, info.default_weights, info);
     for (const PluginKind kind : kPluginKinds) check_per_state(kind, info);
     if (!scenario_.cost.zones.empty() &&
@@ -221,6 +221,17 @@ class Combination {
     }
   }
 
+  void fit_target() {
+    if (scenario_.target_form.kind == TargetForm::Kind::numbers && written("target")) {
+      return fit_vector("target", scenario_.target, model().default_target, model());
+    }
+    try {
+      complete_target(scenario_, *model_);
+    } catch (const Refusal& refusal) {
+      refuse("target", refusal.what());
+    }
+  }
+
   void check_promise_terms() {
     if (scenario_.deadline > scenario_.duration) {
       refuse("deadline", number_text(scenario_.deadline) + " s is past the episode's end at " +
@@ -369,6 +380,7 @@ SharedDefaults try_models(const Sweep& sweep, Problems& problems) {
     const Scenario& run = combination.scenario();
     if (!shared) shared = {combination.model(), run.sampling_time, run.duration};
     if (shared->sampling_time != run.sampling_time) shared->sampling_time.reset();
+    if (run.target_form.kind == TargetForm::Kind::environment) shared->target_moves = true;
     if (shared->duration != run.duration) shared->duration.reset();
     for (const auto vector :
          {&ModelInfo::default_start, &ModelInfo::default_target, &ModelInfo::default_weights}) {

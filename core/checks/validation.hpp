@@ -13,6 +13,7 @@ struct SharedDefaults {
   ModelInfo model{};
   std::optional<double> sampling_time{};
   std::optional<double> duration{};
+  bool target_moves = false;  ///< That of any of them, so no numbers can stand for it.
 };
 
 /// Fits the values of each axis to each model.

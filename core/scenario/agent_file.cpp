@@ -81,6 +81,19 @@ std::string json_actuators(const NamedActuators& actuators) {
   return json_object(members, 2);
 }
 
+std::string json_target(const Scenario& scenario) {
+  using Kind = TargetForm::Kind;
+  const TargetForm& form = scenario.target_form;
+  if (form.kind == Kind::numbers) return kJson(scenario.target);
+  if (form.kind == Kind::environment) return kJson(std::string(kAuto));
+  if (form.kind == Kind::path) {
+    return json_object({{"times", kJson(form.times)}, {"points", kJson(form.points)}}, 2);
+  }
+  std::vector<std::string> entries;
+  std::ranges::transform(form.expressions, std::back_inserter(entries), kJson);
+  return "[" + joined(entries) + "]";
+}
+
 /// For people, and never read back. It is a valid scenario file.
 std::string json_scenario(const Scenario& scenario) {
   std::vector<std::string> zones;
@@ -108,7 +121,7 @@ std::string json_scenario(const Scenario& scenario) {
       {"start", kJson(scenario.start)},
       {"start_spread", kJson(scenario.start_spread.empty() ? Numbers(scenario.start.size())
                                                            : scenario.start_spread)},
-      {"target", kJson(scenario.target)},
+      {"target", json_target(scenario)},
       {"cost", json_object(cost, 2)},
       {"sampling_time", kJson(scenario.sampling_time)},
       {"duration", kJson(scenario.duration)},

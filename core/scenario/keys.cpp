@@ -5,6 +5,7 @@
 #include "core/scenario/limits.hpp"
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/plant.hpp"
+#include "core/scenario/target.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/input_caps.hpp"
 #include "core/yaml/values.hpp"
@@ -38,6 +39,19 @@ Field member(Parameter declared) {
           [](const Scenario& scenario) -> Value { return static_cast<Held>(scenario.*kMember); },
           [](Scenario& scenario, const Value& value) {
             scenario.*kMember = static_cast<Stored>(std::get<Held>(value));
+          }};
+}
+
+Field target_field() {
+  return {{.name = std::string(kTargetKey),
+           .type = Type::reals,
+           .default_value = Numbers(),
+           .help = "The state to reach and stay at. It moves if its entries are expressions of the "
+                   "time t, or if it is a path like {times: [...], points: [[...], ...]}."},
+          [](const Scenario& scenario) -> Value { return scenario.target; },
+          [](Scenario& scenario, const Value& value) {
+            scenario.target = std::get<Numbers>(value);
+            scenario.target_form = {};
           }};
 }
 
@@ -153,8 +167,7 @@ const std::vector<Field>& fields() {
            .help = "Each episode begins up to this far from the start, at random. The draws follow "
                    "the seed, and are the same for every agent.",
            .advanced = true}),
-      member<&Scenario::target>(
-          {.name = "target", .type = Type::reals, .help = "The state to reach and stay at."}),
+      target_field(),
       weights_field(),
       frame_field(),
       action_target_field(),
@@ -335,12 +348,24 @@ std::string scenario_value_yaml(const Value& value, std::string_view key) {
     const std::string entries(trimmed(std::get<std::string>(value)));
     return entries.starts_with('{') ? entries : "{" + entries + "}";
   }
+  if (const auto* typed = std::get_if<std::string>(&value); typed && key == kTargetKey) {
+    const std::string text(trimmed(*typed));
+    if (text.starts_with('[') || text.starts_with('{') || lower_case(text) == kAuto) return text;
+    return text.find(':') == std::string::npos ? "[" + text + "]" : "{" + text + "}";
+  }
   if (key != kActionTarget) return value_yaml(value, field(key).declared);
   // A list in a form needs no brackets.
   std::string text(trimmed(std::get<std::string>(value)));
   if (text.starts_with('[')) return text;
   return text.find_first_of("0123456789") == std::string::npos ? quoted_yaml(text)
                                                                : "[" + text + "]";
+}
+
+std::string target_text(const Scenario& scenario) {
+  const TargetForm& form = scenario.target_form;
+  if (form.kind == TargetForm::Kind::expressions) return joined(form.expressions);
+  const std::string line = yaml_line(target_node(scenario));
+  return form.kind == TargetForm::Kind::environment ? line : line.substr(1, line.size() - 2);
 }
 
 std::string limits_yaml(const std::optional<NamedLimits>& limits) {
@@ -396,6 +421,7 @@ bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
   if (const auto parts = actuator_key(key))
     return read_actuators(scenario.actuators, *parts, node, reader);
   if (is_plant(key)) return read_plant(scenario.plant, key, node, reader);
+  if (key == kTargetKey && has_target_form(node)) return read_target_form(scenario, node, reader);
   if (key == "seed") {
     const std::optional<std::uint64_t> seed = reader.count(node);
     scenario.seed = seed.value_or(scenario.seed);
@@ -416,6 +442,7 @@ bool read_own_key(Scenario& scenario, std::string_view key, const Node& node,
 
 Node own_key_node(const Scenario& scenario, std::string_view key) {
   if (key == kZones) return zones_node(scenario.cost.zones);
+  if (key == kTargetKey) return target_node(scenario);
   if (key == "seed") return Node::scalar(std::to_string(scenario.seed));
   if (key == kActionTarget) return action_target_node(scenario.cost.action_target);
   if (key == kShield) return Node::scalar(std::get<std::string>(scenario_value(scenario, key)));

@@ -29,6 +29,11 @@ Value scenario_value(const Scenario& scenario, std::string_view key);
 /// One line of YAML for such a value, which may be one that the key refuses.
 std::string scenario_value_yaml(const Value& value, std::string_view key);
 
+/// Any target as a form shows it, without its brackets: `cos(t), sin(t), 0`, `times: [...], points:
+/// [...]`, or `auto` for a system file's own moving one. `scenario_value` has only the numbers at
+/// time 0, but `scenario_value_yaml` takes such a text for `target` too.
+std::string target_text(const Scenario& scenario);
+
 /// One line of YAML for `cost.zones`, for `limits` and for `actuators`.
 std::string zones_yaml(const std::vector<CostZone>& zones);
 std::string limits_yaml(const std::optional<NamedLimits>& limits);

@@ -51,7 +51,17 @@ struct ActionTarget {
   bool operator==(const ActionTarget&) const = default;
 };
 
-/// By the state's name.
+/// How the target is given. Any form but plain numbers may move with the time.
+struct TargetForm {
+  enum class Kind { numbers, environment, expressions, path };
+  Kind kind = Kind::numbers;  ///< Once validated, `environment` is left only if that one moves.
+  std::vector<std::string> expressions{};  ///< One for each state.
+  Numbers times{};                         ///< In order. One that stands twice is a jump.
+  Rows points{};                           ///< A state for each of the times.
+  bool operator==(const TargetForm&) const = default;
+};
+
+/// By the name of a state, or of a system file's output.
 using NamedLimits = std::map<std::string, Limit>;
 
 /// By the action's name.
@@ -78,7 +88,7 @@ struct Scenario {
   PluginChoice agent;
   PluginChoice noise;
   Numbers start;
-  Numbers target;
+  Numbers target;  ///< At time 0.
   CostSettings cost;
   double sampling_time = 0.05;
   double duration = 120;
@@ -92,6 +102,7 @@ struct Scenario {
   Settings::Map plant{};  ///< The environment's parameters that differ in the true system.
   Modelling model = Modelling::automatic;
   std::optional<NamedActuators> actuators{};  ///< Absent for the environment's own.
+  TargetForm target_form{};
 
   Settings plant_settings() const;
   bool operator==(const Scenario&) const = default;

@@ -63,7 +63,10 @@ Node resolved_node(const Sweep& sweep, const SharedDefaults& shared) {
   const ModelInfo& defaults = shared.model;
   Scenario base = sweep.base;
   if (base.start.empty()) base.start = defaults.default_start;
-  if (base.target.empty()) base.target = defaults.default_target;
+  if (base.target.empty() && base.target_form == TargetForm()) {
+    base.target = defaults.default_target;
+    if (shared.target_moves) base.target_form.kind = TargetForm::Kind::environment;
+  }
   if (base.cost.weights.empty()) base.cost.weights = defaults.default_weights;
   base.sampling_time = shared.sampling_time.value_or(base.sampling_time);
   base.duration = shared.duration.value_or(base.duration);
