@@ -1,6 +1,8 @@
 target_sources(calf_core PRIVATE
   expressions/derivative.cpp expressions/enclosure.cpp expressions/functions.cpp
-  expressions/graph.cpp expressions/parser.cpp expressions/program.cpp expressions/tokens.cpp
-  reading/picture_reader.cpp reading/scope.cpp reading/system_reader.cpp
+  expressions/graph.cpp expressions/parser.cpp expressions/program.cpp expressions/table.cpp
+  expressions/tokens.cpp
+  reading/picture_reader.cpp reading/scope.cpp reading/sections.cpp reading/system_reader.cpp
+  reading/table_reader.cpp reading/task_reader.cpp
   equations.cpp fault_trace.cpp integration_step.cpp numbers.cpp picture.cpp system_model.cpp
-  system_plugin.cpp)
+  system.cpp system_plugin.cpp system_task.cpp)

@@ -3,52 +3,70 @@
 #include "core/systems/expressions/derivative.hpp"
 
 namespace calf::systems {
+namespace {
 
-Equations::Equations(const System& system, In parameters, double period) {
-  using enum expressions::Operation;
-  Graph graph;
-  Terms states;
-  Terms actions;
-  Terms targets;
-  // No program needs both the action and the target, so they share the place after the state.
-  const std::size_t size = system.states.size();
-  for (std::size_t i = 0; i < size; ++i) {
-    states.push_back(graph.input(i));
-    targets.push_back(graph.input(size + i));
+void append(Terms& to, const Terms& more) {
+  to.insert(to.end(), more.begin(), more.end());
+}
+
+/// The indices of those kinds of input, in the graph's order.
+std::vector<std::size_t> inputs_of(const System& system, Inputs kinds) {
+  std::vector<std::size_t> inputs;
+  for (std::size_t input = 0; input < system.first_parameter(); ++input) {
+    if ((system.kind_of(input) & kinds) != 0) inputs.push_back(input);
   }
-  for (std::size_t a = 0; a < system.actions.size(); ++a) actions.push_back(graph.input(size + a));
-  const auto append = [](Terms& to, const Terms& more) {
-    to.insert(to.end(), more.begin(), more.end());
-  };
-  Terms inputs = states;
-  append(inputs, actions);
-  append(inputs, targets);
+  return inputs;
+}
+
+}  // namespace
+
+Equations::Equations(const System& system, In parameters, const SystemNumbers& numbers) {
+  using enum expressions::Operation;
+  Graph graph(numbers.tables);
+  Terms inputs;
+  for (std::size_t i = 0; i < system.first_parameter(); ++i) inputs.push_back(graph.input(i));
   for (const double value : parameters) inputs.push_back(graph.constant(value));
+  const auto inputs_from = [&](std::size_t first, std::size_t count) {
+    const auto part = std::span(inputs).subspan(first, count);
+    return Terms(part.begin(), part.end());
+  };
+  const Terms states = inputs_from(0, system.states.size());
+  const Terms actions = inputs_from(system.first_action(), system.actions.size());
 
   const Terms copies = graph.absorb(system.graph, inputs);
   const auto copied = [&](Terms terms) {
     for (Term& term : terms) term = copies[term];
     return terms;
   };
+  const auto program = [&](const Terms& terms, Inputs kinds) {
+    return Program(graph, copied(terms), inputs_of(system, kinds));
+  };
   Terms drawn;
   for (const Shape& shape : system.shapes) append(drawn, shape.numbers);
-  nominal = Program(graph, copied(system.nominal), 2 * size);
-  lyapunov = Program(graph, copied(system.lyapunov), 2 * size);
-  trail = Program(graph, copied(system.trail), 2 * size);
-  shapes = Program(graph, copied(drawn), 2 * size);
+  nominal = program(system.nominal, kVarying & ~kAction);
+  lyapunov = program(system.lyapunov, kVarying & ~kAction);
+  trail = program(system.trail, kVarying & ~kAction);
+  shapes = program(drawn, kVarying & ~kAction);
+  target = program(system.target, kTime);
+  outputs = program(system.readings(), kVarying);
+  cost = program(system.cost, kVarying);
+  final_cost = program(system.final_cost, kVarying);
+  action_target = program(system.action_target, kVarying);
 
+  const std::vector<std::size_t> of_motion = inputs_of(system, kVarying & ~kTarget);
   Terms f = copied(system.motion);
   if (system.is_discrete) {
-    next = Program(graph, f, system.first_target());
-    for (std::size_t i = 0; i < size; ++i) {
-      f[i] = graph.apply(divide, graph.apply(subtract, f[i], states[i]), graph.constant(period));
+    next = Program(graph, f, of_motion);
+    const Term period = graph.constant(numbers.sampling_time);
+    for (std::size_t i = 0; i < f.size(); ++i) {
+      f[i] = graph.apply(divide, graph.apply(subtract, f[i], states[i]), period);
     }
   }
-  rates = Program(graph, f, system.first_target());
+  rates = Program(graph, f, of_motion);
   Terms all = f;
   append(all, expressions::jacobian(graph, f, states));
   append(all, expressions::jacobian(graph, f, actions));
-  rates_and_slopes = Program(graph, all, system.first_target());
+  rates_and_slopes = Program(graph, all, of_motion);
 }
 
 }  // namespace calf::systems

@@ -2,26 +2,34 @@
 #pragma once
 
 #include "core/systems/expressions/program.hpp"
-#include "core/systems/system.hpp"
+#include "core/systems/numbers.hpp"
 
 namespace calf::systems {
 
 using expressions::Program;
 
 struct Equations {
-  /// `period` is that of a system in discrete time. Throws TooLarge.
-  Equations(const System& system, In parameters, double period);
+  /// Throws TooLarge.
+  Equations(const System& system, In parameters, const SystemNumbers& numbers);
 
-  // Of the state and the action.
+  // Of the state, the action and the time.
   Program rates;
   Program rates_and_slopes;  ///< f, ∂f/∂x and ∂f/∂u.
   Program next;
 
-  // Of the state and the target.
+  // Of the state, the target and the time.
   Program nominal;
   Program lyapunov;
   Program trail;
   Program shapes;  ///< The numbers of each shape in turn.
+
+  Program target;  ///< Of the time.
+
+  // Of the state, the action, the target and the time.
+  Program outputs;  ///< The value, the target and the two limits of each in turn.
+  Program cost;
+  Program final_cost;
+  Program action_target;
 };
 
 }  // namespace calf::systems

@@ -51,8 +51,9 @@ std::string cause_and_remedy(const Definition& definition, In values) {
 
 }  // namespace
 
-void require_finite_terms(const System& system, const Terms& results, In inputs) {
-  const Numbers values = system.graph.values(inputs);
+void require_finite_terms(const System& system, const Terms& results, In inputs,
+                          const expressions::Tables& tables) {
+  const Numbers values = system.graph.values(inputs, tables);
   Terms sources;
   for (const Term result : results) {
     if (std::isfinite(values[result])) continue;
@@ -73,6 +74,9 @@ void require_finite_terms(const System& system, const Terms& results, In inputs)
   state.reserve(system.states.size());
   for (const StateVariable& variable : system.states) {
     state.push_back(variable.name + " = " + number_text(inputs[state.size()], 4));
+  }
+  if (system.uses(sources, kTime)) {
+    state.push_back("t = " + number_text(inputs[system.time_input()], 6));
   }
   const Term first = sources[0];
   const Written& written = written_of(first);

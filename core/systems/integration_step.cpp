@@ -16,6 +16,7 @@ constexpr int kMostHalvings = 14;     ///< From the file's sampling time, or the
 constexpr int kMostDoublings = 12;    ///< From the lab's, where the file has none.
 constexpr double kMostRefinementAtLimit = 4;
 constexpr double kTolerancesAround = 20;
+constexpr double kUsualDuration = 120;  ///< Of a scenario, where the file gives none.
 
 // The error of one step, in tolerances.
 constexpr double kSmoothError = 1e-3;
@@ -26,6 +27,7 @@ thread_local double known_step = 0;  ///< Zero if there is none.
 struct Probe {
   Vector state;
   Vector action;
+  double time = 0;
 };
 
 /// The longest step that will do at a probe.
@@ -51,16 +53,22 @@ Vector yardsticks(const SystemNumbers& numbers) {
 }
 
 /// A quarter lie at the target, a quarter at the start, and the rest between and around them.
-Probe make_probe(const SystemNumbers& numbers, In sizes, std::size_t index, Random& random) {
+Probe make_probe(const Equations& equations, const SystemNumbers& numbers, In sizes,
+                 std::size_t index, Random& random) {
   const ModelInfo& info = numbers.info;
-  Probe probe{Vector(index % 4 == 1 ? info.default_start : info.default_target),
-              Vector(info.actions.size())};
+  // Multiples of the golden ratio spread evenly, and fall in with no period of the equations.
+  const double time = std::fmod(static_cast<double>(index) * std::numbers::phi, 1) *
+                      (numbers.duration > 0 ? numbers.duration : kUsualDuration);
+  Vector target(sizes.size());
+  equations.target.run({}, {}, time, {target});
+  Probe probe{index % 4 == 1 ? Vector(info.default_start) : target, Vector(info.actions.size()),
+              time};
   for (std::size_t i = 0; i < sizes.size(); ++i) {
     double low = probe.state[i] - sizes[i];
     double high = probe.state[i] + sizes[i];
     if (index % 4 >= 2) {
       // Equations often have a pole where a positive quantity, like a gap, reaches zero.
-      const auto [least, most] = std::minmax(info.default_start[i], info.default_target[i]);
+      const auto [least, most] = std::minmax(info.default_start[i], target[i]);
       low = least - kTolerancesAround * sizes[i];
       if (least > 0) low = std::max(low, least / 2);
       high = most + kTolerancesAround * sizes[i];
@@ -81,9 +89,10 @@ Vector errors_of(const Stepper& stepper, const Probe& probe, In sizes, double st
   Vector whole = probe.state;
   Vector halves = probe.state;
   for (int i = 0; i < count; ++i) {
-    stepper.advance(whole, probe.action, step, calm);
-    stepper.advance(halves, probe.action, step / 2, calm);
-    stepper.advance(halves, probe.action, step / 2, calm);
+    const double time = probe.time + i * step;
+    stepper.advance(whole, probe.action, step, calm, {}, time);
+    stepper.advance(halves, probe.action, step / 2, calm, {}, time);
+    stepper.advance(halves, probe.action, step / 2, calm, {}, time + step / 2);
   }
   Vector errors(sizes.size());
   for (std::size_t i = 0; i < sizes.size(); ++i) {
@@ -139,20 +148,22 @@ KnownIntegrationStep::~KnownIntegrationStep() {
   known_step = outer_;
 }
 
-IntegrationStep integration_step(const Program& rates, const SystemNumbers& numbers) {
+IntegrationStep integration_step(const Equations& equations, const SystemNumbers& numbers) {
   if (known_step > 0) return {known_step};
   const bool is_timed = numbers.sampling_time > 0;
   const double usual = is_timed ? numbers.sampling_time / 2 : ModelInfo().integration_step;
   const double longest = is_timed ? usual : std::ldexp(usual, kMostDoublings);
   const double shortest = std::ldexp(usual, -kMostHalvings);
-  const RatesModel model([&](In state, In action, Out rate) { rates.run(state, action, {rate}); });
+  const RatesModel model([&](double time, In state, In action, Out rate) {
+    equations.rates.run(state, action, time, {rate});
+  });
   const Stepper stepper(model);
   const Vector sizes = yardsticks(numbers);
   Random random(1);
   std::vector<Need> for_accuracy;
   std::vector<Need> for_stability;
   for (std::size_t index = 0; index < kProbes; ++index) {
-    const Probe probe = make_probe(numbers, sizes, index, random);
+    const Probe probe = make_probe(equations, numbers, sizes, index, random);
     const std::optional<double> step = step_at(stepper, probe, sizes, longest, shortest);
     const bool is_met = step && *step >= shortest;
     for_accuracy.push_back({step.value_or(usual), probe});
@@ -166,7 +177,7 @@ IntegrationStep integration_step(const Program& rates, const SystemNumbers& numb
   for (std::size_t i = 0; i < numbers.limits.size(); ++i) {
     for (const double bound : {numbers.limits[i].low, numbers.limits[i].high}) {
       if (!std::isfinite(bound)) continue;
-      Probe probe = make_probe(numbers, sizes, 0, random);
+      Probe probe = make_probe(equations, numbers, sizes, 0, random);
       probe.state[i] = bound;
       step = step_at(stepper, probe, sizes, step, accurate.step / kMostRefinementAtLimit)
                  .value_or(step);

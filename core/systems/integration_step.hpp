@@ -12,7 +12,7 @@ struct IntegrationStep {
 
 /// The longest step, up to half a sample, at which the Runge–Kutta method errs by a negligible
 /// share of the tolerance, in the region that the start, the target and the limits mark out.
-IntegrationStep integration_step(const Program& rates, const SystemNumbers& numbers);
+IntegrationStep integration_step(const Equations& equations, const SystemNumbers& numbers);
 
 /// While one exists, `integration_step` on this thread returns `seconds` without searching. The
 /// search is most of the work of making a model, and is wasted where the caller has its own step.

@@ -6,18 +6,24 @@
 namespace calf::systems {
 namespace {
 
+constexpr Range kFinite{.low_excluded = true, .high_excluded = true};
+constexpr Range kNotNegative{.low = 0, .high_excluded = true};
+
 class Evaluation {
  public:
   Evaluation(const System& system, In parameters) : system_(system) {
     Numbers inputs(system.first_parameter());
     inputs.insert(inputs.end(), parameters.begin(), parameters.end());
     values_ = system.graph.values(inputs);
+    if (system.tables.empty()) return;
+    for (const TableTerms& table : system.tables) tables_.push_back(table_of(table));
+    problems_.raise_if_any();
+    values_ = system.graph.values(inputs, tables_);
   }
 
   SystemNumbers numbers() {
-    constexpr Range kFinite{.low_excluded = true, .high_excluded = true};
-    constexpr Range kNotNegative{.low = 0, .high_excluded = true};
     SystemNumbers all;
+    all.tables = tables_;
     all.info = {system_.states, system_.actions,
                 checked("start", system_.start, kFinite, "finite numbers"),
                 checked("target", system_.target, kFinite, "finite numbers"),
@@ -28,7 +34,9 @@ class Evaluation {
       const Limit limit = pair("actions." + action.name, system_.action_limits, a, kFinite);
       action.low = limit.low;
       action.high = limit.high;
+      all.action_rates.push_back(rate_of(action, system_.action_rates[a]));
     }
+    for (const OutputTerms& output : system_.outputs) all.outputs.push_back(output_of(output));
     for (std::size_t i = 0; 2 * i < system_.state_limits.size(); ++i) {
       all.limits.push_back(pair("limits." + system_.states[i].name, system_.state_limits, i, {}));
     }
@@ -73,6 +81,52 @@ class Evaluation {
     return {ends[0], ends[1]};
   }
 
+  std::shared_ptr<const expressions::Table> table_of(const TableTerms& terms) {
+    const std::string key = "tables." + terms.name;
+    const std::size_t before = problems_.count();
+    const Numbers x = checked(key, terms.x, kFinite, "finite numbers");
+    const Numbers y = checked(key, terms.y, kFinite, "finite numbers");
+    for (std::size_t k = 1; k < x.size() && problems_.count() == before; ++k) {
+      if (x[k] <= x[k - 1]) problems_.add(terms.places[k], key, out_of_order(x[k - 1], x[k]));
+    }
+    if (problems_.count() > before) return nullptr;
+    auto table = std::make_shared<expressions::Table>(x, y, terms.between);
+    if (!table->is_finite()) refuse(key, std::string(kTooSteep));
+    return table;
+  }
+
+  ActionRate rate_of(const ActionVariable& action, const RateTerms& terms) {
+    const std::string key = "actions." + action.name;
+    ActionRate rate{checked(key + ".max_rate", {terms.most}, kPositive, "a number above 0")[0],
+                    checked(key + ".rate_weight", {terms.weight}, kNotNegative,
+                            "a finite number, 0 or more")[0],
+                    std::min(std::max(0.0, action.low), action.high)};
+    if (!terms.initial) return rate;
+    rate.initial = checked(key + ".initial", {*terms.initial}, {action.low, action.high},
+                           "a number within the action's limits, " + number_text(action.low, 6) +
+                               " to " + number_text(action.high, 6))[0];
+    return rate;
+  }
+
+  Output output_of(const OutputTerms& terms) {
+    const auto key = [&](const char* section) { return dotted(section, terms.name); };
+    const auto moves = [&](Term term) { return system_.uses({term}, kVarying); };
+    for (const Term end : {terms.low, terms.high}) {
+      if (!moves(end)) checked(key("limits"), {end}, {}, "numbers, or .inf");
+    }
+    if (!moves(terms.low) && !moves(terms.high))
+      pair(key("limits"), {terms.low, terms.high}, 0, {});
+    checked(key("target"), {terms.target}, kFinite, "a finite number");
+    return {terms.name,
+            terms.state,
+            system_.uses({terms.value, terms.low, terms.high}, kAction),
+            terms.has_target,
+            moves(terms.low) || values_[terms.low] > -kInfinity,
+            moves(terms.high) || values_[terms.high] < kInfinity,
+            checked(key("tolerance"), {terms.tolerance}, kPositive, "a number above 0")[0],
+            checked(key("weights"), {terms.weight}, kNotNegative, "a finite number, 0 or more")[0]};
+  }
+
   double seconds(const std::string& key, const Terms& terms, double least, double most) {
     if (terms.empty()) return 0;
     return checked(key, terms, {least, most},
@@ -80,11 +134,21 @@ class Evaluation {
   }
 
   const System& system_;
+  expressions::Tables tables_;
   Numbers values_;
   Problems problems_;
 };
 
 }  // namespace
+
+std::string out_of_order(double before, double x) {
+  if (x == before) {
+    return "this table is out of order: it has " + number_text(x) +
+           " twice; remove one of the points, and write `between: steps` if it is to jump";
+  }
+  return "this table is out of order: " + number_text(x) + " comes after " + number_text(before) +
+         "; sort its points by their first number";
+}
 
 SystemNumbers numbers_of(const System& system, In parameters) {
   return Evaluation(system, parameters).numbers();

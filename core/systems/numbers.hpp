@@ -4,17 +4,26 @@
 #include <calf/limits.hpp>
 
 #include "core/systems/system.hpp"
+#include "core/systems/typed_task.hpp"
 
 namespace calf::systems {
 
 struct SystemNumbers {
   ModelInfo info;  ///< Still without its integration step.
+  expressions::Tables tables;
   Numbers tolerance;
+  std::vector<Output> outputs;
+  std::vector<ActionRate> action_rates;
   std::vector<Limit> limits;        ///< For each state, or empty.
   std::vector<Actuator> actuators;  ///< For each action, or empty.
   double sampling_time = 0;         ///< 0 if the file has none.
   double duration = 0;              ///< Likewise.
 };
+
+// What is wrong with a table, and the remedy.
+std::string out_of_order(double before, double x);
+inline constexpr std::string_view kTooSteep =
+    "this table's slope grows past 1e308; move its points apart, or write it in other units";
 
 /// Throws InputError, with the file's lines, if they do not fit together.
 SystemNumbers numbers_of(const System& system, In parameters);

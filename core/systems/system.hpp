@@ -15,6 +15,16 @@ using expressions::Graph;
 using expressions::Term;
 using expressions::Terms;
 
+/// What a value varies with, as a set of bits.
+using Inputs = unsigned;
+inline constexpr Inputs kParameters = 1;
+inline constexpr Inputs kState = 2;
+inline constexpr Inputs kAction = 4;
+inline constexpr Inputs kTarget = 8;
+inline constexpr Inputs kTime = 16;
+inline constexpr Inputs kVarying = kState | kAction | kTarget | kTime;
+inline constexpr Inputs kAnything = kParameters | kVarying;
+
 /// An expression as it stands in the file.
 struct Written {
   std::string key;
@@ -37,14 +47,43 @@ struct Shape {
   Terms numbers{};     ///< x and y of each point, and then a circle's radius.
 };
 
+/// A table whose points depend on the parameters alone.
+struct TableTerms {
+  std::string name;
+  expressions::Between between = expressions::Between::lines;
+  Terms x{};
+  Terms y{};
+  std::vector<Place> places{};  ///< Of each point.
+};
+
+/// A `let` name that the task speaks of, or a state whose limits move.
+struct OutputTerms {
+  std::string name;
+  std::optional<std::size_t> state{};
+  bool has_target = false;
+  Term value = Graph::kZero;
+  Term target = Graph::kZero;
+  Term low = Graph::kZero;
+  Term high = Graph::kZero;
+  Term tolerance = Graph::kZero;
+  Term weight = Graph::kZero;
+};
+
+struct RateTerms {
+  Term most = Graph::kZero;
+  Term weight = Graph::kZero;
+  std::optional<Term> initial{};
+};
+
 struct System {
   std::string description;
   std::vector<Parameter> parameters;
   std::vector<StateVariable> states;
   std::vector<ActionVariable> actions;  ///< Without their limits, which are among the terms.
 
-  /// Its inputs are the states, the actions, the target and the parameters, in that order.
+  /// Its inputs are the states, the actions, the target, the time and the parameters, in order.
   Graph graph;
+  std::vector<TableTerms> tables;
   std::vector<Written> written;
   std::vector<Origin> origins;          ///< For each term.
   std::map<std::string, Place> places;  ///< Of the keys, dotted. That of "" is the file.
@@ -58,12 +97,18 @@ struct System {
   Terms trail;                ///< x and y. Empty without a drawing.
   std::vector<Shape> shapes;
 
+  Terms target;
+  std::vector<OutputTerms> outputs;
+  Terms action_target;  ///< For each action, or empty.
+  Terms cost;           ///< One, or none.
+  Terms final_cost;     ///< Likewise.
+
   // These depend on the parameters alone.
   Terms action_limits;  ///< Low and high, for each action.
   Terms state_limits;   ///< Likewise for each state, or empty.
   Terms actuators;      ///< The delay and the lag of each action, or empty.
+  std::vector<RateTerms> action_rates;
   Terms start;
-  Terms target;
   Terms tolerance;
   Terms weights;
   Terms sampling_time;  ///< One, or none.
@@ -71,7 +116,16 @@ struct System {
 
   std::size_t first_action() const { return states.size(); }
   std::size_t first_target() const { return states.size() + actions.size(); }
-  std::size_t first_parameter() const { return first_target() + states.size(); }
+  std::size_t time_input() const { return first_target() + states.size(); }
+  std::size_t first_parameter() const { return time_input() + 1; }
+
+  Inputs kind_of(std::size_t input) const;
+
+  /// The value, the target and the two limits of each output in turn.
+  Terms readings() const;
+
+  /// Whether any of the terms depends on any of those inputs.
+  bool uses(const Terms& terms, Inputs inputs) const;
 
   /// Where a key is written, or else the file as a whole.
   const Place& place_of(const std::string& key) const {

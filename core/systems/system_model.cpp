@@ -2,20 +2,18 @@
 
 #include "core/control/problem/interval.hpp"
 #include "core/control/problem/motion.hpp"
-#include "core/systems/fault_trace.hpp"
 #include "core/systems/integration_step.hpp"
 #include "core/systems/picture.hpp"
 #include "core/systems/rates_model.hpp"
+#include "core/systems/system_task.hpp"
 #include "core/systems/typed_model.hpp"
 
 namespace calf::systems {
 namespace {
 
 struct Parts {
-  const System& system;
-  Numbers parameters;
-  SystemNumbers numbers;
-  Equations equations;
+  SystemTask task;
+  ModelInfo info;
   std::size_t fastest_state;
 };
 
@@ -33,54 +31,63 @@ class Dynamics : public Base,
                  public SplitsSteps,
                  public KnowsWork,
                  public TypedModel,
+                 public SystemTask,
+                 public TimeVarying,
                  public Enclosable {
  public:
   explicit Dynamics(Parts parts)
-      : Base(parts.numbers.info), parts_(std::move(parts)), target_(this->info().default_target) {}
+      : Base(std::move(parts.info)),
+        SystemTask(std::move(parts.task)),
+        fastest_state_(parts.fastest_state),
+        target_(this->info().default_target) {}
 
   void dynamics(In state, In action, Out rate) const override {
-    equations().rates.run(state, action, {rate});
+    equations().rates.run(state, action, time_, {rate});
+  }
+
+  bool varies_with_time() const override { return varies_with_time_; }
+  void motion_at(double time, In state, In action, Out result) const override {
+    motion().run(state, action, time, {result});
   }
 
   void linearize(In state, In action, Out rate, Out by_state, Out by_action) const override {
-    equations().rates_and_slopes.run(state, action, {rate, by_state, by_action});
+    equations().rates_and_slopes.run(state, action, time_, {rate, by_state, by_action});
   }
 
   bool enclose(std::span<const Interval> box, std::span<Interval> values,
                std::span<Interval> slopes) const override {
-    const Program& motion = system().is_discrete ? equations().next : equations().rates;
-    return has_equations() && motion.enclose(box, values, slopes);
+    return has_equations() && !varies_with_time_ && motion().enclose(box, values, slopes);
   }
 
   bool arrived(In error) const override {
-    return std::ranges::equal(error, parts_.numbers.tolerance,
+    return std::ranges::equal(error, numbers().tolerance,
                               [](double gap, double most) { return std::abs(gap) <= most; });
   }
 
-  std::vector<Limit> default_limits() const override { return parts_.numbers.limits; }
-  double default_sampling_time() const override { return parts_.numbers.sampling_time; }
-  double default_duration() const override { return parts_.numbers.duration; }
+  std::vector<Limit> default_limits() const override { return numbers().limits; }
+  double default_sampling_time() const override { return numbers().sampling_time; }
+  double default_duration() const override { return numbers().duration; }
   bool charges_actions_from_equilibrium() const override { return has_equations(); }
   bool has_equations() const override { return system().has_equations; }
-  std::size_t fastest_state() const override { return parts_.fastest_state; }
+  std::size_t fastest_state() const override { return fastest_state_; }
 
-  std::vector<Actuator> default_actuators() const override { return parts_.numbers.actuators; }
+  std::vector<Actuator> default_actuators() const override { return numbers().actuators; }
 
   std::size_t work_of_rates() const override { return equations().rates.work(); }
-  In state_tolerances() const override { return parts_.numbers.tolerance; }
+  In state_tolerances() const override { return numbers().tolerance; }
 
   void aim_at(In target) override { target_.assign(target.begin(), target.end()); }
   void set_time(double time) override { time_ = time; }
 
   void blame_motion(In state, In action, double seconds, In disturbance) const override {
-    blame(system().motion, state, action);
+    blame(system().motion, {state, action, target_, time_});
     if (system().is_discrete) return;
-    const RatesModel watched([&](In at, In held, Out rate) {
-      blame(system().motion, at, held);
-      dynamics(at, held, rate);
+    const RatesModel watched([&](double time, In at, In held, Out rate) {
+      blame(system().motion, {at, held, target_, time});
+      motion_at(time, at, held, rate);
     });
     Vector moved(state);
-    Stepper(watched).advance(moved, action, seconds, disturbance);
+    Stepper(watched).advance(moved, action, seconds, disturbance, {}, time_);
   }
 
   void check_policy(In state) const override {
@@ -93,27 +100,23 @@ class Dynamics : public Base,
     const Vector seen = sum_of(error, target_);
     Vector action(this->action_size());
     this->nominal_action(error, target_, action);
-    if (!all_finite(action)) blame(system().nominal, seen, action);
+    if (!all_finite(action)) blame(system().nominal, {seen, action, target_, time_});
     Vector value(system().lyapunov.size());
-    equations().lyapunov.run(seen, target_, {value});
-    if (!all_finite(value)) blame(system().lyapunov, seen, action);
+    equations().lyapunov.run(seen, target_, time_, {value});
+    if (!all_finite(value)) blame(system().lyapunov, {seen, action, target_, time_});
   }
 
  protected:
-  const System& system() const { return parts_.system; }
-  const Equations& equations() const { return parts_.equations; }
   In target() const { return target_; }
+  double now() const { return time_; }
 
  private:
-  void blame(const Terms& results, In state, In action) const {
-    Numbers inputs;
-    for (const In part : {state, action, target(), In(parts_.parameters)}) {
-      inputs.insert(inputs.end(), part.begin(), part.end());
-    }
-    require_finite_terms(system(), results, inputs);
+  const Program& motion() const {
+    return system().is_discrete ? equations().next : equations().rates;
   }
 
-  Parts parts_;
+  std::size_t fastest_state_;
+  bool varies_with_time_ = system().uses(system().motion, kTime);
   Numbers target_;
   double time_ = 0;
 };
@@ -123,10 +126,7 @@ class WithPolicy : public Dynamics<Model> {
   using Dynamics::Dynamics;
 
   void nominal_action(In error, In target, Out action) const override {
-    equations().nominal.run(sum_of(error, target), target, {action});
-    for (std::size_t a = 0; a < action.size(); ++a) {
-      action[a] = std::clamp(action[a], info().actions[a].low, info().actions[a].high);
-    }
+    policy_at(now(), error, target, action);
   }
 };
 
@@ -136,7 +136,7 @@ class WithLyapunov : public WithPolicy, public LyapunovFunction {
 
   double lyapunov(In error) const override {
     double value = 0;
-    equations().lyapunov.run(sum_of(error, target()), target(), {Out(&value, 1)});
+    equations().lyapunov.run(sum_of(error, target()), target(), now(), {Out(&value, 1)});
     return value;
   }
 };
@@ -148,7 +148,7 @@ class InDiscreteTime : public Base, public DiscreteTime {
 
   double period() const override { return this->default_sampling_time(); }
   void next(In state, In action, Out next) const override {
-    this->equations().next.run(state, action, {next});
+    this->equations().next.run(state, action, this->now(), {next});
   }
 };
 
@@ -159,7 +159,7 @@ class WithDrawing : public Base, public Drawing {
 
   Point position(In state) const override {
     std::array<double, 2> point{};
-    this->equations().trail.run(state, this->target(), {point});
+    this->equations().trail.run(state, this->target(), this->now(), {point});
     return all_finite(point) ? Point{point[0], point[1]} : Point{};
   }
   void draw_body(Canvas& canvas, In state) const override {
@@ -173,33 +173,33 @@ class WithDrawing : public Base, public Drawing {
   void draw(Canvas& canvas, In state, In target, bool moving) const {
     const Program& shapes = this->equations().shapes;
     Numbers numbers(shapes.result_count());
-    shapes.run(state, target, {numbers});
+    shapes.run(state, target, this->now(), {numbers});
     draw_shapes(canvas, this->system().shapes, numbers, moving);
   }
 };
 
 template <class Base>
 std::unique_ptr<Model> drawn_or_not(Parts parts) {
-  if (parts.system.trail.empty()) return std::make_unique<Base>(std::move(parts));
+  if (parts.task.system().trail.empty()) return std::make_unique<Base>(std::move(parts));
   return std::make_unique<WithDrawing<Base>>(std::move(parts));
 }
 
 template <class Base>
 std::unique_ptr<Model> discrete_or_not(Parts parts) {
-  if (parts.system.is_discrete) return drawn_or_not<InDiscreteTime<Base>>(std::move(parts));
+  if (parts.task.system().is_discrete) return drawn_or_not<InDiscreteTime<Base>>(std::move(parts));
   return drawn_or_not<Base>(std::move(parts));
 }
 
 }  // namespace
 
 std::unique_ptr<Model> make_system_model(const System& system, Numbers parameters) {
-  SystemNumbers numbers = numbers_of(system, parameters);
-  Equations equations(system, parameters, numbers.sampling_time);
-  const IntegrationStep step = system.is_discrete ? IntegrationStep{numbers.sampling_time}
-                                                  : integration_step(equations.rates, numbers);
-  numbers.info.integration_step = step.seconds;
-  Parts parts{system, std::move(parameters), std::move(numbers), std::move(equations),
-              step.fastest_state};
+  SystemTask task(system, std::move(parameters));
+  const IntegrationStep step = system.is_discrete
+                                   ? IntegrationStep{task.numbers().sampling_time}
+                                   : integration_step(task.equations(), task.numbers());
+  ModelInfo info = task.numbers().info;
+  info.integration_step = step.seconds;
+  Parts parts{std::move(task), std::move(info), step.fastest_state};
   if (!system.lyapunov.empty()) return discrete_or_not<WithLyapunov>(std::move(parts));
   if (!system.nominal.empty()) return discrete_or_not<WithPolicy>(std::move(parts));
   return discrete_or_not<Dynamics<ModelWithDerivedPolicy>>(std::move(parts));

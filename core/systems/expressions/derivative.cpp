@@ -41,6 +41,8 @@ class Rules {
         return of(select, of(at_most, b, a), da, db);
       case select:
         return of(select, a, db, slopes[c]);
+      case table:
+        return times(of(table, a, b, kOne), da);
       default:
         return times(outer_slope(definition.operation, term, a), da);
     }

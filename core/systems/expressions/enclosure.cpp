@@ -109,6 +109,12 @@ Rule logical_rule_of(Operation operation, Interval a, Interval b, Interval c) {
   return is_zero(a) ? Rule{c, {0, 0, 1}} : Rule{unknown};
 }
 
+Rule table_rule_of(const Tables& tables, Interval x, Interval which, Interval order) {
+  if (!x.is_finite() || !is_zero(order)) return {unknown};
+  const Table& table = *tables[static_cast<std::size_t>(which.low)];
+  return {table.values(x), {table.slopes(x)}};
+}
+
 Rule rule_of(Operation operation, Interval a, Interval b, Interval c, bool is_same_operand) {
   using enum Operation;
   if (operation >= both) return logical_rule_of(operation, a, b, c);
@@ -176,7 +182,9 @@ bool Program::enclose(std::span<const Interval> box, std::span<Interval> values,
   }
   for (const auto& [operation, result, operands] : instructions_) {
     const auto [a, b, c] = operands;
-    const Rule rule = rule_of(operation, *at(a), *at(b), *at(c), a == b);
+    const Rule rule = operation == Operation::table
+                          ? table_rule_of(tables_, *at(a), *at(b), *at(c))
+                          : rule_of(operation, *at(a), *at(b), *at(c), a == b);
     const bool is_known = rule.value.is_finite();
     for (std::size_t column = 1; column <= sides; ++column) {
       Interval slope = is_known ? 0 : unknown;

@@ -26,7 +26,7 @@ bool Graph::Identity::operator()(const Definition& a, const Definition& b) const
          bits_of(a.value) == bits_of(b.value);
 }
 
-Graph::Graph() {
+Graph::Graph(Tables tables) : tables_(std::move(tables)) {
   intern({.value = 0});
   intern({.value = 1});
 }
@@ -53,7 +53,8 @@ std::optional<double> Graph::constant_value(Term term) const {
 
 Term Graph::apply(Operation operation, Term a, Term b, Term c) {
   if (constant_value(a) && constant_value(b) && constant_value(c)) {
-    const double value = result_of(operation, terms_[a].value, terms_[b].value, terms_[c].value);
+    const double value =
+        result_of(operation, terms_[a].value, terms_[b].value, terms_[c].value, tables_);
     // What is not finite stays written out, so that it can be traced to its cause.
     if (std::isfinite(value)) return constant(value);
   }
@@ -140,7 +141,7 @@ Terms Graph::needed_for(const Terms& results) const {
   return order;
 }
 
-Numbers Graph::values(In inputs) const {
+Numbers Graph::values(In inputs, const Tables& tables) const {
   Numbers all;
   all.reserve(size());
   for (const Definition& term : terms_) {
@@ -148,7 +149,7 @@ Numbers Graph::values(In inputs) const {
     if (term.used_operands().empty()) {
       all.push_back(term.operation == Operation::input ? inputs[term.input] : term.value);
     } else {
-      all.push_back(result_of(term.operation, all[a], all[b], all[c]));
+      all.push_back(result_of(term.operation, all[a], all[b], all[c], tables));
     }
   }
   return all;

@@ -39,7 +39,8 @@ class Graph {
   static constexpr Term kZero = 0;
   static constexpr Term kOne = 1;
 
-  Graph();
+  /// Without `tables`, looking one up is left open, as the inputs are.
+  explicit Graph(Tables tables = {});
 
   Term constant(double value);
   Term input(std::size_t index);
@@ -56,7 +57,9 @@ class Graph {
   Terms needed_for(const Terms& results) const;
 
   /// The value of every term. It is slow: a Program is for running.
-  Numbers values(In inputs) const;
+  Numbers values(In inputs, const Tables& tables = {}) const;
+
+  const Tables& tables() const { return tables_; }
 
  private:
   struct Identity {
@@ -69,6 +72,7 @@ class Graph {
   std::optional<Term> simpler_product(Term a, Term b);
   std::optional<Term> simpler_power(Term base, Term exponent);
 
+  Tables tables_;
   std::vector<Definition> terms_;
   std::unordered_map<Definition, Term, Identity, Identity> known_;
 };

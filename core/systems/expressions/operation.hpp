@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <numbers>
 
+#include "core/systems/expressions/table.hpp"
+
 namespace calf::expressions {
 
 /// In the order of how many operands they take.
@@ -46,6 +48,7 @@ enum class Operation : std::uint8_t {
   either,
 
   select,
+  table,  ///< Its operands are the argument, which table it is, and 1 for its slope or else 0.
 };
 
 constexpr int operand_count(Operation operation) {
@@ -83,9 +86,17 @@ inline double maximum(double a, double b) {
   return a >= b || std::isnan(a) ? a : b;
 }
 
+/// Not a number while the tables are unknown.
+inline double looked_up(const Tables& tables, double x, double which, double order) {
+  const auto index = static_cast<std::size_t>(which);
+  if (index >= tables.size()) return std::numeric_limits<double>::quiet_NaN();
+  return order == 0 ? tables[index]->value(x) : tables[index]->slope(x);
+}
+
 /// The operands are references so that only those in use are loaded.
 [[gnu::always_inline]] inline double result_of(Operation operation, const double& a,
-                                               const double& b, const double& c) {
+                                               const double& b, const double& c,
+                                               const Tables& tables) {
   // clang-format off
   switch (operation) {
     case Operation::constant:
@@ -122,6 +133,7 @@ inline double maximum(double a, double b) {
     case Operation::both:         return truth(a != 0 && b != 0);
     case Operation::either:       return truth(a != 0 || b != 0);
     case Operation::select:       return a != 0 ? b : c;
+    case Operation::table:        return looked_up(tables, a, b, c);
   }
   // clang-format on
   __builtin_unreachable();

@@ -259,6 +259,7 @@ class Parser {
   Term meaning_of(const Token& name) {
     const bool is_called = peek().text == "(";
     if (is_files_own(name)) {
+      if (const auto index = context_.table(name.text)) return table_call(name, *index);
       if (is_called) refuse_call_of_value(name);
       if (context_.is_angle(name.text)) ++angles_;
       return context_.look_up(name);
@@ -306,6 +307,23 @@ class Parser {
     const Operation operation = function.operation;
     if (operation == sin || operation == cos || operation == tan) angles_ = angles_before;
     return noted(first, applied(function, given));
+  }
+
+  Term table_call(const Token& name, std::size_t index) {
+    const std::size_t first = next_ - 1;
+    if (peek().text != "(") {
+      throw Mistake(name.span, in_quotes(name.text) + " is a table; write " + excerpt(name.text) +
+                                   "(t), or look up any other value in it");
+    }
+    const std::size_t angles_before = angles_;
+    const Token& opening = tokens_[next_++];
+    const Term argument = enclosed();
+    if (peek().text == "," && !splits_number(next_)) {
+      throw Mistake(peek().span, "a table has one argument; remove the others");
+    }
+    close(opening);
+    angles_ = angles_before;
+    return make(first, table, argument, graph_.constant(static_cast<double>(index)));
   }
 
   Term applied(const Function& function, Terms given) {

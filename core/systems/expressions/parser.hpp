@@ -25,6 +25,11 @@ struct Context {
 
   /// Whether such a name is known to be an angle.
   std::function<bool(std::string_view name)> is_angle = [](std::string_view) { return false; };
+
+  /// Which of the graph's tables has such a name, if any.
+  std::function<std::optional<std::size_t>(std::string_view name)> table = [](std::string_view) {
+    return std::nullopt;
+  };
 };
 
 /// A part that is valid, but may well have been meant otherwise.

@@ -1,6 +1,7 @@
 #include "core/systems/expressions/program.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace calf::expressions {
 namespace {
@@ -18,9 +19,27 @@ Terms last_readers(const Graph& graph, const Terms& order, const Terms& results)
   return readers;
 }
 
+std::vector<std::size_t> all_below(std::size_t count) {
+  std::vector<std::size_t> indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+void load(double*& next, In inputs) {
+  for (const double input : inputs) *next++ = input;
+}
+
+void load(double*& next, double input) {
+  *next++ = input;
+}
+
 }  // namespace
 
-Program::Program(const Graph& graph, const Terms& results, std::size_t input_count) {
+Program::Program(const Graph& graph, const Terms& results, std::size_t input_count)
+    : Program(graph, results, all_below(input_count)) {}
+
+Program::Program(const Graph& graph, const Terms& results, const std::vector<std::size_t>& inputs)
+    : tables_(graph.tables()) {
   const Terms order = graph.needed_for(results);
   std::vector<Register> homes(graph.size());
   for (const Term term : order) {
@@ -28,14 +47,15 @@ Program::Program(const Graph& graph, const Terms& results, std::size_t input_cou
     homes[term] = static_cast<Register>(constants_.size());
     constants_.push_back(graph[term].value);
   }
-  register_count_ = constants_.size() + input_count;
+  register_count_ = constants_.size() + inputs.size();
 
   Terms readers = last_readers(graph, order, results);
   std::vector<Register> vacant;
   for (const Term term : order) {
     const Definition& definition = graph[term];
     if (definition.operation == Operation::input) {
-      homes[term] = static_cast<Register>(constants_.size() + definition.input);
+      const auto place = std::ranges::find(inputs, definition.input) - inputs.begin();
+      homes[term] = static_cast<Register>(constants_.size() + place);
     }
     if (definition.used_operands().empty()) continue;
     for (const Term operand : definition.used_operands()) {
@@ -52,22 +72,21 @@ Program::Program(const Graph& graph, const Terms& results, std::size_t input_cou
   const auto calls = std::ranges::count_if(instructions_, [](const Instruction& one) {
     using enum Operation;
     return (one.operation >= sin && one.operation <= log) || one.operation == power ||
-           one.operation == atan2;
+           one.operation == atan2 || one.operation == table;
   });
   work_ = 3 + instructions_.size() / 3 + 2 * static_cast<std::size_t>(calls);
   if (register_count_ > kMostRegisters) throw TooLarge();
   for (const Term result : results) results_.push_back(homes[result]);
 }
 
-template <std::size_t kRegisters>
-void Program::run_in(In first, In second, std::initializer_list<Out> outputs) const {
+template <std::size_t kRegisters, class... Inputs>
+void Program::run_in(std::initializer_list<Out> outputs, Inputs... inputs) const {
   std::array<double, kRegisters> registers;
   double* next = std::ranges::copy(constants_, registers.data()).out;
-  for (const double input : first) *next++ = input;
-  for (const double input : second) *next++ = input;
+  (load(next, inputs), ...);
   for (const auto& [operation, result, operands] : instructions_) {
     registers[result] = result_of(operation, registers[operands[0]], registers[operands[1]],
-                                  registers[operands[2]]);
+                                  registers[operands[2]], tables_);
   }
   const Register* result = results_.data();
   for (const Out output : outputs) {
@@ -76,8 +95,21 @@ void Program::run_in(In first, In second, std::initializer_list<Out> outputs) co
 }
 
 void Program::run(In first, In second, std::initializer_list<Out> outputs) const {
-  if (register_count_ <= kFewRegisters) return run_in<kFewRegisters>(first, second, outputs);
-  run_in<kMostRegisters>(first, second, outputs);
+  if (register_count_ <= kFewRegisters) return run_in<kFewRegisters>(outputs, first, second);
+  run_in<kMostRegisters>(outputs, first, second);
+}
+
+void Program::run(In first, In second, double last, std::initializer_list<Out> outputs) const {
+  if (register_count_ <= kFewRegisters) return run_in<kFewRegisters>(outputs, first, second, last);
+  run_in<kMostRegisters>(outputs, first, second, last);
+}
+
+void Program::run(In first, In second, In third, double last,
+                  std::initializer_list<Out> outputs) const {
+  if (register_count_ <= kFewRegisters) {
+    return run_in<kFewRegisters>(outputs, first, second, third, last);
+  }
+  run_in<kMostRegisters>(outputs, first, second, third, last);
 }
 
 }  // namespace calf::expressions

@@ -15,9 +15,13 @@ class Program {
 
   /// Throws TooLarge.
   Program(const Graph& graph, const Terms& results, std::size_t input_count);
+  /// Takes only these of the graph's inputs, in this order. The results must need no others.
+  Program(const Graph& graph, const Terms& results, const std::vector<std::size_t>& inputs);
 
   /// The inputs are `first` and then `second`. The results fill `outputs`, one after another.
   void run(In first, In second, std::initializer_list<Out> outputs) const;
+  void run(In first, In second, double last, std::initializer_list<Out> outputs) const;
+  void run(In first, In second, In third, double last, std::initializer_list<Out> outputs) const;
 
   /// As Enclosable::enclose, with a side of the box for each input. Unlike `run`, it allocates.
   bool enclose(std::span<const Interval> box, std::span<Interval> values,
@@ -37,12 +41,13 @@ class Program {
     std::array<Register, 3> operands;
   };
 
-  template <std::size_t kRegisters>
-  void run_in(In first, In second, std::initializer_list<Out> outputs) const;
+  template <std::size_t kRegisters, class... Inputs>
+  void run_in(std::initializer_list<Out> outputs, Inputs... inputs) const;
 
   Numbers constants_;  ///< Their registers come first, and then those of the inputs.
   std::vector<Instruction> instructions_;
   std::vector<Register> results_;
+  Tables tables_;
   std::size_t register_count_ = 0;
   std::size_t work_ = 0;
 };

@@ -28,7 +28,7 @@ class PictureReader {
 
  private:
   Term number(const Node& node, const std::string& key) {
-    const Meaning meaning = scope_.read(node, key, kParameters | kState | kTarget);
+    const Meaning meaning = scope_.read(node, key, kAnything & ~kAction);
     inputs_ |= meaning.inputs;
     return meaning.term;
   }

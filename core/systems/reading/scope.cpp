@@ -16,6 +16,9 @@ constexpr std::size_t kLongestName = 64;
 std::string why_not_allowed(Inputs extra, Inputs allowed) {
   if (allowed == 0) return "is no number; write one, and put a formula under `let`";
   if (allowed == kParameters) return "changes during a run; use only numbers and parameters here";
+  if (allowed == (kParameters | kTime)) {
+    return "is not known in advance; use only numbers, parameters and the time `t` here";
+  }
   if ((extra & kAction) != 0) {
     return "depends on the action, which is not known here; use the states and the parameters";
   }
@@ -24,9 +27,7 @@ std::string why_not_allowed(Inputs extra, Inputs allowed) {
 }
 
 std::string unknown_name_remedy(std::string_view name, const std::vector<std::string>& names) {
-  if (name == "t" || name == "time") {
-    return "the equations cannot depend on the time, so write them in the states and the actions";
-  }
+  if (name == "time") return "write `t` for the time since the episode began";
   if (name == "e") return "write exp(1) for Euler's number, or define it under `let`";
   const std::string nearest = name_suggestion(name, names);
   return nearest.ends_with('?') ? nearest : "define it under `parameters` or `let`, or " + nearest;
@@ -69,13 +70,22 @@ void Scope::mark_as_angle(const std::string& name) {
   }
 }
 
+Meaning Scope::meaning_of(std::string_view name) const {
+  const std::optional<std::size_t> index = find_name(name, spellings_);
+  return index ? names_[*index].meaning.value_or(Meaning()) : Meaning();
+}
+
 Meaning Scope::look_up(const expressions::Token& token, Inputs allowed,
-                       const std::string& defines) const {
+                       const std::string& defines) {
   const auto mistake = [&](const std::string& fault) {
     return Mistake(token.span, in_quotes(token.text) + " " + fault);
   };
   if (allowed == 0) throw mistake(why_not_allowed(0, 0));
   const std::optional<std::size_t> index = find_name(token.text, spellings_);
+  if (!index && token.text == "t") {
+    if ((allowed & kTime) == 0) throw mistake(why_not_allowed(kTime, allowed));
+    return {graph().input(system_.time_input()), kTime};
+  }
   if (!index) {
     throw Mistake(token.span, "unknown name " + in_quotes(token.text) + "; " +
                                   unknown_name_remedy(token.text, spellings_));
@@ -117,14 +127,12 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
   const auto declares = [&](std::string_view name) {
     return name != defines && find_name(name, spellings_).has_value();
   };
-  const auto is_angle = [&](std::string_view name) {
-    const std::optional<std::size_t> index = find_name(name, spellings_);
-    return index && names_[*index].meaning.value_or(Meaning()).is_angle;
-  };
+  const auto is_angle = [&](std::string_view name) { return meaning_of(name).is_angle; };
+  const auto table = [&](std::string_view name) { return meaning_of(name).table; };
   try {
     const std::size_t first_new = graph().size();
     const expressions::Parsed parsed =
-        expressions::parse(node.text, graph(), {declares, lookup, degrees, is_angle});
+        expressions::parse(node.text, graph(), {declares, lookup, degrees, is_angle, table});
     meaning.term = parsed.term;
     meaning.is_angle = parsed.is_angle;
     for (const expressions::Doubt& doubt : parsed.doubts) warn(node, key, doubt);
@@ -141,17 +149,13 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
 }
 
 void Scope::warn(const Node& node, const std::string& key, const expressions::Doubt& doubt) {
-  const auto varies = [&](Term term) {
-    return graph()[term].operation == expressions::Operation::input &&
-           graph()[term].input < system_.first_parameter();
-  };
-  if (std::ranges::any_of(graph().needed_for({doubt.unless_varying}), varies)) return;
+  if (system_.uses({doubt.unless_varying}, kVarying)) return;
   problems_.warn(node.place, key,
                  expressions::place_in(node.text, doubt.span) + ": " +
                      in_quotes(doubt.span.in(node.text)) + " " + std::string(doubt.words));
 }
 
-Term Scope::read_bound(const Node& node, const std::string& key, Degrees degrees) {
+Term Scope::read_bound(const Node& node, const std::string& key, Inputs allowed, Degrees degrees) {
   const std::string lower = lower_case(trimmed(node.text));
   std::string_view word = lower;
   const bool negative = consume_prefix(word, "-") || consume_prefix(word, "−");
@@ -160,7 +164,7 @@ Term Scope::read_bound(const Node& node, const std::string& key, Degrees degrees
   if (word == ".inf" || word == "inf" || word == "infinity" || word == "∞") {
     return graph().constant(negative ? -kInfinity : kInfinity);
   }
-  return read(node, key, kParameters, "", degrees).term;
+  return read(node, key, allowed, "", degrees).term;
 }
 
 std::optional<std::size_t> find_name(std::string_view name, const std::vector<std::string>& names) {

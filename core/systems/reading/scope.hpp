@@ -9,17 +9,11 @@ namespace calf::systems {
 
 using expressions::Degrees;
 
-/// What a value varies with, as a set of bits.
-using Inputs = unsigned;
-inline constexpr Inputs kParameters = 1;
-inline constexpr Inputs kState = 2;
-inline constexpr Inputs kAction = 4;
-inline constexpr Inputs kTarget = 8;
-
 struct Meaning {
   Term term = Graph::kOne;
   Inputs inputs = 0;
-  bool is_angle = false;  ///< It was written in degrees.
+  bool is_angle = false;               ///< It was written in degrees.
+  std::optional<std::size_t> table{};  ///< Then it is a function, and no value.
 };
 
 /// Whatever fails reports why, and gives a stand-in, so that the rest of the file is still checked.
@@ -31,13 +25,15 @@ class Scope {
   void declare(const std::string& name, const Node& at, const std::string& key, const char* what);
   void define(const std::string& name, Meaning meaning);
   void mark_as_angle(const std::string& name);
+  Meaning meaning_of(std::string_view name) const;  ///< A stand-in if it has none.
 
   /// An expression that may vary with `allowed` alone. `defines` is the name of its `let`, if any.
   Meaning read(const Node& node, const std::string& key, Inputs allowed,
                const std::string& defines = "", Degrees degrees = Degrees::of_divisor);
 
   /// Likewise for a number, which may also be infinite.
-  Term read_bound(const Node& node, const std::string& key, Degrees degrees = Degrees::of_quotient);
+  Term read_bound(const Node& node, const std::string& key, Inputs allowed = kParameters,
+                  Degrees degrees = Degrees::of_quotient);
 
   Graph& graph() { return system_.graph; }
   Problems& problems() { return problems_; }
@@ -50,8 +46,7 @@ class Scope {
     std::optional<Meaning> meaning{};
   };
 
-  Meaning look_up(const expressions::Token& token, Inputs allowed,
-                  const std::string& defines) const;
+  Meaning look_up(const expressions::Token& token, Inputs allowed, const std::string& defines);
   void warn(const Node& node, const std::string& key, const expressions::Doubt& doubt);
 
   System& system_;
