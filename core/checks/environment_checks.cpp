@@ -45,16 +45,31 @@ std::vector<Probe> make_probes(const Trial& trial) {
   return probes;
 }
 
+/// The target. In a planned task, a state that need not arrive may never be near its target, so its
+/// start stands in, and a moving target may begin outside the limits.
+Numbers goal_of(const Trial& trial) {
+  const ScenarioTask& task = trial.task();
+  Numbers goal(task.target().begin(), task.target().end());
+  const auto* typed = dynamic_cast<const TypedTask*>(&task.model());
+  for (std::size_t i = 0; typed && task.formulation() && i < goal.size(); ++i) {
+    if (typed->tolerances()[i] == kInfinity) goal[i] = task.start()[i];
+    goal[i] = std::clamp(goal[i], task.limits()[i].low, task.limits()[i].high);
+  }
+  return goal;
+}
+
 /// A system's equations need only hold where it may be, so its probes stay within its limits, and
 /// in the box that reaches a tolerance past the start and the target. A level stays positive.
 std::vector<Probe> make_system_probes(const Trial& trial) {
   const Task& task = trial.task();
+  const Numbers goal = goal_of(trial);
   const Vector tolerance = Scales(task).state_tolerance;
   Random random(1);
   std::vector<Probe> probes = make_probes(trial);
+  probes[1].state = goal;
   for (Probe& probe : std::span(probes).subspan(2)) {
     for (std::size_t i = 0; i < tolerance.size(); ++i) {
-      const auto [least, most] = std::minmax(task.start()[i], task.target()[i]);
+      const auto [least, most] = std::minmax(task.start()[i], goal[i]);
       double low = least - tolerance[i];
       if (least >= 0 && most > 0) low = std::max(low, 0.0);
       probe.state[i] = random.uniform(std::max(low, task.limits()[i].low),
@@ -125,6 +140,7 @@ class EnvironmentChecks {
   }
 
   void limits() const {
+    skip_if_following_a_plan();
     for (const Probe& probe : probes_) {
       require_within_limits(model_, nominal_at(probe.state), probe.state);
     }
@@ -165,6 +181,19 @@ class EnvironmentChecks {
     }
   }
 
+  void skip_if_following_a_plan() const {
+    if (is_derived_ && trial_.task().formulation())
+      throw NotApplicable("it has no policy, and the lab plans its task");
+  }
+
+  /// For the checks that take the target for a place of rest.
+  void skip_if_planned() const {
+    skip_if_following_a_plan();
+    if (trial_.task().formulation()) {
+      throw NotApplicable("the lab plans its task; --check says whether it finds a way");
+    }
+  }
+
   /// For the checks that move the plant through many samples.
   void skip_if_stiff() const {
     const double sample = trial_.task().sampling_time();
@@ -174,6 +203,7 @@ class EnvironmentChecks {
 
   /// Gives how far that holds, lest a policy that works near the target be taken for a global one.
   std::string arrival() const {
+    skip_if_planned();
     skip_if_stiff();
     // A policy that claims no L of its own need only work near the target. Plans take it there.
     const bool is_local = is_derived_ || (typed_ && !trial_.task().lyapunov_function());
@@ -204,6 +234,7 @@ class EnvironmentChecks {
     const LyapunovFunction* known = trial_.task().lyapunov_function();
     if (!known) throw NotApplicable("the model has none");
     if (is_derived_) throw NotApplicable("the lab derives it");
+    skip_if_planned();
     skip_if_stiff();
     require(std::abs(known->lyapunov(Numbers(size_))) < 1e-12, "L is not 0 at the target");
     for (const Probe& probe : probes_) {

@@ -12,13 +12,20 @@ namespace calf {
 struct WrittenKeys {
   std::function<const Node*(std::string_view key)> find;  ///< Null for a key at its default.
   std::function<void(std::string_view key, std::string message)> refuse;
+  /// At the line of that key in the system file. For any other environment it is `refuse`.
+  std::function<void(const std::string& key, const std::string& message)> blame_file;
+
+  /// At the scenario's line if it gives the key, and else at the system file's.
+  void blame(const std::string& key, const std::string& message) const {
+    find(key) ? refuse(key, message) : blame_file(key, message);
+  }
 };
 
-/// Gives the limits the model's own spelling of each state, since a file's keys have no case.
+/// Gives the limits the model's own spelling of each name, since a file's keys have no case.
 /// Says whether any limit applies. The start and the target must have the model's size.
 bool fit_limits(Scenario& scenario, const Model& model, const WrittenKeys& written);
 
-/// Refuses a start or a target in an obstacle. Returns whether there are any obstacles.
+/// Refuses a start or a fixed target in an obstacle. Returns whether there are any obstacles.
 bool check_obstacles(const Scenario& scenario, const Model& model, const WrittenKeys& written);
 
 }  // namespace calf

@@ -5,6 +5,7 @@
 #include "core/checks/actuator_checks.hpp"
 #include "core/checks/limit_checks.hpp"
 #include "core/checks/plant_checks.hpp"
+#include "core/checks/time_checks.hpp"
 #include "core/plugins/declaration.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/actuators.hpp"
@@ -69,7 +70,14 @@ class Combination {
     check_promise_terms();
     fit_actuators(scenario_, info, written_keys());
     fit_plant(scenario_, *model_, *sweep_.plugins, written_keys());
+    if (problems_.count() == before && !sweep_.is_record)
+      is_limited_ |= check_start_outputs(scenario_, *model_, written_keys());
     return problems_.count() == before;
+  }
+
+  /// After `fit_model` has succeeded. Its work grows with the duration.
+  void check_times() {
+    if (!sweep_.is_record) check_every_sample(scenario_, *model_, written_keys());
   }
 
   /// Makes the noise and, unless the system is stiff, the agent. It touches no plant.
@@ -229,6 +237,7 @@ class Combination {
       complete_target(scenario_, *model_);
     } catch (const Refusal& refusal) {
       refuse("target", refusal.what());
+      scenario_.target.clear();
     }
   }
 
@@ -254,7 +263,11 @@ class Combination {
 
   WrittenKeys written_keys() {
     return {[this](std::string_view key) { return written(key); },
-            [this](std::string_view key, std::string message) { refuse(key, std::move(message)); }};
+            [this](std::string_view key, std::string message) { refuse(key, std::move(message)); },
+            [this](const std::string& key, const std::string& message) {
+              const auto* system = dynamic_cast<const SystemPlugin*>(&environment());
+              system ? problems_.add(system->place_of(key), key, message) : refuse(key, message);
+            }};
   }
 
   void check_per_state(PluginKind kind, const ModelInfo& model) {
@@ -366,7 +379,7 @@ bool matters_to_agents(const Axis& axis) {
 
 Scenario complete_run(const Sweep& sweep, const Coordinates& coordinates, Problems& problems) {
   Combination combination(sweep, coordinates, problems);
-  combination.fit_model();
+  if (combination.fit_model()) combination.check_times();
   return std::move(combination.scenario());
 }
 
@@ -376,6 +389,7 @@ SharedDefaults try_models(const Sweep& sweep, Problems& problems) {
   const auto fit = [&](const Coordinates& coordinates) {
     Combination combination(sweep, coordinates, problems);
     if (!combination.fit_model()) return;
+    combination.check_times();
     limited = limited || combination.is_limited();
     const Scenario& run = combination.scenario();
     if (!shared) shared = {combination.model(), run.sampling_time, run.duration};

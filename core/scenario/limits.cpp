@@ -1,5 +1,6 @@
 #include "core/scenario/limits.hpp"
 
+#include "core/systems/typed_task.hpp"
 #include "core/text/number_text.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/values.hpp"
@@ -8,6 +9,7 @@
 namespace calf {
 namespace {
 
+constexpr std::size_t kMostLimits = kMaxDimension + TypedTask::kMostOutputs;
 constexpr std::string_view kShape = "[low, high], with -.inf or .inf for an open end";
 
 std::optional<double> read_bound(const Node& node, const ValueReader& reader) {
@@ -79,9 +81,10 @@ bool read_limits(std::optional<NamedLimits>& limits, std::string_view key, const
   if (!reader.expect(node, Node::Kind::map, "a map like {x: [-1, 1]}, or {} for no limits")) {
     return false;
   }
-  if (node.children.size() > kMaxDimension) {
-    reader.refuse(node, "no model has more than " + std::to_string(kMaxDimension) +
-                            " states; give each state one limit");
+  if (node.children.size() > kMostLimits) {
+    reader.refuse(node, "no model has more than " + std::to_string(kMaxDimension) + " states and " +
+                            std::to_string(TypedTask::kMostOutputs) +
+                            " outputs; give each of them one limit");
     return false;
   }
   NamedLimits read;
