@@ -65,7 +65,7 @@ class Recorder {
     if (!context_.folder.traces()) return;
     trace_.emplace(trace_file(context_.folder.path(), record_.run),
                    context_.folder.staging("trace-" + slot_));
-    trace_->write(trace_format_.emplace(model).header());
+    trace_->write(trace_format_.emplace(simulation_->task()).header());
   }
 
   /// False if it was stopped.

@@ -226,13 +226,17 @@ Comparison Results::compare(const Group& group, std::size_t other) const {
   Comparison comparison{.cases = ours.size()};
   Numbers differences;
   Numbers ratios;
+  bool has_negative = false;
   for (std::size_t i = 0; i < ours.size(); ++i) {
     if (ours[i] < theirs[i]) ++comparison.cheaper;
     if (ours[i] > theirs[i]) ++comparison.dearer;
     if (ours[i] < theirs[i] || ours[i] > theirs[i]) differences.push_back(ours[i] - theirs[i]);
-    if (std::isfinite(ours[i] + theirs[i]) && theirs[i] > 0) ratios.push_back(ours[i] / theirs[i]);
+    if (!std::isfinite(ours[i] + theirs[i])) continue;
+    if (ours[i] < 0 || theirs[i] < 0) has_negative = true;
+    if (ours[i] > 0 || theirs[i] > 0) ratios.push_back(ours[i] / theirs[i]);
   }
-  comparison.median_ratio = median(std::move(ratios));
+  const double ratio = median(std::move(ratios));
+  if (!has_negative && std::isfinite(ratio)) comparison.median_ratio = ratio;
   comparison.test = signed_rank_test(std::move(differences));
   return comparison;
 }

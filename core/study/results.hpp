@@ -58,8 +58,10 @@ struct Comparison {
   std::size_t cases = 0;
   std::size_t cheaper = 0;  ///< For the first agent.
   std::size_t dearer = 0;
-  double median_ratio = kAbsent;  ///< Of the first's cost to the second's, where neither failed.
-  SignedRankTest test{};          ///< Of the first's cost minus the second's.
+  /// Of the first's cost to the second's, where neither failed. It is absent if any cost is
+  /// negative, as a ratio then does not say which is the cheaper.
+  double median_ratio = kAbsent;
+  SignedRankTest test{};  ///< Of the first's cost minus the second's.
 };
 
 /// A finished study, read from its folder in a few bytes for each run.

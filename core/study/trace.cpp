@@ -2,7 +2,9 @@
 
 #include <fstream>
 
+#include "core/control/vector.hpp"
 #include "core/plugins/variable_names.hpp"
+#include "core/simulation/scenario_task.hpp"
 #include "core/study/added_column.hpp"
 
 namespace calf {
@@ -13,17 +15,57 @@ constexpr const char* kBudget = "budget";
 constexpr const char* kWayHomeCost = "way_home_cost";
 constexpr const char* kPredictionError = "prediction_error";
 
+std::vector<std::string> first_columns(const ModelInfo& model) {
+  std::vector<std::string> names{"episode", "t"};
+  for (const std::string& name : weight_names(model)) names.push_back(name);
+  names.insert(names.end(), {"running_cost", "total_cost", "critic", "lyapunov", "mode"});
+  names.insert(names.end(), kMarginNames.begin(), kMarginNames.end());
+  for (const StateVariable& state : model.states) names.push_back("noise_" + state.name);
+  return names;
+}
+
+/// The column of each output. The first release's columns never change their names, so an output
+/// that has one of those gains the prefix `let_`.
+std::vector<std::string> output_columns(const ModelInfo& model, std::span<const Output> outputs) {
+  const std::vector<std::string> first = first_columns(model);
+  std::vector<std::string> taken = first;
+  for (const Output& output : outputs) taken.push_back(output.name);
+  std::vector<std::string> names;
+  for (const Output& output : outputs) {
+    std::string& name = names.emplace_back(output.name);
+    if (output.state || std::ranges::count(first, name) == 0) continue;
+    while (std::ranges::count(taken, name) > 0) name.insert(0, "let_");
+    taken.push_back(name);
+  }
+  return names;
+}
+
+/// Those to which the lab's later columns give way.
+std::vector<std::string> users_columns(const ModelInfo& model, std::span<const Output> outputs) {
+  std::vector<std::string> names = weight_names(model);
+  for (const Output& output : outputs) names.push_back(output.name);
+  return names;
+}
+
 }  // namespace
 
+TraceFormat::TraceFormat(const ScenarioTask& task)
+    : model_(task.model().info()),
+      outputs_(task.outputs()),
+      moving_(task.target_moves() ? &task : nullptr) {}
+
 std::string_view TraceFormat::header() {
-  row_.text("episode").text("t");
-  for (const StateVariable& state : model_.states) row_.text(state.name);
-  for (const ActionVariable& action : model_.actions) row_.text(action.name);
-  row_.text("running_cost").text("total_cost").text("critic").text("lyapunov").text("mode");
-  for (const char* name : kMarginNames) row_.text(name);
-  for (const StateVariable& state : model_.states) row_.text("noise_" + state.name);
+  for (const std::string& name : first_columns(model_)) row_.text(name);
+  const std::vector<std::string> taken = users_columns(model_, outputs_);
   for (const char* name : {kBudget, kWayHomeCost, kPredictionError})
-    row_.text(added_column(name, weight_names(model_)));
+    row_.text(added_column(name, taken));
+  const std::vector<std::string> names = output_columns(model_, outputs_);
+  for (std::size_t i = 0; i < outputs_.size(); ++i) {
+    if (!outputs_[i].state) row_.text(names[i]);
+  }
+  for (const StateVariable& state : model_.states) {
+    if (moving_) row_.text(added_column("target_" + state.name, taken));
+  }
   return row_.finish();
 }
 
@@ -37,17 +79,28 @@ std::string_view TraceFormat::row(const Sample& sample) {
   row_.text(sample.ends_episode() ? "" : mode_name(sample.mode));
   for (const double margin : sample.margins) row_.number(margin);
   for (const double component : sample.noise) row_.number(component);
-  return row_.number(sample.budget)
-      .number(sample.way_home_cost)
-      .number(sample.prediction_error)
-      .finish();
+  row_.number(sample.budget).number(sample.way_home_cost).number(sample.prediction_error);
+  for (std::size_t i = 0; i < outputs_.size(); ++i) {
+    if (!outputs_[i].state) row_.number(i < sample.outputs.size() ? sample.outputs[i] : kAbsent);
+  }
+  if (moving_) {
+    Vector target(model_.states.size());
+    moving_->target_at(sample.t, target);
+    for (const double component : target) row_.number(component);
+  }
+  return row_.finish();
 }
 
-TraceReader::TraceReader(std::istream& input, std::string source, const ModelInfo& model)
-    : table_(input, std::move(source)),
-      budget_(table_.find_column(added_column(kBudget, weight_names(model)))),
-      way_home_cost_(table_.find_column(added_column(kWayHomeCost, weight_names(model)))),
-      prediction_error_(table_.find_column(added_column(kPredictionError, weight_names(model)))) {
+TraceReader::TraceReader(std::istream& input, std::string source, const ModelInfo& model,
+                         std::span<const Output> outputs)
+    : table_(input, std::move(source)) {
+  const std::vector<std::string> taken = users_columns(model, outputs);
+  budget_ = table_.find_column(added_column(kBudget, taken));
+  way_home_cost_ = table_.find_column(added_column(kWayHomeCost, taken));
+  prediction_error_ = table_.find_column(added_column(kPredictionError, taken));
+  for (const std::string& name : output_columns(model, outputs)) {
+    outputs_.push_back(table_.find_column(name));
+  }
   for (const StateVariable& state : model.states) {
     states_.push_back(table_.column(state.name));
     noises_.push_back(table_.column("noise_" + state.name));
@@ -75,6 +128,9 @@ bool TraceReader::next(Sample& sample) {
   sample.prediction_error = prediction_error_ ? table_.number(*prediction_error_) : kAbsent;
   for (std::size_t i = 0; i < margins_.size(); ++i) sample.margins[i] = table_.number(margins_[i]);
   sample.violation = std::ranges::any_of(sample.margins, [](double margin) { return margin < 0; });
+  sample.outputs.clear();
+  for (const auto& column : outputs_)
+    sample.outputs.push_back(column ? table_.number(*column) : kAbsent);
   sample.action.clear();
   if (!table_.text(mode_).empty()) {
     sample.mode = read_mode();
@@ -95,9 +151,10 @@ Mode TraceReader::read_mode() const {
   table_.fail("mode", "the cell is none of own, nominal, core and shield");
 }
 
-std::vector<Sample> read_trace(const std::filesystem::path& file, const ModelInfo& model) {
+std::vector<Sample> read_trace(const std::filesystem::path& file, const ModelInfo& model,
+                               std::span<const Output> outputs) {
   std::ifstream input(file, std::ios::binary);
-  TraceReader reader(input, file.string(), model);
+  TraceReader reader(input, file.string(), model, outputs);
   std::vector<Sample> samples;
   for (Sample sample; reader.next(sample);) samples.push_back(sample);
   return samples;

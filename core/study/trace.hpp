@@ -9,19 +9,27 @@
 #include "core/simulation/sample.hpp"
 #include "core/study/csv.hpp"
 #include "core/study/files.hpp"
+#include "core/systems/typed_task.hpp"
 
 namespace calf {
+
+class ScenarioTask;
 
 /// Gives a trace's text line by line. A line is valid until the next call.
 class TraceFormat {
  public:
   explicit TraceFormat(const ModelInfo& model) : model_(model) {}
 
+  /// With the columns of the task's outputs, and of its target if that moves.
+  explicit TraceFormat(const ScenarioTask& task);
+
   std::string_view header();
   std::string_view row(const Sample& sample);
 
  private:
   const ModelInfo& model_;
+  std::span<const Output> outputs_;
+  const ScenarioTask* moving_ = nullptr;  ///< The task, if its target moves.
   CsvRow row_;
 };
 
@@ -41,8 +49,9 @@ void write_trace(const std::filesystem::path& file, const ModelInfo& model,
 /// recorded. It takes any bytes, and throws InputError for those that it cannot use.
 class TraceReader {
  public:
-  /// `source` names the input in messages.
-  TraceReader(std::istream& input, std::string source, const ModelInfo& model);
+  /// `source` names the input in messages. `outputs` are those of the run's task.
+  TraceReader(std::istream& input, std::string source, const ModelInfo& model,
+              std::span<const Output> outputs = {});
 
   /// False at the end.
   bool next(Sample& sample);
@@ -68,10 +77,12 @@ class TraceReader {
   Columns actions_;
   Columns margins_;
   Columns noises_;
-  std::pair<int, double> latest_{0, 0};  ///< Episode and time.
+  std::vector<std::optional<std::size_t>> outputs_;  ///< A user may have dropped one.
+  std::pair<int, double> latest_{0, 0};              ///< Episode and time.
 };
 
 /// All of a file's samples, likewise.
-std::vector<Sample> read_trace(const std::filesystem::path& file, const ModelInfo& model);
+std::vector<Sample> read_trace(const std::filesystem::path& file, const ModelInfo& model,
+                               std::span<const Output> outputs = {});
 
 }  // namespace calf
