@@ -2,6 +2,7 @@
 
 #include "core/control/problem/motion.hpp"
 #include "core/systems/integration_step.hpp"
+#include "core/systems/typed_model.hpp"
 
 namespace calf {
 namespace {
@@ -36,6 +37,12 @@ ModelFamily family_of(const Scenario& scenario, const PluginRegistry& plugins, c
       return nullptr;
     }
   };
+  // A term in t may have a factor that is given as 0, so any model of a system file may vary.
+  if (dynamic_cast<const TypedModel*>(&given)) {
+    family.set_time = [](Model& model, double time) {
+      dynamic_cast<TypedModel&>(model).set_time(time);
+    };
+  }
   return family;
 }
 

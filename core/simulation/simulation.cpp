@@ -182,7 +182,7 @@ bool Simulation::is_occupied(In state) const {
   return surroundings_ && surroundings_->touches(state);
 }
 
-void Simulation::begin_episode(In start, std::uint64_t seed) {
+void Simulation::begin_episode(In start, std::uint64_t seed, const EpisodeSummary* so_far) {
   if (!plant_) {
     plant_ = environment_.make_plant(scenario_.plant_settings());
     if (plant_ && !learner_ && scenario_.model == Modelling::automatic) start_learning();
@@ -190,7 +190,7 @@ void Simulation::begin_episode(In start, std::uint64_t seed) {
   if (!plant_) plant_ = std::make_unique<ModelPlant>(task_.true_model());
   if (learner_) {
     add_time(timed_, latency_.setup_seconds, [&] {
-      learner_->begin_episode();
+      learner_->begin_episode(time());
       spread_revision();
     });
     exploring_ = !learner_->is_trusted();
@@ -205,6 +205,7 @@ void Simulation::begin_episode(In start, std::uint64_t seed) {
   }
   faulted_at_ = -1;
   summary_ = {.episode = episode_, .counts = Numbers(plant_info_.counters.size())};
+  if (so_far) summary_ = *so_far;
   restart_agent(Renewal::episode);
   begun_ = true;
 }
@@ -379,7 +380,7 @@ void Simulation::learn_model() {
     const Observation& before = next_;  // They have been swapped.
     // A collision is no part of the dynamics.
     const bool is_free = sample_.contacts.empty() && plant_->contacts().empty();
-    const Step step{before.state, mean_action_, now_.state};
+    const Step step{before.state, mean_action_, now_.state, timeline_.time_of(step_ - 1)};
     // The learner sees only a slow actuator's mean, and would take the rest for an error.
     const bool is_explained = !actuators_.empty() && shield_ && shield_->promise().is_proved;
     refit_work_ = 0;

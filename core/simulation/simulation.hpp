@@ -59,6 +59,11 @@ class Simulation {
   /// then spent, unless there is an exception.
   std::unique_ptr<Simulation> successor(Scenario scenario, std::uint64_t seed);
 
+  /// Goes on with the episode of `earlier`, whose scenario differs only in its target, from
+  /// `state`. The clock, the summary so far and the added states carry over, and the promise is
+  /// made anew as after a push. If that episode is over, the next begins.
+  void take_over(const Simulation& earlier, In state);
+
   /// Of the next sample, within its episode.
   double time() const { return timeline_.time_of(step_); }
 
@@ -129,7 +134,7 @@ class Simulation {
   void spread_revision();
   Numbers episode_start() const;
   void advance();
-  void begin_episode(In start, std::uint64_t seed);
+  void begin_episode(In start, std::uint64_t seed, const EpisodeSummary* so_far = nullptr);
   void restart_agent(Renewal reason);
   Shield& shield();
   void renew_promise();

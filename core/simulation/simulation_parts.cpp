@@ -10,6 +10,7 @@ namespace calf {
 namespace {
 
 constexpr const char* kSavedSteps = "plant_steps";
+constexpr const char* kSavedTimes = "plant_step_times";
 constexpr const char* kSavedSamplingTime = "plant_sampling_time";
 
 bool wants_shield(const Scenario& scenario, const PluginRegistry& plugins) {
@@ -65,6 +66,7 @@ void Simulation::make_agent(const Task& task) {
   if (auto* trainable = agent_as<Trainable>(); trainable && !saved_.empty()) {
     Knowledge own = saved_;
     own.erase(kSavedSteps);
+    own.erase(kSavedTimes);
     own.erase(kSavedSamplingTime);
     trainable->restore(own);
   }
@@ -82,7 +84,8 @@ void Simulation::start_learning() {
   // Steps of another length would teach another model.
   if (saved_.contains(kSavedSteps) &&
       saved_[kSavedSamplingTime] == Numbers{scenario_.sampling_time}) {
-    learner_->restore(saved_[kSavedSteps]);
+    learner_->restore(saved_[kSavedSteps],
+                      saved_.contains(kSavedTimes) ? In(saved_[kSavedTimes]) : In());
     learner_->take_revision();
   }
   shield_.reset();
@@ -99,6 +102,7 @@ Knowledge Simulation::knowledge() const {
   Knowledge knowledge = trainable ? trainable->knowledge() : Knowledge();
   if (learner_) {
     knowledge[kSavedSteps] = learner_->experience().numbers();
+    if (as_time_varying(task_.model())) knowledge[kSavedTimes] = learner_->experience().times();
     knowledge[kSavedSamplingTime] = {scenario_.sampling_time};
   }
   return knowledge;

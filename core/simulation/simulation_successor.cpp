@@ -73,4 +73,14 @@ std::unique_ptr<Simulation> Simulation::successor(Scenario scenario, std::uint64
   return next;
 }
 
+void Simulation::take_over(const Simulation& earlier, In state) {
+  added_ = earlier.added_;
+  plant_added_ = earlier.plant_added_;
+  keeps_actuators_ = true;
+  if (earlier.is_episode_over()) return restart(state, scenario_.seed);
+  step_ = earlier.step_;
+  begin_episode(state, scenario_.seed, &earlier.summary_);
+  judge_instant();
+}
+
 }  // namespace calf

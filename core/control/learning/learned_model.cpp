@@ -26,7 +26,8 @@ class Learned : public Model,
                 public KnowsWork,
                 public Obstructed,
                 public CoupledActions,
-                public Enclosable {
+                public Enclosable,
+                public TimeVarying {
  public:
   explicit Learned(const Parts& parts)
       : Model(info_of(parts)), parts_(parts), given_(parts.given.model()) {}
@@ -48,6 +49,16 @@ class Learned : public Model,
     }
     if (!is_corrected()) return;
     parts_.terms.correct(parts_.correction, state, action, rate, by_state, by_action);
+  }
+
+  /// The fitted terms never depend on the time, so only the equations can.
+  bool varies_with_time() const override { return parts_.equations && as_time_varying(given_); }
+
+  void motion_at(double time, In state, In action, Out rate) const override {
+    const TimeVarying* varying = parts_.equations ? parts_.equations->varying() : nullptr;
+    if (!varying) return dynamics(state, action, rate);
+    varying->motion_at(time, state, action, rate);
+    if (is_corrected()) parts_.terms.correct(parts_.correction, state, action, rate, {}, {});
   }
 
   bool enclose(std::span<const Interval> box, std::span<Interval> values,
@@ -119,6 +130,15 @@ class InDiscreteTime : public Learned, public DiscreteTime {
     for (std::size_t i = 0; i < state.size(); ++i) next[i] = state[i] + period_ * next[i];
   }
 
+  void motion_at(double time, In state, In action, Out result) const override {
+    const TimeVarying* varying = parts_.equations ? parts_.equations->varying() : nullptr;
+    if (!varying) return next(state, action, result);
+    if (!is_corrected()) return varying->motion_at(time, state, action, result);
+    rates_at(parts_.equations->model(), time, state, action, result);
+    parts_.terms.correct(parts_.correction, state, action, result, {}, {});
+    for (std::size_t i = 0; i < state.size(); ++i) result[i] = state[i] + period_ * result[i];
+  }
+
  private:
   double period_ = as_discrete(given_)->period();
 };
@@ -132,6 +152,16 @@ std::unique_ptr<Model> with_lyapunov_or_not(const Parts& parts) {
 }
 
 }  // namespace
+
+void rates_at(const Model& model, double time, In state, In action, Out rates) {
+  const TimeVarying* varying = as_time_varying(model);
+  if (!varying) return model.dynamics(state, action, rates);
+  varying->motion_at(time, state, action, rates);
+  const DiscreteTime* discrete = as_discrete(model);
+  for (std::size_t i = 0; discrete && i < state.size(); ++i) {
+    rates[i] = (rates[i] - state[i]) / discrete->period();
+  }
+}
 
 std::unique_ptr<Model> make_learned_model(const Task& given, const ParameterFit* equations,
                                           const Terms& terms, const Correction& correction) {

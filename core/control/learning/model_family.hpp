@@ -12,6 +12,8 @@ struct ModelFamily {
   Numbers given;
   std::vector<Range> ranges;
   std::function<std::unique_ptr<Model>(In values)> make;  ///< Null if the values are refused.
+  /// Sets the present instant of a model that `make` gave. Empty if they have none.
+  std::function<void(Model&, double time)> set_time{};
 };
 
 }  // namespace calf

@@ -41,6 +41,21 @@ Vector difference(In a, In b) {
   return gap;
 }
 
+const Formulation* formulation_of(const Task& task) {
+  const auto* details = dynamic_cast<const TaskDetails*>(&task);
+  return details ? details->formulation() : nullptr;
+}
+
+/// The target. In a planned task a state without a weight may never be near it, or have no rates
+/// there, so its start stands in.
+Vector center_of(const Task& task) {
+  Vector center(task.target());
+  for (std::size_t i = 0; formulation_of(task) && i < center.size(); ++i) {
+    if (task.cost_weights()[i] == 0) center[i] = task.start()[i];
+  }
+  return center;
+}
+
 }  // namespace
 
 ModelLearner::ModelLearner(const Task& given, std::optional<ModelFamily> equations)
@@ -48,7 +63,8 @@ ModelLearner::ModelLearner(const Task& given, std::optional<ModelFamily> equatio
       has_equations_(equations.has_value()),
       is_discrete_(as_discrete(given.model()) != nullptr),
       scales_(given),
-      terms_(given, scales_, has_equations_),
+      center_(center_of(given)),
+      terms_(given, scales_, center_, has_equations_),
       noise_(given, scales_.state_tolerance),
       parameters_(given, scales_, noise_.long_run_variance,
                   std::move(equations).value_or(ModelFamily())),
@@ -63,7 +79,7 @@ ModelLearner::ModelLearner(const Task& given, std::optional<ModelFamily> equatio
       explored_(model_->action_size(), {kInfinity, -kInfinity}),
       random_(given.seed(), kStream),
       term_values_(terms_.size()),
-      last_stored_(given.target()),
+      last_stored_(center_),
       revised_linearization_(linearization_at_target()) {}
 
 double ModelLearner::norm_in_tolerances(In change) const {
@@ -80,18 +96,19 @@ double ModelLearner::norm_in_tolerances(In change) const {
 std::optional<ModelLearner::RegressionSample> ModelLearner::sample_of(const Step& step,
                                                                       const Model& equations) {
   const Vector middle = is_discrete_ ? Vector(step.state) : between(step.state, step.next);
+  const double time = step.time + (is_discrete_ ? 0 : given_.sampling_time() / 2);
   Vector expected(step.state);
   Vector given_rates(middle.size());
   if (has_equations_) {
     expected = parameters_.next_state(Stepper(equations), step);
-    equations.dynamics(middle, step.action, given_rates);
+    rates_at(equations, time, middle, step.action, given_rates);
   }
   RegressionSample sample{difference(step.next, expected), difference(step.next, step.state)};
   scale(sample.residuals, 1 / given_.sampling_time());
   scale(sample.rates, 1 / given_.sampling_time());
   if (has_equations_ && !is_discrete_) {
     Vector expected_rates(middle.size());
-    equations.dynamics(between(step.state, expected), step.action, expected_rates);
+    rates_at(equations, time, between(step.state, expected), step.action, expected_rates);
     add_scaled(sample.residuals, -1, difference(given_rates, expected_rates));
   }
   terms_.evaluate(middle, step.action, given_rates, term_values_);
@@ -126,8 +143,10 @@ Vector ModelLearner::errors_with(const Correction& correction,
 
 void ModelLearner::judge_prediction(const Step& step) {
   const bool was_trusted = is_trusted();
-  Vector expected(step.state);
-  Motion(task_).advance(expected, step.action);
+  const double seconds = given_.sampling_time();
+  parameters_.set_time(step.time + seconds);
+  const Vector expected =
+      predict_step(Stepper(*model_), step, seconds, substeps_of(*model_, seconds));
   const double change = norm_in_tolerances(difference(step.next, step.state));
   expected_change_ = norm_in_tolerances(difference(expected, step.state));
   prediction_error_ = norm_in_tolerances(difference(step.next, expected));
@@ -143,11 +162,20 @@ void ModelLearner::judge_prediction(const Step& step) {
   const double share = predicts_well_ ? kDistrustedError : kTrustedError;
   predicts_well_ = experience_.size() >= kDitheredSteps &&
                    recent_error_ <= square(share) * recent_change_ + harmless;
+  judge_rest(step, was_trusted);
+}
 
-  Vector error(expected.size());
+/// A planned task's state may be home and yet move, as its target does or as it has none.
+void ModelLearner::judge_rest(const Step& step, bool was_trusted) {
+  is_resting_ = false;
+  if (was_trusted) return;
+  const Formulation* planned = formulation_of(given_);
+  Vector error(step.next.size());
   given_.error(step.next, error);
-  is_resting_ = !was_trusted && model_->arrived(error);
-  has_explored_ = has_explored_ || is_resting_;
+  const bool is_home = planned ? planned->is_home(step.next, step.time + given_.sampling_time())
+                               : model_->arrived(error);
+  is_resting_ = is_home && (!planned || recent_change_ <= square(kHarmlessError));
+  has_explored_ = has_explored_ || is_home;
 }
 
 Work ModelLearner::observe(const Step& step, Work taken) {
@@ -285,7 +313,8 @@ void ModelLearner::refit_without_outliers() {
   regression_.select_terms(noise_.long_run_variance, fitted_).run();
 }
 
-void ModelLearner::begin_episode() {
+void ModelLearner::begin_episode(double time) {
+  parameters_.set_time(time);
   step_ = revision_due_ = 0;
   is_resting_ = false;
   has_explored_ = has_explored_ || experience_.size() > 0;
@@ -299,10 +328,14 @@ void ModelLearner::begin_episode() {
   use_validated_terms();
 }
 
-void ModelLearner::restore(In steps) {
+void ModelLearner::restore(In steps, In times) {
+  const std::size_t count = steps.size() / experience_.width();
+  const bool has_times = times.size() == count;
+  if (!has_times && as_time_varying(*model_)) return;
   refit_.run();
-  for (std::size_t index = 0; index < steps.size() / experience_.width(); ++index) {
-    const Step step = experience_.step_in(row(steps, index, experience_.width()));
+  for (std::size_t index = 0; index < count; ++index) {
+    const Step step =
+        experience_.step_in(row(steps, index, experience_.width()), has_times ? times[index] : 0);
     if (const auto sample = sample_of(step, parameters_.model())) {
       store(step, *sample);
       ++mispredicted_;
@@ -334,7 +367,7 @@ Numbers ModelLearner::linearization_at_target() const {
   Vector rate(n);
   SquareBuffer by_state;
   SquareBuffer by_action;
-  model_->linearize(given_.target(), given_.action_target(), rate, {by_state.data(), n * n},
+  model_->linearize(center_, given_.action_target(), rate, {by_state.data(), n * n},
                     {by_action.data(), n * m});
   Numbers linearization;
   for (std::size_t i = 0; i < n; ++i) {

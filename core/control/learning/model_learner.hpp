@@ -26,8 +26,8 @@ class ModelLearner {
   const Task& task() const { return task_; }
 
   /// Finishes any refit, and fits again to the stored steps without their outliers. Its work is not
-  /// limited.
-  void begin_episode();
+  /// limited. `time` is later than 0 where it joins an episode that is under way.
+  void begin_episode(double time = 0);
 
   /// Stores the step, and goes on with the refit that is under way or due. The previous model stays
   /// in use until that is done. `taken` is the others' work on the last decision. Returns its own.
@@ -57,8 +57,9 @@ class ModelLearner {
 
   const Experience& experience() const { return experience_; }
 
-  /// Takes `experience().numbers()` of an earlier run at the same sampling time.
-  void restore(In steps);
+  /// Takes `experience().numbers()` of an earlier run at the same sampling time, and its
+  /// `times()`. Without those, the steps serve only for equations that do not vary with time.
+  void restore(In steps, In times = {});
 
  private:
   /// A step as a sample for the regression. The terms' values at it are in `term_values_`.
@@ -79,6 +80,7 @@ class ModelLearner {
                ModelValidation& validation);
   void refit_without_outliers();
   void use_validated_terms();
+  void judge_rest(const Step& step, bool was_trusted);
   Vector nominal_action(In state) const;
   Numbers linearization_at_target() const;
 
@@ -86,6 +88,7 @@ class ModelLearner {
   bool has_equations_;
   bool is_discrete_;
   Scales scales_;
+  Vector center_;  ///< A state near which the system works.
   Terms terms_;
   NoiseFloor noise_;
   ParameterFit parameters_;

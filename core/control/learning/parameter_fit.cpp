@@ -17,6 +17,15 @@ constexpr double kClearGain = 12;
 
 }  // namespace
 
+Vector predict_step(const Stepper& stepper, const Step& step, double seconds, int substeps) {
+  const double substep = seconds / substeps;
+  Vector state(step.state);
+  for (int i = 0; i < substeps; ++i) {
+    stepper.advance(state, step.action, substep, kNoDisturbance, {}, step.time + i * substep);
+  }
+  return state;
+}
+
 ParameterFit::ParameterFit(const Task& given, const Scales& scales, In noise_variances,
                            ModelFamily family)
     : given_(given),
@@ -26,6 +35,7 @@ ParameterFit::ParameterFit(const Task& given, const Scales& scales, In noise_var
       substeps_(substeps_of(given.model(), given.sampling_time())),
       current_{.values = family_.given},
       discrete_(as_discrete(given.model())),
+      varying_(as_time_varying(given.model())),
       steps_(tolerances_.size(), given.model().action_size()) {
   for (std::size_t i = 0; i < tolerances_.size(); ++i) {
     least_variances_[i] *= square(given.sampling_time() / tolerances_[i]);
@@ -36,12 +46,12 @@ ParameterFit::ParameterFit(const Task& given, const Scales& scales, In noise_var
 
 /// Every model takes the given model's integration step, so the result is smooth in the parameters.
 Vector ParameterFit::next_state(const Stepper& stepper, const Step& step) const {
-  const Vector no_disturbance(step.state.size());
-  Vector state(step.state);
-  for (int i = 0; i < substeps_; ++i) {
-    stepper.advance(state, step.action, given_.sampling_time() / substeps_, no_disturbance);
-  }
-  return state;
+  return predict_step(stepper, step, given_.sampling_time(), substeps_);
+}
+
+void ParameterFit::set_time(double time) {
+  time_ = time;
+  if (current_.model && family_.set_time) family_.set_time(*current_.model, time);
 }
 
 Job ParameterFit::predict(const Model& model, Numbers& errors) const {
@@ -229,6 +239,8 @@ void ParameterFit::accept() {
   current_ = std::move(*candidate_);
   candidate_.reset();
   discrete_ = as_discrete(model());
+  varying_ = as_time_varying(model());
+  set_time(time_);
 }
 
 }  // namespace calf

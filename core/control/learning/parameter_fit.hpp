@@ -9,6 +9,9 @@
 
 namespace calf {
 
+/// Where the model ends up from the step's state, under its action and from its time.
+Vector predict_step(const Stepper& stepper, const Step& step, double seconds, int substeps);
+
 /// Estimates the equations' parameters by Gauss–Newton steps on the one-step prediction errors. It
 /// is a maximum a posteriori estimate: the prior is Gaussian around the given values, and each
 /// state's error has an unknown variance of its own.
@@ -23,6 +26,7 @@ class ParameterFit {
   /// The model in use. It is the given one until `accept` replaces it.
   const Model& model() const { return model_of(current_); }
   const DiscreteTime* discrete() const { return discrete_; }
+  const TimeVarying* varying() const { return varying_; }  ///< Null unless that one does vary.
 
   /// Looks for better parameters, on a copy of the steps that are stored when it starts.
   Job improve(const Experience& experience, int most_iterations);
@@ -32,6 +36,9 @@ class ParameterFit {
 
   /// Puts the candidate to use.
   void accept();
+
+  /// Sets the present instant of the fitted models. The given one follows its task.
+  void set_time(double time);
 
   Vector next_state(const Stepper& stepper, const Step& step) const;
 
@@ -71,6 +78,8 @@ class ParameterFit {
   Estimate current_;
   std::optional<Estimate> candidate_;
   const DiscreteTime* discrete_;
+  const TimeVarying* varying_;
+  double time_ = 0;
   Experience steps_;   ///< Those of the latest fit.
   double motion_ = 0;  ///< The norm of all their changes of state, in tolerances.
 };

@@ -7,18 +7,18 @@ constexpr std::size_t kMostProducts = 260;
 
 }  // namespace
 
-Terms::Terms(const Task& task, const Scales& scales, bool with_given_rates) {
+Terms::Terms(const Task& task, const Scales& scales, In center, bool with_given_rates) {
   const ModelInfo& info = task.model().info();
   const std::size_t n = info.states.size();
   std::vector<Factor> unmultiplied;
   for (std::size_t i = 0; i < n; ++i) {
     const double inverse_tolerance = 1 / scales.state_tolerance[i];
     if (info.states[i].role == Role::angle || info.states[i].role == Role::heading) {
-      factors_.push_back({Shape::sine, i, task.target()[i]});
-      factors_.push_back({Shape::cosine, i, task.target()[i]});
+      factors_.push_back({Shape::sine, i, center[i]});
+      factors_.push_back({Shape::cosine, i, center[i]});
       continue;
     }
-    factors_.push_back({Shape::plain, i, task.target()[i], inverse_tolerance});
+    factors_.push_back({Shape::plain, i, center[i], inverse_tolerance});
     unmultiplied.push_back({Shape::drag, i, 0, inverse_tolerance});
     unmultiplied.push_back({Shape::friction, i, 0, inverse_tolerance});
   }

@@ -20,7 +20,8 @@ class Terms {
  public:
   static constexpr int kHighestDegree = 4;
 
-  Terms(const Task& task, const Scales& scales, bool with_given_rates);
+  /// The states are measured from `center`.
+  Terms(const Task& task, const Scales& scales, In center, bool with_given_rates);
 
   std::size_t size() const { return terms_.size(); }
   int degree(std::size_t term) const { return terms_[term].degree; }
