@@ -47,16 +47,38 @@ void Loop::require_action(const std::string& key, In action) const {
   require_fit(key, action, info().actions);
 }
 
+/// Empty if there is none.
+std::string Loop::fault_of_start(In start) const {
+  const ScenarioTask& task = simulation_.task();
+  if (!within(task.limits(), start)) return vector_text(start) + " is outside the limits";
+  if (simulation_.is_occupied(start)) {
+    return "at " + vector_text(start) + " the body is inside an obstacle";
+  }
+  std::vector<TypedTask::Reading> readings(task.outputs().size());
+  task.read_outputs(start, {}, 0, readings);
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    const Output& output = task.outputs()[i];
+    const auto [value, target, low, high] = readings[i];
+    if (output.uses_action || (value >= low && value <= high)) continue;
+    return "at " + vector_text(start) + " " + output.name + " is outside its limits";
+  }
+  return {};
+}
+
+void Loop::aim_plant(double time) {
+  Vector target(info().states.size());
+  simulation_.task().target_at(time, target);
+  told_->aim_at(target);
+}
+
 void Loop::reset(In start, std::uint64_t seed) {
   require_fit(told_ ? "state" : "start", start, info().states);
-  if (!told_ && !within(simulation_.task().limits(), start)) {
-    throw std::invalid_argument("start: " + vector_text(start) + " is outside the limits");
+  if (const std::string fault = told_ ? "" : fault_of_start(start); !fault.empty()) {
+    throw std::invalid_argument("start: " + fault);
   }
-  if (!told_ && simulation_.is_occupied(start)) {
-    throw std::invalid_argument("start: at " + vector_text(start) +
-                                " the body is inside an obstacle");
-  }
-  is_ready_ = awaits_state_ = false;
+  is_ready_ = awaits_state_ = was_agents_ = false;
+  action_.clear();
+  if (told_) aim_plant(0);
   simulation_.restart(start, seed);
   start_.assign(start.begin(), start.end());
   is_ready_ = true;
@@ -66,6 +88,7 @@ void Loop::decide(In proposal) {
   const Sample& sample = simulation_.decide(proposal);
   action_ = sample.action;
   was_shielded_ = sample.mode == Mode::shield;
+  was_agents_ = proposal.empty() && (sample.mode == Mode::own || sample.mode == Mode::core);
 }
 
 double Loop::step(In action) {
@@ -82,24 +105,76 @@ double Loop::step(In action) {
   return simulation_.summary().total_cost - spent;
 }
 
-void Loop::act(In state, const std::optional<Numbers>& proposal) {
-  require_episode();
+void Loop::finish_sample(In state) {
+  is_ready_ = false;
+  if (!awaits_state_) return;
+  told_->tell(state);
+  simulation_.follow_through();
+}
+
+void Loop::act(In state, const std::optional<Numbers>& proposal, Loop* earlier) {
+  Loop& running = earlier ? *earlier : *this;
+  running.require_episode();
   require_fit("state", state, info().states);
   if (proposal) require_action("proposal", *proposal);
-  if (!told_) throw std::logic_error("the plant is the lab's own; call step");
-  is_ready_ = false;
-  if (awaits_state_) {
-    told_->tell(state);
-    simulation_.follow_through();
-  }
-  const bool has_moved_since_reset = !awaits_state_ && !std::ranges::equal(state, start_);
-  if (has_moved_since_reset || simulation_.is_episode_over()) {
+  if (!told_ || !running.told_) throw std::logic_error("the plant is the lab's own; call step");
+  running.finish_sample(state);
+  const bool goes_on = running.awaits_state_;
+  const bool has_moved_since_reset = !goes_on && !std::ranges::equal(state, start_);
+  const bool is_over = running.simulation_.is_episode_over();
+  if (earlier || has_moved_since_reset || is_over) {
     // The plant has kept count of the angles' turns.
-    simulation_.restart(Vector(awaits_state_ ? told_->state() : state), 0, awaits_state_);
+    const Vector here(goes_on ? running.told_->state() : state);
+    aim_plant(is_over ? 0 : running.simulation_.time());
+    earlier ? simulation_.take_over(earlier->simulation_, here)
+            : simulation_.restart(here, 0, goes_on);
     start_.assign(state.begin(), state.end());
   }
   decide(proposal ? In(*proposal) : In());
   is_ready_ = awaits_state_ = true;
+}
+
+double Loop::next_time() const {
+  if (!is_ready_) return 0;
+  if (!awaits_state_) return simulation_.time();
+  const Timeline timeline(simulation_.scenario().sampling_time, simulation_.scenario().duration);
+  const std::int64_t next = timeline.step_by(simulation_.time()) + 1;
+  return next >= timeline.steps ? 0 : timeline.time_of(next);
+}
+
+bool Loop::target_jumps_back() const {
+  const ScenarioTask& task = simulation_.task();
+  Vector first(info().states.size());
+  Vector last(first.size());
+  task.target_at(0, first);
+  task.target_at(task.duration(), last);
+  for (std::size_t i = 0; i < first.size(); ++i) {
+    const double gap = last[i] - first[i];
+    const double jump =
+        is_angle(info().states[i]) ? std::remainder(gap, 2 * std::numbers::pi) : gap;
+    if (std::abs(jump) > 1e-6 * (1 + std::abs(first[i]))) return true;
+  }
+  return false;
+}
+
+std::map<std::string, double> Loop::outputs() const {
+  const ScenarioTask& task = simulation_.task();
+  std::vector<TypedTask::Reading> readings(task.outputs().size());
+  task.read_outputs(state(), action_, simulation_.time(), readings);
+  std::map<std::string, double> values;
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    const Output& output = task.outputs()[i];
+    if (output.state || (output.uses_action && action_.empty())) continue;
+    values[output.name] = readings[i].value;
+  }
+  return values;
+}
+
+Numbers Loop::plan() const {
+  require_episode();
+  const auto* agent = was_agents_ ? simulation_.agent_as<Planning>() : nullptr;
+  const In states = agent && !agent->plan().empty() ? agent->plan() : simulation_.way_home();
+  return {states.begin(), states.end()};
 }
 
 In Loop::state() const {

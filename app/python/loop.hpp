@@ -22,20 +22,38 @@ class Loop {
   double step(In action);
 
   /// Shows where the caller's plant is now, and chooses the next action. Past the episode's end,
-  /// another begins there.
-  void act(In state, const std::optional<Numbers>& proposal);
+  /// another begins there. With an `earlier` loop, which differs only in its target, this one first
+  /// takes over that one's episode.
+  void act(In state, const std::optional<Numbers>& proposal, Loop* earlier = nullptr);
+
+  /// Within its episode, of the state that the next `act` is to be shown.
+  double next_time() const;
+
+  /// Whether the target is elsewhere at an episode's end than at its start.
+  bool target_jumps_back() const;
+
+  /// Whether the lab's plant may begin there.
+  bool is_clear(In start) const { return fault_of_start(start).empty(); }
 
   /// Of the latest `step` or `act`.
   const Numbers& action() const { return action_; }
   bool was_shielded() const { return was_shielded_; }
 
-  /// These two need an episode.
+  /// These need an episode.
   In state() const;
+  /// The task's named expressions at the present state, under the latest action. Before the first,
+  /// those that use an action are left out.
+  std::map<std::string, double> outputs() const;
+  /// The states that are expected from here on, one after another.
+  Numbers plan() const;
   std::string promise() const;
 
  private:
   void require_episode() const;
   void require_action(const std::string& key, In action) const;
+  std::string fault_of_start(In start) const;
+  void aim_plant(double time);
+  void finish_sample(In state);
   void decide(In proposal);
 
   ToldPlant* told_ = nullptr;  ///< The simulation owns it.
@@ -45,6 +63,7 @@ class Loop {
   Numbers start_;
   Numbers action_;
   bool was_shielded_ = false;
+  bool was_agents_ = false;  ///< The latest action.
 };
 
 }  // namespace calf::python

@@ -95,9 +95,19 @@ class SharedLoop {
     return work(loop_);
   }
 
+  /// `other` may be null.
+  template <class Work>
+  auto with(SharedLoop* other, const Work& work) {
+    if (!other || other == this) return with([&](Loop& loop) { return work(loop, nullptr); });
+    const UnforkedWork unforked;
+    const std::scoped_lock lock(mutex_, other->mutex_);
+    return work(loop_, &other->loop_);
+  }
+
   // These never change.
   const Scenario& scenario() const { return loop_.simulation().scenario(); }
-  const Task& task() const { return loop_.simulation().task(); }
+  bool is_planned() const { return loop_.simulation().task().formulation() != nullptr; }
+  bool target_jumps_back() const { return loop_.target_jumps_back(); }
   const ModelInfo& info() const { return loop_.info(); }
 
  private:
@@ -134,7 +144,17 @@ py::dict describe(const SharedLoop& loop) {
   const Scenario& scenario = loop.scenario();
   return py::dict("states"_a = states, "actions"_a = actions, "start"_a = scenario.start,
                   "start_spread"_a = scenario.start_spread, "target"_a = scenario.target,
-                  "sampling_time"_a = scenario.sampling_time);
+                  "sampling_time"_a = scenario.sampling_time, "is_planned"_a = loop.is_planned(),
+                  "has_plain_target"_a = scenario.target_form == TargetForm(),
+                  "target_jumps_back"_a = loop.target_jumps_back());
+}
+
+/// As it is at the present instant.
+Numbers target_of(const Loop& loop) {
+  const Simulation& simulation = loop.simulation();
+  Numbers target(loop.info().states.size());
+  simulation.task().target_at(simulation.time(), target);
+  return target;
 }
 
 /// The features, the state, and whether it is home.
@@ -168,17 +188,30 @@ void bind_loop(py::module_& module) {
              });
            })
       .def("act",
-           [](SharedLoop& shared, const Numbers& state, const std::optional<Numbers>& proposal) {
-             return shared.with([&](Loop& loop) {
-               loop.act(state, proposal);
+           [](SharedLoop& shared, const Numbers& state, const std::optional<Numbers>& proposal,
+              SharedLoop* earlier) {
+             return shared.with(earlier, [&](Loop& loop, Loop* running) {
+               loop.act(state, proposal, running);
                return std::tuple(loop.action(), loop.was_shielded(),
-                                 loop.simulation().summary().reached);
+                                 loop.simulation().summary().reached, loop.simulation().time());
              });
            })
-      .def("is_occupied",
+      .def("instant",
+           [](SharedLoop& shared) {
+             return shared.with(
+                 [](Loop& loop) { return std::tuple(loop.simulation().time(), loop.outputs()); });
+           })
+      .def("target", [](SharedLoop& shared) { return shared.with(target_of); })
+      .def("next_time",
+           [](SharedLoop& shared) {
+             return shared.with([](Loop& loop) { return loop.next_time(); });
+           })
+      .def("plan",
+           [](SharedLoop& shared) { return shared.with([](Loop& loop) { return loop.plan(); }); })
+      .def("is_clear",
            [](SharedLoop& shared, const Numbers& state) {
              if (state.size() != shared.info().states.size()) throw py::value_error("no state");
-             return shared.with([&](Loop& loop) { return loop.simulation().is_occupied(state); });
+             return shared.with([&](Loop& loop) { return loop.is_clear(state); });
            })
       .def("outcome",
            [](SharedLoop& shared) {
@@ -196,7 +229,8 @@ void bind_loop(py::module_& module) {
       .def("shapes",
            [](SharedLoop& shared, const Numbers& state) {
              if (state.size() != shared.info().states.size()) throw py::value_error("no state");
-             return shapes_at(shared.task(), state);
+             return shared.with(
+                 [&](Loop& loop) { return shapes_at(loop.simulation().task(), state); });
            })
       .def("knowledge",
            [](SharedLoop& shared) {

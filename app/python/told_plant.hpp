@@ -12,10 +12,12 @@ class ToldPlant final : public Plant {
  public:
   void describe(const Task& task) {
     variables_ = task.model().info().states;
-    target_ = Vector(task.target());
     limits_.assign(task.limits().begin(), task.limits().end());
     sampling_time_ = task.sampling_time();
   }
+
+  /// `reset` takes each angle on the turn that is nearest this.
+  void aim_at(In target) { target_ = Vector(target); }
 
   void tell(In next) {
     next_ = nearest_turns(next, state_);

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.ma import is_masked
@@ -20,6 +20,7 @@ from calflab._folders import new_folder
 
 File = str | os.PathLike[str]
 Scenario = File | Mapping[str, Any]
+Target = ArrayLike | Sequence[float | str] | Mapping[str, Any]
 
 _MOST_DEPTH = 32
 
@@ -78,6 +79,17 @@ def plain(value: object, depth: int = 0) -> Any:
     if isinstance(value, Sequence) and not isinstance(value, bytes):
         return [plain(entry, depth + 1) for entry in value]
     raise TypeError(f"a scenario cannot hold {value!r:.80}; use numbers, text, lists and dicts")
+
+
+def target_value(target: Target, times: ArrayLike | None) -> Any:
+    """What a scenario would have under `target`. With `times`, the target has a point for each."""
+    if times is not None:
+        return {"times": numbers("times", times), "points": plain(target)}
+    if isinstance(target, str | Mapping):
+        return plain(target)
+    if isinstance(target, Sequence) and any(isinstance(entry, str) for entry in target):
+        return plain(target)
+    return numbers("target", cast(ArrayLike, target))
 
 
 def _quoted(text: str) -> str:

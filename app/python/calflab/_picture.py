@@ -39,6 +39,7 @@ class Picture:
         return [("circle", _TOLERANCE, [0, 0, 0.08]), ("circle", _BODY, [x, y, 0.04])]
 
     def of(self, state: list[float]) -> NDArray[np.uint8]:
+        self._target = np.array(self._loop.target())
         shapes = self._shapes(state)
         corners = _corners(shapes)
         self._low = np.minimum(self._low, corners.min(axis=0))

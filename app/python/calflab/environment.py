@@ -20,8 +20,9 @@ _MOST_DRAWS = 1000
 class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
     """A scenario in which the caller is the agent.
 
-    The observation is the error from the target, with each angle as its cosine and its sine. The
-    reward is minus the sample's cost. An episode is truncated at `duration`, and never terminates.
+    The observation is the error from the target as it then is, with each angle as its cosine and
+    its sine. The reward is minus the sample's cost. An episode is truncated at `duration`, and
+    never terminates.
     With `shield: true` an action that leaves no way home is replaced, as is one that is not finite.
     A copy or a pickle is a new environment, which needs a `reset`.
     """
@@ -72,26 +73,33 @@ class ScenarioEnv(gymnasium.Env[Observation, ArrayLike], EzPickle):
         features, self._state, reached = self._loop.reset(numbers("start", start),
                                                           int(self.np_random.integers(2**63)))
         self._picture = None
-        return np.array(features, np.float32), {"state": np.array(self._state), "reached": reached}
+        return np.array(features, np.float32), self._info(reached)
+
+    def _info(self, reached: bool) -> dict[str, Any]:
+        info: dict[str, Any] = {"state": np.array(self._state), "reached": reached}
+        if self._about["is_planned"]:
+            time, outputs = self._loop.instant()
+            info.update(time=time, target=np.array(self._loop.target()), outputs=outputs)
+        return info
 
     def _random_start(self) -> list[float]:
         spread = np.array(self._about["start_spread"])
         for _ in range(_MOST_DRAWS):
             start = numbers("start", self._about["start"] + self.np_random.uniform(-spread, spread))
-            if not self._loop.is_occupied(start):
+            if self._loop.is_clear(start):
                 return start
         return self._about["start"]
 
     def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
         """`info` has `state`, `reached`, `shielded`, and the `action` that was applied.
 
+        In a planned task, such as one whose target moves, it has `time`, `target` and `outputs`.
         At an episode's end it also has `total_cost`, `breaches`, `agent_faults` and, under a
         promise, `kept` and `proved`.
         """
         sight, cost, applied, shielded, is_over = self._loop.step(numbers("action", action))
         features, self._state, reached = sight
-        info = {"state": np.array(self._state), "reached": reached, "shielded": shielded,
-                "action": np.array(applied)}
+        info = {**self._info(reached), "shielded": shielded, "action": np.array(applied)}
         if is_over:
             total_cost, breaches, kept, proved, faults = self._loop.outcome()
             info.update(total_cost=total_cost, breaches=breaches, agent_faults=faults)
