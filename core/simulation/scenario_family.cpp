@@ -37,8 +37,7 @@ ModelFamily family_of(const Scenario& scenario, const PluginRegistry& plugins, c
       return nullptr;
     }
   };
-  // A term in t may have a factor that is given as 0, so any model of a system file may vary.
-  if (dynamic_cast<const TypedModel*>(&given)) {
+  if (as_time_varying(given)) {
     family.set_time = [](Model& model, double time) {
       dynamic_cast<TypedModel&>(model).set_time(time);
     };

@@ -36,7 +36,7 @@ bool has_stiff_system(const Scenario& scenario, const PluginRegistry& plugins) {
 
 void try_sampling(const Task& task, std::size_t run, PromiseSurvey& survey) {
   // The trial is of a policy that brings the system to rest.
-  if (dynamic_cast<const TaskDetails&>(task).formulation()) return;
+  if (formulation_of(task)) return;
   if (survey.slow_sampling || survey.tried > kMostSamplingTrials) return;
   const std::string words = slow_sampling_words(task, task.start());
   if (!words.empty()) survey.slow_sampling = {run, words};

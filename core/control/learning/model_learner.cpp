@@ -41,11 +41,6 @@ Vector difference(In a, In b) {
   return gap;
 }
 
-const Formulation* formulation_of(const Task& task) {
-  const auto* details = dynamic_cast<const TaskDetails*>(&task);
-  return details ? details->formulation() : nullptr;
-}
-
 /// The target. In a planned task a state without a weight may never be near it, or have no rates
 /// there, so its start stands in.
 Vector center_of(const Task& task) {
