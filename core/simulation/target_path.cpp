@@ -3,7 +3,7 @@
 #include "core/plugins/variable_names.hpp"
 #include "core/systems/expressions/program.hpp"
 #include "core/systems/reading/scope.hpp"
-#include "core/systems/typed_task.hpp"
+#include "core/systems/system_task.hpp"
 #include "core/text/typed_number.hpp"
 #include "core/text/words.hpp"
 #include "core/yaml/value_reader.hpp"
@@ -25,44 +25,70 @@ struct Course {
                               wrong_length(length, names_of(model.info().states)));
 }
 
-/// The names are the environment's parameters that are numbers, and the time.
-Term term_of(const std::string& text, const Settings& settings, Graph& graph) {
-  if (const TypedNumber number = read_typed_number(text); number.problem.empty()) {
-    return graph.constant(number.value);
-  }
-  std::vector<std::string> names;
-  for (const auto& [name, value] : settings.all()) {
-    if (std::holds_alternative<double>(value)) names.push_back(name);
-  }
-  const std::size_t parameters = names.size();
-  names.emplace_back("t");
-  const auto declares = [&](std::string_view name) {
-    return systems::find_name(name, names).has_value();
-  };
-  const auto look_up = [&](const Token& name) {
-    const std::optional<std::size_t> index = systems::find_name(name.text, names);
-    if (!index) {
-      throw Mistake(name.span, "unknown name " + in_quotes(name.text) +
-                                   ": a target may depend on the time t and the environment's "
-                                   "parameters; " +
-                                   systems::name_suggestion(name.text, names));
+/// Reads expressions of the time. They may use the environment's parameters that are numbers, and a
+/// system file's tables. As in that file, its own names win over `t`.
+class TimeScope {
+ public:
+  TimeScope(const Settings& settings, const Model& model) : settings_(settings) {
+    if (const auto* file = dynamic_cast<const systems::SystemTask*>(&model)) {
+      graph_ = Graph(file->numbers().tables);
+      names_ = names_of(file->system().tables);
     }
-    return *index == parameters ? graph.input(0) : graph.constant(settings.real(names[*index]));
-  };
-  try {
-    return parse(text, graph, {declares, look_up}).term;
+    tables_ = names_.size();
+    for (const auto& [name, value] : settings.all()) {
+      if (std::holds_alternative<double>(value)) names_.push_back(name);
+    }
+    names_.emplace_back("t");
+  }
+
+  const Graph& graph() const { return graph_; }
+
+  Term read(const std::string& text) try {
+    const TypedNumber number = read_typed_number(text);
+    if (number.problem.empty()) return graph_.constant(number.value);
+    const Context context{.declares = [&](std::string_view name) { return find(name).has_value(); },
+                          .look_up = [&](const Token& name) { return look_up(name); },
+                          .degrees = Degrees::of_quotient,
+                          .table =
+                              [&](std::string_view name) {
+                                return find(name) < tables_ ? find(name) : std::nullopt;
+                              }};
+    return parse(text, graph_, context).term;
   } catch (const Mistake& mistake) {
     throw Refusal("target", place_in(text, mistake.span) + ": " + mistake.what());
   }
-}
+
+ private:
+  std::optional<std::size_t> find(std::string_view name) const {
+    return systems::find_name(name, names_);
+  }
+
+  Term look_up(const Token& name) {
+    const std::optional<std::size_t> index = find(name.text);
+    if (!index) {
+      throw Mistake(name.span, "unknown name " + in_quotes(name.text) +
+                                   ", where a target knows only the time t and the environment's "
+                                   "parameters; " +
+                                   systems::name_suggestion(name.text, names_));
+    }
+    if (*index + 1 == names_.size()) return graph_.input(0);
+    return graph_.constant(settings_.real(names_[*index]));
+  }
+
+  const Settings& settings_;
+  Graph graph_;
+  std::vector<std::string> names_;  ///< The tables, the parameters, and the time.
+  std::size_t tables_ = 0;
+};
 
 Course course_of_expressions(const Scenario& scenario, const Model& model) try {
   const std::vector<std::string>& texts = scenario.target_form.expressions;
   if (texts.size() != model.state_size()) refuse_length(scenario, "", texts.size(), model);
-  Graph graph;
+  TimeScope scope(scenario.environment.settings, model);
+  const Graph& graph = scope.graph();
   Terms terms;
   for (const std::string& text : texts) {
-    terms.push_back(term_of(text, scenario.environment.settings, graph));
+    terms.push_back(scope.read(text));
   }
   const auto program = std::make_shared<const Program>(graph, terms, 1);
   return {[program](double time, Out target) {
