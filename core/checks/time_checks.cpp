@@ -57,9 +57,10 @@ class SampleChecks {
 
   void run() {
     const Timeline timeline(scenario_.sampling_time, scenario_.duration);
-    // A longer task is refused as a whole.
-    if ((!path_ && outputs_.empty()) || timeline.steps > Formulation::kMostSamples) return;
-    for (std::int64_t step = 0; step <= timeline.steps; ++step) {
+    // A planned task with more samples is refused as a whole.
+    const bool varies = (path_ || !outputs_.empty()) &&
+                        static_cast<double>(timeline.steps) <= Formulation::kMostSamples;
+    for (std::int64_t step = 0; step <= (varies ? timeline.steps : 0); ++step) {
       time_ = timeline.time_of(step);
       if (!target_is_sound() || !outputs_are_sound()) return;
     }
@@ -91,8 +92,8 @@ class SampleChecks {
     for (std::size_t i = 0; i < outputs_.size(); ++i) {
       const auto [value, target, low, high] = here[i];
       const bool lacks_target = outputs_[i].has_target && !std::isfinite(target);
-      const bool lacks_room = !is_replaced(outputs_[i], scenario_) &&
-                              !(low <= high && low < kInfinity && high > -kInfinity);
+      const bool has_room = low <= high && low < kInfinity && high > -kInfinity;
+      const bool lacks_room = !has_room && !is_replaced(outputs_[i], scenario_);
       if (!lacks_target && !lacks_room) continue;
       const Reading there = read_at(model_, {other_state_, other_action_, target_, time_})[i];
       const std::string& name = outputs_[i].name;

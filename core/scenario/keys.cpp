@@ -349,7 +349,7 @@ std::string scenario_value_yaml(const Value& value, std::string_view key) {
     return entries.starts_with('{') ? entries : "{" + entries + "}";
   }
   if (const auto* typed = std::get_if<std::string>(&value); typed && key == kTargetKey) {
-    const std::string text(trimmed(*typed));
+    std::string text(trimmed(*typed));
     if (text.starts_with('[') || text.starts_with('{') || lower_case(text) == kAuto) return text;
     return text.find(':') == std::string::npos ? "[" + text + "]" : "{" + text + "}";
   }

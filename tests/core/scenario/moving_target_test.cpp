@@ -150,8 +150,7 @@ class MovingTargetTest : public QObject {
         {"{times: [0, 1], points: [[0, 0, 0], [1, 0]]}", "at point 2"}};
     for (const auto& [value, words] : cases) {
       const std::string text = refusal_of([&, line = "target: " + value] { robot(line); });
-      QVERIFY2(contains(text, "test.yaml:3: target") && contains(text, words),
-               (value + ": " + text).c_str());
+      QVERIFY2(contains(text, "test.yaml:3: target") && contains(text, words), text.c_str());
     }
   }
 
@@ -174,7 +173,7 @@ class MovingTargetTest : public QObject {
       lows[task.outputs()[i].name] = readings[i].low;
     QVERIFY(
         (lows == std::map<std::string, double>{{"Gap", 1.5}, {"power", -3}, {"v", -kInfinity}}));
-    QVERIFY(contains(refusal(kFollower, "limits: {gapp: [0, 1]}"), "did you mean 'Gap'"));
+    QVERIFY(contains(refusal(kFollower, "limits: {powr: [0, 1]}"), "did you mean 'power'"));
   }
 
   void the_start_must_be_within_every_limit_that_uses_no_action() {
