@@ -46,10 +46,10 @@ bool settles(const Task& task, In from, double sampling_time, double duration) {
   return model.arrived(error);
 }
 
-std::string nominal_fault(const Promise& promise, const Task& task) {
+std::string nominal_fault(const Promise& promise) {
   switch (promise.nominal) {
     case Promise::Nominal::breaks_limit:
-      return "breaks the limit on " + task.model().info().states[promise.limit].name;
+      return "breaks the limit on " + promise.limit;
     case Promise::Nominal::hits_obstacle:
       return "runs into an obstacle, or too near one";
     case Promise::Nominal::never_arrives:
@@ -62,6 +62,8 @@ std::string nominal_fault(const Promise& promise, const Task& task) {
 }
 
 bool has_limits(const Task& task) {
+  if (const Formulation* planned = formulation_of(task); planned && !planned->bounds().empty())
+    return true;
   return std::ranges::any_of(task.limits(), [](const Limit& limit) { return limit != Limit(); });
 }
 
@@ -81,10 +83,22 @@ std::string remedy(const Promise& promise, const Task& task) {
   return "Start nearer to the target, raise duration, or mend the nominal policy.";
 }
 
+std::string planned_reason(const Promise& promise, const Task& task) {
+  if (promise.kind == Promise::Kind::late) return remedy(promise, task);
+  if (promise.at_fault.empty())
+    return "The planner found no way. Widen the limits, or any passage between the obstacles.";
+  return promise.keeps_limits
+             ? "The best plan leaves " + promise.at_fault +
+                   " outside its tolerance. Widen that or the actions' limits, or raise duration."
+             : "The best plan breaks the limit on " + promise.at_fault +
+                   ". Widen it or the actions' limits, or start further from it.";
+}
+
 std::string shortfall_reason(const Promise& promise, const Task& task, In state) {
   if (promise.kind == Promise::Kind::none && !within(task.limits(), state)) {
     return "It begins outside the limits. Start within them, or widen them.";
   }
+  if (formulation_of(task)) return planned_reason(promise, task);
   if (promise.is_walled_off) {
     return std::string("The target is walled off") +
            (has_limits(task) ? " within the limits" : "") + ". Open a passage, or move the target.";
@@ -93,7 +107,7 @@ std::string shortfall_reason(const Promise& promise, const Task& task, In state)
       promise.nominal != Promise::Nominal::hits_obstacle) {
     if (std::string words = slow_sampling_words(task, state); !words.empty()) return words;
   }
-  return "The nominal policy " + nominal_fault(promise, task) + ". " + remedy(promise, task);
+  return "The nominal policy " + nominal_fault(promise) + ". " + remedy(promise, task);
 }
 
 std::string once_inside(const Promise& promise) {
@@ -110,16 +124,29 @@ std::string proof_words(const Promise& promise) {
                            : "This is simulated, not proved.";
 }
 
+std::string first_way_words(const Promise& promise, bool has_goal) {
+  const std::string way =
+      has_goal ? "at " + seconds(promise.arrival) + ", for " + figure(promise.way_cost)
+               : figure(promise.way_cost);
+  if (promise.nominal == Promise::Nominal::fine) {
+    return std::string("The nominal policy would ") + (has_goal ? "arrive " : "cost ") + way + ".";
+  }
+  return (promise.nominal == Promise::Nominal::is_absent
+              ? "The lab planned the whole episode. It "
+              : "The nominal policy " + nominal_fault(promise) +
+                    ", so the shield planned a way home. It ") +
+         (has_goal ? "arrives " : "costs ") + way + ".";
+}
+
 PromiseWords full_words(const Promise& promise, const Task& task) {
-  const std::string way = "at " + seconds(promise.arrival) + ", for " + figure(promise.way_cost);
-  return {"Promised: at the target from " + seconds(promise.deadline) + " on" +
-              (has_limits(task) ? ", " + limits_words(promise) : "") +
-              (has_obstacles(task.model()) ? ", clear of the obstacles" : "") +
-              ", for a cost of at most " + figure(promise.cost) + ". " + proof_words(promise),
-          promise.nominal == Promise::Nominal::fine
-              ? "The nominal policy would arrive " + way + "."
-              : "The nominal policy " + nominal_fault(promise, task) +
-                    ", so the shield planned a way home. It arrives " + way + "."};
+  const bool has_goal = !formulation_of(task) || !formulation_of(task)->goals().empty();
+  std::vector<std::string> terms;
+  if (has_goal) terms.push_back("at the target from " + seconds(promise.deadline) + " on");
+  if (has_limits(task)) terms.push_back(limits_words(promise));
+  if (has_obstacles(task.model())) terms.emplace_back("clear of the obstacles");
+  terms.push_back((terms.empty() ? "a" : "for a") + (" cost of at most " + figure(promise.cost)));
+  return {"Promised: " + joined(terms) + ". " + proof_words(promise),
+          first_way_words(promise, has_goal)};
 }
 
 std::string late_text(const Promise& promise, const Task& task) {
@@ -142,7 +169,8 @@ std::string none_text(const Promise& promise, const Task& task) {
 std::string slow_sampling_words(const Task& task, In state) {
   const double given = task.sampling_time();
   const double shorter = given / kShorterSamples;
-  if (as_discrete(task.model()) || settles(task, state, given, kMoreTime * task.duration()) ||
+  if (formulation_of(task) || as_discrete(task.model()) ||
+      settles(task, state, given, kMoreTime * task.duration()) ||
       !settles(task, state, shorter, task.duration())) {
     return {};
   }

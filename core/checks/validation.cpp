@@ -13,6 +13,7 @@
 #include "core/scenario/own_keys.hpp"
 #include "core/scenario/sweep/plugin_reader.hpp"
 #include "core/simulation/simulation.hpp"
+#include "core/simulation/way_check.hpp"
 #include "core/systems/stiffness.hpp"
 #include "core/systems/system_plugin.hpp"
 #include "core/text/number_text.hpp"
@@ -96,6 +97,7 @@ class Combination {
       return;
     if (!attempt(PluginKind::noise, [&] { task->make_noise(scenario_.seed); })) return;
     if (is_stiff(*model_, scenario_.sampling_time)) return;
+    if (!sweep_.is_record && !attempt(PluginKind::environment, [&] { require_way(*task); })) return;
     attempt(PluginKind::agent, [&] { const Simulation simulation(scenario_, *sweep_.plugins); });
   }
 

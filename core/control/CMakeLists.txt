@@ -30,13 +30,22 @@ add_library(calf_control STATIC
   problem/scales.cpp
   problem/terminal_controller.cpp
   proposers/backup_planner.cpp
+  proposers/planned_proposers.cpp
   proposers/proposers.cpp
+  proposers/regulation_proposers.cpp
   proposers/sampled_set.cpp
   routing/floor_map.cpp
   routing/lattice.cpp
   routing/router.cpp
   shield/shield.cpp
   shield/tightening.cpp
+  trajectory/episode_planner.cpp
+  trajectory/local_model.cpp
+  trajectory/newton_step.cpp
+  trajectory/optimiser.cpp
+  trajectory/trajectory_search.cpp
+  trajectory/transcription.cpp
+  trajectory/transcription_sizes.cpp
   verify/invariant_set.cpp
   verify/sample_enclosure.cpp
   verify/verifier.cpp)
@@ -47,4 +56,5 @@ target_link_libraries(calf_core PUBLIC calf_control)
 # Only -O3 unrolls and vectorizes their loops.
 set_source_files_properties(
   learning/regression.cpp problem/motion.cpp planning/riccati.cpp analysis/stage_motion.cpp
+  trajectory/newton_step.cpp
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <calf/plugin.hpp>
+#include <string>
 
 namespace calf {
 
@@ -13,11 +14,22 @@ struct Promise {
   };
 
   /// Why the nominal policy alone is no way home. With `fine` it is the first way home.
-  enum class Nominal { fine, breaks_limit, hits_obstacle, is_late, never_arrives, leaves_target };
+  enum class Nominal {
+    fine,
+    breaks_limit,
+    hits_obstacle,
+    is_late,
+    never_arrives,
+    leaves_target,
+    is_absent
+  };
 
   Kind kind = Kind::none;
   Nominal nominal = Nominal::fine;
-  std::size_t limit = 0;       ///< The state whose limit it breaks.
+  std::string limit{};  ///< The state or the expression whose limit it breaks.
+  /// On a planned task with no way home: what the best plan leaves outside its limits or its
+  /// tolerance.
+  std::string at_fault{};
   bool keeps_limits = true;    ///< False if, with no way home, even the best way breaks one.
   bool was_outside = false;    ///< The episode began outside a limit, or had to pass one.
   double deadline = 0;         ///< As asked for.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <utility>
 
 namespace calf {
 
@@ -38,6 +39,22 @@ class WorkBudget {
   }
   WorkBudget(const WorkBudget&) = delete;
   WorkBudget& operator=(const WorkBudget&) = delete;
+
+  /// While one exists, work is outside every budget.
+  class Exemption {
+   public:
+    Exemption() : outer_end_(std::exchange(end, kUnlimited)), start_(work_done) {}
+    ~Exemption() {
+      end = outer_end_;
+      work_done = start_;
+    }
+    Exemption(const Exemption&) = delete;
+    Exemption& operator=(const Exemption&) = delete;
+
+   private:
+    Work outer_end_;
+    Work start_;
+  };
 
   static bool is_spent() { return work_done >= end; }
 

@@ -30,6 +30,9 @@ class ModelPlant final : public Plant {
     return true;
   }
 
+  /// Of its next step, for equations that depend on the time.
+  void set_time(double time) { time_ = time; }
+
   /// A promise does not need the nominal policy to have a value wherever the agent goes.
   void check_policy(bool checks) { checks_policy_ = checks; }
 
@@ -52,7 +55,8 @@ class ModelPlant final : public Plant {
  private:
   void step(const ActionPath& action, double seconds, In disturbance) {
     const Vector before(state_);
-    stepper_.advance(state_, action, seconds, disturbance);
+    stepper_.advance(state_, action, seconds, disturbance, {}, time_);
+    time_ += seconds;
     if (typed_ && !all_finite(state_))
       typed_->blame_motion(before, action[1], seconds, disturbance);
   }
@@ -61,6 +65,7 @@ class ModelPlant final : public Plant {
   ActionSet allowed_;
   const TypedModel* typed_;
   bool checks_policy_ = true;
+  double time_ = kNow;
   Numbers state_;
   Numbers action_;
 };

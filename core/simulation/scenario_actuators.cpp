@@ -2,6 +2,7 @@
 
 #include "core/control/problem/actuators.hpp"
 #include "core/scenario/actuators.hpp"
+#include "core/systems/typed_task.hpp"
 #include "core/text/number_text.hpp"
 
 namespace calf {
@@ -48,17 +49,24 @@ std::vector<Actuator> own_actuators(const Model& model, In start) {
   return list;
 }
 
+std::span<const ActionRate> rates_of(const Model& model) {
+  const auto* typed = dynamic_cast<const TypedTask*>(&model);
+  return typed ? typed->action_rates() : std::span<const ActionRate>();
+}
+
 }  // namespace
 
 std::vector<Actuator> declared_actuators(const Scenario& scenario, const Model& model) {
   std::vector<Actuator> list = actuators_by_action(scenario.actuators, model);
   const auto room = static_cast<double>(kMaxDimension - model.state_size());
-  if (const double needed = Actuators::states_for(list, scenario.sampling_time); needed > room) {
-    throw Refusal("actuators", "they need " + number_text(needed, 9) +
-                                   " states, one for each lag and for each sample of each delay, "
-                                   "and this system has room for " +
-                                   number_text(room, 9) +
-                                   "; raise sampling_time, or give part of a delay as a lag");
+  if (const double needed = Actuators::states_for(list, scenario.sampling_time, rates_of(model));
+      needed > room) {
+    throw Refusal(
+        "actuators",
+        "they need " + number_text(needed, 9) +
+            " states, one for each lag, each sample of each delay and each action with a rate, "
+            "and this system has room for " +
+            number_text(room, 9) + "; raise sampling_time, or give part of a delay as a lag");
   }
   return list;
 }
@@ -80,7 +88,8 @@ std::vector<Actuator> modelled_actuators(const Scenario& scenario, const Model& 
     one.lag += std::max(0.0, one.delay - longest) + declared[a].lag;
     one.delay = std::min(one.delay, longest) + declared[a].delay;
   }
-  return Actuators::states_for(list, scenario.sampling_time) > room ? declared : list;
+  return Actuators::states_for(list, scenario.sampling_time, rates_of(model)) > room ? declared
+                                                                                     : list;
 }
 
 }  // namespace calf

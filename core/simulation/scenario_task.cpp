@@ -152,6 +152,16 @@ void ScenarioTask::set_time(double time) {
   formulation_->action_target_at(target_, time, action_target_);
 }
 
+void ScenarioTask::blame(In state, In action, double time, bool is_end) const {
+  Vector target(size_);
+  target_at(time, target);
+  if (typed_ && all_finite(state)) typed_->blame_task({state, action, target, time}, is_end);
+}
+
+bool ScenarioTask::is_planned_for_want_of_policy() const {
+  return is_planned_ && !formulation_->asks_for_more();
+}
+
 void ScenarioTask::adopt(LinearPolicy policy) {
   dynamic_cast<ModelWithDerivedPolicy&>(*model_).adopt(std::move(policy));
 }

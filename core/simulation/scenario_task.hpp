@@ -66,6 +66,11 @@ class ScenarioTask final : public Task, public TaskDetails {
   /// Gives a model with no policy of its own the present instant's.
   void adopt(LinearPolicy policy);
 
+  /// Throws std::runtime_error, with the expression that has no finite value there.
+  void blame(In state, In action, double time, bool is_end) const;
+  /// Whether it asks only for rest at a fixed target, which no policy can hold.
+  bool is_planned_for_want_of_policy() const;
+
   // These are safe from any thread, but a Formulation is not.
   bool target_moves() const { return static_cast<bool>(path_); }
   void target_at(double time, Out target) const;

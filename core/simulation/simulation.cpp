@@ -4,6 +4,7 @@
 
 #include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
+#include "core/control/trajectory/episode_planner.hpp"
 #include "core/simulation/model_plant.hpp"
 #include "core/simulation/stop_confirmation.hpp"
 #include "core/simulation/stopwatch.hpp"
@@ -32,7 +33,8 @@ Shield& Simulation::shield() {
                           scenario_.plant_settings() == scenario_.environment.settings &&
                           (!learner_ || (scenario_.model != Modelling::unknown &&
                                          learner_->experience().size() == 0));
-    shield_ = std::make_unique<Shield>(believed_task(), deadline, scenario_.cost_cap, may_obey);
+    shield_ = std::make_unique<Shield>(believed_task(), deadline, scenario_.cost_cap, may_obey,
+                                       [this]() -> EpisodePlanner& { return planner(); });
   }
   return *shield_;
 }
@@ -46,7 +48,9 @@ std::optional<Promise> Simulation::foresee_promise() {
   if (!begun_ && learner_ && !learner_->is_trusted()) {
     shield().begin_without_promise();
   } else if (!begun_) {
-    shield().begin(Vector(episode_start(), added_), 0, 0);
+    now_.state = episode_start();
+    if (formulation_) begin_plans();
+    shield().begin(whole_state(), 0, 0);
   }
   return shield().promise();
 }
@@ -135,32 +139,36 @@ void Simulation::advance() {
 void Simulation::move_on() {
   const double seconds = timeline_.length_of(step_);
   const double spent = summary_.total_cost;
-  const Vector before = is_outside_ ? whole_state() : Vector();
+  const Vector before = is_outside_ || formulation_ ? whole_state() : Vector();
   hold_and_integrate(seconds);
   ++step_;
+  if (formulation_) task_.set_time(time());
   observe(next_);
+  for (const Planned& planned : planned_) {
+    if (planned.is_begun)
+      planned.planner->observe(before, sample_.action, step_ - 1, Vector(next_.state, added_));
+  }
   if (shielded_ && !exploring_) {
     add_time(timed_, decision_seconds_, [&] { shield_->observe(Vector(next_.state, added_)); });
     PromiseJudge::follow(shield_->promise(), summary_);
-    if (is_outside_ && shield_->promise().is_proved) judge_on_model(before, seconds, spent);
+    if (is_outside_ && shield_->promise().is_proved) judge_on_model(before, spent);
   }
   learn_and_judge(seconds == scenario_.sampling_time);
 }
 
 /// An outside plant tells only where a sample ends. If that is exactly where the model ends, the
 /// model knows the way between better than a straight line does.
-void Simulation::judge_on_model(Vector state, double seconds, double spent) {
+void Simulation::judge_on_model(Vector state, double spent) {
   summary_.total_cost = spent + shield_->step_cost();
   if (!sample_.breach) return;
   const std::unique_ptr<Task> actuated = ActuatedTask::of(task_);
-  bool breaches = false;
-  Motion(actuated ? *actuated : static_cast<const Task&>(task_))
-      .advance(state, sample_.action, seconds, {}, [&](In at) {
-        const In plain = at.first(next_.state.size());
-        breaches = breaches || !within(task_.limits(), plain) || is_occupied(plain);
-      });
-  sample_.breach = breaches;
-  if (!breaches) --summary_.breaches;
+  const Task& whole = actuated ? *actuated : static_cast<const Task&>(task_);
+  const ControlProblem problem(whole, Scales(whole));
+  Constraints::Check check(problem.constraints(), state);
+  problem.advance(state, sample_.action, step_ - 1, check);
+  check.end_sample();
+  sample_.breach = check.has_breached();
+  if (!sample_.breach) --summary_.breaches;
 }
 
 Numbers Simulation::episode_start() const {
@@ -191,6 +199,9 @@ void Simulation::begin_episode(In start, std::uint64_t seed, const EpisodeSummar
   if (learner_) {
     add_time(timed_, latency_.setup_seconds, [&] {
       learner_->begin_episode(time());
+      for (const Planned& planned : planned_) {
+        if (planned.planner && learner_->experience().size() > 0) planned.planner->follow_model();
+      }
       spread_revision();
     });
     exploring_ = !learner_->is_trusted();
@@ -218,12 +229,14 @@ bool Simulation::push(In state) {
 }
 
 void Simulation::restart_agent(Renewal reason) {
+  if (formulation_) task_.set_time(time());
   observe(now_);
   state_cost_ = task_.state_cost(plant_->state());
   agent_is_out_ = false;
   // The searches of a reset or a push belong to no decision.
   const double deciding = decision_seconds_;
   add_time(timed_, latency_.setup_seconds, [&] {
+    if (formulation_) begin_plans();
     if (plans_ahead_) plans_ahead_->see_added_states(added_);
     ask_agent([&] { agent_->begin_episode(now_.state); });
     renew_certificate(reason);
@@ -236,7 +249,7 @@ void Simulation::restart_agent(Renewal reason) {
 void Simulation::renew_promise() {
   exploring_ ? shield().begin_without_promise()
              : shield().begin(whole_state(), step_, summary_.total_cost);
-  judge_.begin(shield_->promise(), summary_);
+  judge_.begin(shield_->promise(), formulation_ && formulation_->may_be_negative(), summary_);
   if (auto* own = dynamic_cast<ModelPlant*>(plant_.get())) own->check_policy(!summary_.kept);
 }
 
@@ -290,7 +303,8 @@ void Simulation::judge_instant() {
   const double time = timeline_.time_of(step_);
   const Out error(scratch_.data(), state.size());
   task_.error(state, error);
-  const bool arrived = task_.model().arrived(error);
+  const bool arrived =
+      formulation_ ? formulation_->is_home(state, time) : task_.model().arrived(error);
   if (arrived != summary_.reached) summary_.reach_time = arrived ? time : kAbsent;
   summary_.reached = arrived;
   judge_.judge(timeline_, step_, summary_);
@@ -305,8 +319,17 @@ void Simulation::hold_and_integrate(double seconds) {
   const Vector applied = mean_of(plant_actuators_, plant_added_, sample_.action, seconds);
   mean_action_ = mean_of(actuators_, added_, sample_.action, seconds);
   plant_->hold(applied);
+  // On a planned task the running cost has no separate part for the action, but one for its rate.
+  const double action_cost = formulation_ ? actuators_.rate_cost(added_, sample_.action)
+                                          : task_.action_cost(sample_.action);
+  auto* own_plant = formulation_ ? dynamic_cast<ModelPlant*>(plant_.get()) : nullptr;
+  if (formulation_) {
+    sample_.running_cost = state_cost_ = planned_cost(0);
+    record_outputs();
+  }
   double weighted_sum = cost_weight(0, substeps_) * state_cost_;
   for (int i = 1; i <= substeps_; ++i) {
+    if (own_plant) own_plant->set_time(time() + (i - 1) * substep);
     noise_->advance(substep, mean_noise);
     if (noisy_) {
       const In amplitude = noise_->amplitude();
@@ -323,7 +346,7 @@ void Simulation::hold_and_integrate(double seconds) {
     move(actuators_, added_, nullptr);
     move(plant_actuators_, plant_added_, follower);
     if (!follower) plant_->advance(substep, disturbance_);
-    state_cost_ = task_.state_cost(plant_->state());
+    state_cost_ = formulation_ ? planned_cost(i) : task_.state_cost(plant_->state());
     weighted_sum += cost_weight(i, substeps_) * state_cost_;
     if (has_limits_ && !within(task_.limits(), plant_->state())) sample_.breach = true;
     if (is_occupied(plant_->state())) sample_.breach = true;
@@ -332,9 +355,9 @@ void Simulation::hold_and_integrate(double seconds) {
   plant_actuators_.shift(plant_added_, sample_.action, 1);
   if (surroundings_ && !plant_->contacts().empty()) sample_.breach = true;
   if (sample_.breach) ++summary_.breaches;
-  const double action_cost = task_.action_cost(sample_.action);
   sample_.running_cost += action_cost;
   summary_.total_cost += weighted_sum * substep / 3 + action_cost * seconds;
+  if (formulation_ && step_ + 1 == timeline_.steps) summary_.total_cost += final_cost();
 }
 
 void Simulation::learn_and_judge(bool whole_sample) {
@@ -399,6 +422,12 @@ void Simulation::learn_model() {
 void Simulation::end_episode() {
   require_stop();
   sample_.action.clear();
+  if (formulation_) {
+    std::array<double, Formulation::kMostRows> slacks;
+    sample_.running_cost =
+        formulation_->evaluate(sample_.state, task_.action_target(), time(), slacks);
+    record_outputs();
+  }
   step_ = 0;
   begun_ = false;
   ++episode_;

@@ -13,6 +13,7 @@
 
 namespace calf {
 
+class EpisodePlanner;
 class ModelLearner;
 class Shield;
 class Surroundings;
@@ -147,21 +148,38 @@ class Simulation {
   Vector whole_state() const { return {now_.state, added_}; }
   void count_step();
   void move_on();
-  void judge_on_model(Vector state, double seconds, double spent);
+  void judge_on_model(Vector state, double spent);
   void report_overruling();
   Mode verified(Mode claimed);
   void hold_and_integrate(double seconds);
   void learn_and_judge(bool whole_sample);
   void end_episode();
 
+  // On a planned task.
+  EpisodePlanner& planner(int horizon = 0);
+  void make_plan_follower(int horizon);
+  void begin_plans();
+  void adopt_plan();
+  void record_outputs();
+  double planned_cost(int substep);
+  double final_cost() const;
+
   Scenario scenario_;
   const PluginRegistry& plugins_;
   ScenarioTask task_;
+  const Formulation* formulation_ = task_.formulation();  ///< Null unless the task is planned.
   const EnvironmentPlugin& environment_;
   PlantInfo plant_info_;
   const AgentPlugin& agent_factory_;
   Knowledge saved_;  ///< What the agent starts from.
   std::unique_ptr<ModelLearner> learner_;
+  struct Planned {
+    std::unique_ptr<EpisodePlanner> planner;
+    bool is_begun = false;  ///< Since the latest reset or push.
+  };
+  std::array<Planned, 2> planned_;   ///< For the whole episode, and for an agent's own horizon.
+  std::optional<int> follows_plan_;  ///< That horizon, if the agent is a PlanFollower.
+  double deadline_ = 0;
   bool agent_learns_model_ = false;
   bool exploring_ = false;     ///< The learner acts in the agent's place.
   bool agent_is_out_ = false;  ///< It was not asked for the latest action.
@@ -181,7 +199,8 @@ class Simulation {
   bool is_outside_ = plant_ != nullptr;
 
   /// The actuators that are predicted with, and those that the lab puts before the plant.
-  Actuators actuators_{task_.model(), task_.actuators(), scenario_.sampling_time};
+  Actuators actuators_{task_.model(), task_.actuators(), scenario_.sampling_time,
+                       task_.action_rates()};
   Actuators plant_actuators_;
   Vector added_ = actuators_.initial();
   Vector plant_added_ = plant_actuators_.initial();

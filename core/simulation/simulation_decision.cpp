@@ -41,6 +41,7 @@ void Simulation::act(In proposal) {
   }
   Numbers& action = sample_.action;
   action.resize(task_.model().action_size());
+  if (formulation_ && (explores || !agent_is_out_)) adopt_plan();
   Mode claimed = Mode::own;
   bool has_acted = explores || agent_is_out_;
   add_time(timed_, decision_seconds_, [&] {
@@ -63,6 +64,7 @@ void Simulation::act(In proposal) {
   } else {
     action_set_.confine(action);
     is_tempered = may_temper && learner_->temper(now_.state, action);
+    actuators_.limit_rates(added_, action);
   }
 
   const Mode exploring = shielded_ ? Mode::shield : Mode::nominal;

@@ -1,6 +1,7 @@
 // How a simulation puts its agent and its learner together, and what they have learned.
 #include "core/control/learning/model_learner.hpp"
 #include "core/control/shield/shield.hpp"
+#include "core/control/trajectory/episode_planner.hpp"
 #include "core/scenario/agent_file.hpp"
 #include "core/simulation/scenario_actuators.hpp"
 #include "core/simulation/scenario_family.hpp"
@@ -38,7 +39,7 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins, Outside
                        is_outside_ || plant_info_.real_time
                            ? std::vector<Actuator>()
                            : declared_actuators(scenario_, task_.true_model()),
-                       scenario_.sampling_time),
+                       scenario_.sampling_time, task_.action_rates()),
       timeline_(scenario_.sampling_time, scenario_.duration),
       substeps_(substeps_of(task_.true_model(), scenario_.sampling_time)),
       scratch_(kMaxDimension),
@@ -57,7 +58,12 @@ Simulation::Simulation(Scenario scenario, const PluginRegistry& plugins, Outside
 
 void Simulation::make_agent(const Task& task) {
   monitor_.reset();
-  agent_ = agent_factory_.make_agent(scenario_.agent.settings, task);
+  if (const auto* plans = dynamic_cast<const FollowsPlans*>(&agent_factory_);
+      plans && formulation_) {
+    make_plan_follower(plans->horizon(scenario_.agent.settings));
+  } else {
+    agent_ = agent_factory_.make_agent(scenario_.agent.settings, task);
+  }
   critic_ = agent_as<Critic>();
   certified_ = agent_as<Certified>();
   routed_ = agent_as<Routed>();
@@ -75,7 +81,7 @@ void Simulation::make_agent(const Task& task) {
 /// Unless it is asked for, a learned model goes only to agents that say they can do with one.
 /// Others may cast their model to the environment's own class.
 void Simulation::start_learning() {
-  agent_learns_model_ = !agent_ || agent_as<Adaptive>();
+  agent_learns_model_ = !agent_ || agent_as<Adaptive>() || follows_plan_;
   if (!agent_learns_model_ && !shielded_) return;
   std::optional<ModelFamily> equations;
   if (scenario_.model != Modelling::unknown)
@@ -89,6 +95,7 @@ void Simulation::start_learning() {
     learner_->take_revision();
   }
   shield_.reset();
+  planned_ = {};
   if (agent_learns_model_) make_agent(learner_->task());
 }
 

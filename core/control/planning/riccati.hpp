@@ -1,14 +1,9 @@
 #pragma once
 
 #include "core/control/planning/objective.hpp"
+#include "core/control/problem/barrier.hpp"
 
 namespace calf {
-
-/// A cost force·d + ½·stiffness·d² on the change d of a constraint row's value, or of an action.
-struct Spring {
-  double force = 0;
-  double stiffness = 0;
-};
 
 /// Solves a plan's linear-quadratic model backwards in time.
 class Riccati {

@@ -70,7 +70,8 @@ void ActuatedModel::linearize(In state, In action, Out rate, Out by_state, Out b
 std::unique_ptr<ActuatedTask> ActuatedTask::of(const Task& plain) {
   const auto* details = dynamic_cast<const TaskDetails*>(&plain);
   if (!details) return nullptr;
-  Actuators actuators(plain.model(), details->actuators(), plain.sampling_time());
+  Actuators actuators(plain.model(), details->actuators(), plain.sampling_time(),
+                      details->action_rates());
   return actuators.empty() ? nullptr : std::make_unique<ActuatedTask>(plain, std::move(actuators));
 }
 

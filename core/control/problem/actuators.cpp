@@ -9,24 +9,30 @@ bool has_state(const Actuator& actuator) {
   return actuator.lag > 0 || actuator.slew_rate < kInfinity;
 }
 
-double samples_of(const Actuator& actuator, double sampling_time) {
-  return actuator.delay > 0 ? ceiling(actuator.delay / sampling_time) : 0;
+/// The past commands to keep for action `a`.
+double samples_of(const Actuator& actuator, double sampling_time, std::span<const ActionRate> rates,
+                  std::size_t a) {
+  if (actuator.delay > 0) return ceiling(actuator.delay / sampling_time);
+  return a < rates.size() && rates[a].needs_last_action() ? 1 : 0;
 }
 
 }  // namespace
 
-double Actuators::states_for(std::span<const Actuator> list, double sampling_time) {
+double Actuators::states_for(std::span<const Actuator> list, double sampling_time,
+                             std::span<const ActionRate> rates) {
   double count = 0;
-  for (const Actuator& one : list)
-    count += samples_of(one, sampling_time) + (has_state(one) ? 1 : 0);
+  for (std::size_t a = 0; a < list.size(); ++a)
+    count += samples_of(list[a], sampling_time, rates, a) + (has_state(list[a]) ? 1 : 0);
   return count;
 }
 
-Actuators::Actuators(const Model& model, std::span<const Actuator> list, double sampling_time)
+Actuators::Actuators(const Model& model, std::span<const Actuator> list, double sampling_time,
+                     std::span<const ActionRate> rates)
     : allowed_(model), sampling_time_(sampling_time), channels_(model.action_size()) {
   for (std::size_t a = 0; a < list.size(); ++a) {
-    const double waiting = samples_of(list[a], sampling_time);
+    const double waiting = samples_of(list[a], sampling_time, rates, a);
     Channel& channel = channels_[a] = {list[a], size(), static_cast<std::size_t>(waiting)};
+    if (a < rates.size()) channel.rate = rates[a];
     channel.delay = std::min(channel.delay, waiting * sampling_time);
     owners_.insert(owners_.end(), channel.waiting, a);
     if (has_state(channel)) {
@@ -39,6 +45,24 @@ Actuators::Actuators(const Model& model, std::span<const Actuator> list, double 
         std::max(response_time_, channel.delay + channel.lag + reach / channel.slew_rate);
   }
   is_followed_ = is_linear() && !dynamic_cast<const DiscreteTime*>(&model);
+  is_direct_ = std::ranges::all_of(list, [](const Actuator& one) { return one == Actuator{}; });
+}
+
+void Actuators::limit_rates(In added, Out command) const {
+  for (std::size_t a = 0; a < command.size(); ++a) {
+    const double most = channels_[a].rate.most * sampling_time_;
+    if (most == kInfinity) continue;
+    command[a] = std::clamp(command[a], added[last_of(a)] - most, added[last_of(a)] + most);
+  }
+}
+
+double Actuators::rate_cost(In added, In command) const {
+  double cost = 0;
+  for (std::size_t a = 0; a < command.size(); ++a) {
+    const double weight = channels_[a].rate.weight;
+    if (weight > 0) cost += weight * square((command[a] - added[last_of(a)]) / sampling_time_);
+  }
+  return cost;
 }
 
 /// A time that is just before an arrival but for rounding counts as that arrival.
@@ -74,6 +98,7 @@ Vector Actuators::settled_at(In command) const {
 
 Vector Actuators::initial() const {
   Vector command(channels_.size());
+  for (std::size_t a = 0; a < command.size(); ++a) command[a] = channels_[a].rate.initial;
   allowed_.confine(command);
   return settled_at(command);
 }
@@ -84,8 +109,7 @@ std::size_t Actuators::input_of(std::size_t added) const {
 
 std::size_t Actuators::output_of(std::size_t action) const {
   const Channel& channel = channels_[action];
-  return channel.state.value_or(channel.waiting > 0 ? channel.first + channel.waiting - 1
-                                                    : kCommand);
+  return channel.state.value_or(channel.delay > 0 ? channel.first + channel.waiting - 1 : kCommand);
 }
 
 /// The gap to the command closes at the slew rate until the lag is the slower, and then decays.

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "core/control/problem/action_set.hpp"
+#include "core/control/problem/formulation.hpp"
 
 namespace calf {
 
@@ -11,7 +12,7 @@ using ActionPath = std::array<In, 3>;
 
 /// The delay and the lag between the commands and a model's actions, as added states. A delay adds
 /// the command of each sample that is still on its way, and a lag or a slew rate adds the action.
-/// The action is known in closed form.
+/// The action is known in closed form. A limit or a cost on a command's rate adds the last command.
 class Actuators {
  public:
   /// Stands for the command itself, where an added state's index would.
@@ -29,8 +30,9 @@ class Actuators {
     double memory = 0;
   };
 
-  /// `list` has one for each action, or none. `model` must outlive it.
-  Actuators(const Model& model, std::span<const Actuator> list, double sampling_time);
+  /// `list` and `rates` each have one for each action, or none. `model` must outlive it.
+  Actuators(const Model& model, std::span<const Actuator> list, double sampling_time,
+            std::span<const ActionRate> rates = {});
 
   std::size_t size() const { return owners_.size(); }
   bool empty() const { return owners_.empty(); }
@@ -47,6 +49,14 @@ class Actuators {
                                [](const Channel& one) { return one.slew_rate == kInfinity; });
   }
   double slew_rate(std::size_t action) const { return channels_[action].slew_rate; }
+
+  const ActionRate& rate(std::size_t action) const { return channels_[action].rate; }
+  /// The added state that has the last command, where the rate needs that.
+  std::size_t last_of(std::size_t action) const { return channels_[action].first; }
+  /// Brings a command that is within its limits within its rate too. Twice changes no bit.
+  void limit_rates(In added, Out command) const;
+  /// The running cost of the command's change.
+  double rate_cost(In added, In command) const;
 
   /// The added states once `command` has been held for long, and before an episode's first.
   Vector settled_at(In command) const;
@@ -108,6 +118,7 @@ class Actuators {
   /// Drives through those parts, and calls step(path, seconds) for each.
   template <class Step>
   void for_steps(Out added, In command, double from, double seconds, const Step& step) const {
+    if (is_direct_) return step(ActionPath{command, command, command}, seconds);
     if (!is_followed_) {
       const Vector mean = drive(added, command, from, seconds);
       return step(ActionPath{mean, mean, mean}, seconds);
@@ -153,13 +164,15 @@ class Actuators {
   }
 
   /// The added states that these actuators would need.
-  static double states_for(std::span<const Actuator> list, double sampling_time);
+  static double states_for(std::span<const Actuator> list, double sampling_time,
+                           std::span<const ActionRate> rates = {});
 
  private:
   struct Channel : Actuator {
     std::size_t first = 0;  ///< The newest of the waiting commands.
     std::size_t waiting = 0;
     std::optional<std::size_t> state{};
+    ActionRate rate{};
   };
 
   double sliver() const { return 1e-9 * sampling_time_; }
@@ -172,6 +185,7 @@ class Actuators {
   std::vector<Channel> channels_;
   std::vector<std::size_t> owners_;
   bool is_followed_;
+  bool is_direct_;  ///< Each command acts at once.
   double response_time_ = 0;
   double transient_time_ = 0;
 };

@@ -5,11 +5,13 @@
 
 namespace calf {
 
-/// The constraints g(x, u, t) ≤ 0 on a task's motion: the states' limits and the obstacles. Those
-/// on the action alone are the ActionSet's, which every action is brought into.
+/// The constraints g(x, u, t) ≤ 0 on a task's motion: the states' limits, a Formulation's bounds
+/// and the obstacles. Every action is brought within its own limits and its rate, so those need no
+/// check.
 class Constraints {
  public:
-  /// Names a constraint: a state's limits, or else the obstacles.
+  /// Names a constraint: a state's limits, or a bound, counted on from the states, or else the
+  /// obstacles.
   using Row = std::optional<std::size_t>;
 
   Constraints(const Task& task, const Scales& scales);
@@ -17,6 +19,9 @@ class Constraints {
   /// From now on a limit counts as passed `margins` sooner, and so does a gap under `gap`. The
   /// margins leave room at the two states where the system has to be.
   void tighten(In margins, double gap, In start, In rest);
+
+  /// Of a row that is not the obstacles.
+  const std::string& name_of(std::size_t row) const { return names_[row]; }
 
   /// Follows one motion, a sample at a time.
   class Check {
@@ -32,8 +37,15 @@ class Constraints {
       if (!constraints_.surroundings_.empty()) visit_among_obstacles(state);
     }
 
+    /// At the sample's start, and after each of its `substeps`.
+    void visit_bounds(int substep, int substeps, In slacks);
     /// By how many tolerances the sample broke the tightened constraints. Zero if it kept them.
     double end_sample();
+
+    // Over the latest sample.
+    Interval extent(std::size_t state) const { return extent_[state]; }
+    double least_slack(std::size_t bound) const { return slacks_[bound].least; }
+    double intrusion() const { return intrusion_; }  ///< Into an obstacle's margin.
 
     Row first_broken() const { return first_broken_; }
 
@@ -41,12 +53,20 @@ class Constraints {
     bool has_breached() const { return has_breached_ || swept_.has_touched(); }
 
    private:
+    struct Slack {
+      double least;
+      double before_last;
+      double last;
+    };
+
     void visit_among_obstacles(In state);
     void note(double violation, Row row);
 
     const Constraints& constraints_;
     SweptCheck swept_;
     std::array<Interval, kMaxDimension> extent_;
+    std::array<Slack, Formulation::kMostRows> slacks_;
+    double intrusion_ = 0;
     double violation_ = 0;
     Row first_broken_;
     bool has_broken_ = false;
@@ -57,6 +77,9 @@ class Constraints {
   std::span<const Limit> limits_;
   std::vector<Limit> tightened_;
   std::vector<std::size_t> limited_;
+  std::span<const Formulation::Bound> bounds_;
+  Numbers bound_units_;  ///< Only to rank violations by.
+  std::vector<std::string> names_;
   Vector tolerance_;
   Surroundings surroundings_;
 };

@@ -20,7 +20,7 @@ struct ActionRate {
 /// States here are without the added ones. One thread uses it at a time.
 class Formulation {
  public:
-  static constexpr std::size_t kMostRows = 2 * kMaxDimension;  ///< Of goals, and of bounds.
+  static constexpr std::size_t kMostRows = 4 * kMaxDimension;  ///< Of goals, and of bounds.
   /// A plan has an action for each sample, so its memory and its work grow with their number.
   static constexpr double kMostSamples = 100'000;
 
@@ -28,6 +28,12 @@ class Formulation {
   struct Bound {
     std::string name;
     bool uses_action = false;
+
+    /// Whether it is checked after so many of a sample's steps. The state at the start belongs to
+    /// the sample before. In discrete time, with one step, an action belongs to that state alone.
+    bool counts_at(int substep, int substeps) const {
+      return uses_action ? substeps > 1 || substep == 0 : substep > 0;
+    }
   };
 
   virtual ~Formulation() = default;

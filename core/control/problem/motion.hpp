@@ -96,19 +96,20 @@ inline constexpr std::array<double, kMaxDimension> kNoDisturbance{};
 /// Whole samples of a task's model and its actuators, without noise.
 class Motion {
  public:
-  explicit Motion(const Task& task, Stepping stepping = Stepping::exact)
+  /// It takes the plant's own steps, unless `substeps` is set.
+  explicit Motion(const Task& task, Stepping stepping = Stepping::exact, int substeps = 0)
       : task_(task),
         actuators_(actuators_of(task.model())),
         model_(plain_model(task.model())),
         stepper_(model_, stepping),
         states_(model_.state_size()),
         sampling_time_(task.sampling_time()),
-        substeps_(substeps_of(model_, sampling_time_)),
+        substeps_(substeps > 0 ? substeps : substeps_of(model_, sampling_time_)),
         action_weights_(task.cost_weights().subspan(task.model().state_size())),
         action_target_(task.action_target()) {}
 
   void advance(Out state, In action) const {
-    integrate(state, action, sampling_time_, {}, [](int /*substep*/) {});
+    integrate(state, action, kNow, sampling_time_, {}, [](int /*substep*/) {});
   }
 
   /// Returns the cost. `visit` sees the state after each of the plant's steps.
@@ -116,7 +117,7 @@ class Motion {
   double advance(Out state, In action, double seconds, std::span<Interval> extent,
                  const Visit& visit) const {
     double sum = cost_weight(0, substeps_) * task_.state_cost(state);
-    integrate(state, action, seconds, extent, [&](int substep) {
+    integrate(state, action, kNow, seconds, extent, [&](int substep) {
       visit(In(state));
       if (substeps_ > 1) sum += cost_weight(substep, substeps_) * task_.state_cost(state);
     });
@@ -124,26 +125,31 @@ class Motion {
            action_cost(action_weights_, action_target_, action) * seconds;
   }
 
- private:
+  int substeps() const { return substeps_; }
+
+  /// From `time` on. `visit` is told the number of each step that has been taken.
   template <class Visit>
-  void integrate(Out state, In action, double seconds, std::span<Interval> extent,
+  void integrate(Out state, In action, double time, double seconds, std::span<Interval> extent,
                  const Visit& visit) const {
     const double substep = seconds / substeps_;
     const Out added = state.subspan(states_);
     for (int i = 0; i < substeps_; ++i) {
+      double now = time + i * substep;
       if (actuators_) {
         actuators_->for_steps(
             added, action, i * substep, substep, [&](const ActionPath& path, double length) {
-              stepper_.advance(state.first(states_), path, length, kNoDisturbance, extent);
+              stepper_.advance(state.first(states_), path, length, kNoDisturbance, extent, now);
+              now += length;
             });
       } else {
-        stepper_.advance(state, action, substep, kNoDisturbance, extent);
+        stepper_.advance(state, action, substep, kNoDisturbance, extent, now);
       }
       visit(i + 1);
     }
     if (actuators_) actuators_->shift(added, action, 1);
   }
 
+ private:
   const Task& task_;
   const Actuators* actuators_;
   const Model& model_;

@@ -28,6 +28,14 @@ inline const Formulation* formulation_of(const Task& task) {
   return details ? details->formulation() : nullptr;
 }
 
+/// Optional, for an AgentPlugin whose agents plan: on a planned task they follow the lab's plan.
+class FollowsPlans {
+ public:
+  virtual ~FollowsPlans() = default;
+  /// In samples, or 0 for the whole episode.
+  virtual int horizon(const Settings& settings) const = 0;
+};
+
 /// Optional, for an Agent that plans on the whole problem.
 class PlansAhead {
  public:

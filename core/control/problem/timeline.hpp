@@ -29,6 +29,11 @@ struct Timeline {
     return left > sampling_time * (1 - 1e-6) ? sampling_time : left;
   }
 
+  /// The time after so many of a sample's equal parts.
+  double time_within(std::int64_t step, int part, int parts) const {
+    return part == parts ? time_of(step + 1) : time_of(step) + part * (length_of(step) / parts);
+  }
+
   double seconds_left(std::int64_t step) const { return std::max(0.0, duration - time_of(step)); }
 
   /// The last instant that is not after `time`.

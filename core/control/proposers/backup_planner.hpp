@@ -3,13 +3,9 @@
 #include <functional>
 
 #include "core/control/planning/search.hpp"
-#include "core/control/verify/verifier.hpp"
+#include "core/control/proposers/proposers.hpp"
 
 namespace calf {
-
-/// Hands a proposal to the shield, which keeps it if it is the best so far. Returns what it comes
-/// to.
-using Offer = std::function<Result(const BackupPlan&)>;
 
 /// Plans backup plans, for where no policy alone is one.
 class BackupPlanner {

@@ -1,8 +1,15 @@
 #pragma once
 
-#include "core/control/proposers/backup_planner.hpp"
+#include <functional>
+
+#include "core/control/promise.hpp"
+#include "core/control/verify/verifier.hpp"
 
 namespace calf {
+
+/// Hands a proposal to the shield, which keeps it if it is the best so far. Returns what it comes
+/// to.
+using Offer = std::function<Result(const BackupPlan&)>;
 
 /// Suggests backup plans, the cheapest to make first. None of this is trusted: a bad proposal only
 /// wastes work. All of it draws on the WorkBudget of its caller.
@@ -10,36 +17,30 @@ class Proposers {
  public:
   /// Returns whether the proposal was taken.
   using Adopt = std::function<bool(const BackupPlan&)>;
-
   /// Only `full` asks the planner.
   enum class Effort { quick, full };
 
-  explicit Proposers(const PlanningTask& task);
+  virtual ~Proposers() = default;
 
-  std::size_t capacity() const { return proposal_.plan.capacity(); }  ///< The most stages.
-  bool is_walled_off() const { return planner_ && planner_->is_walled_off(); }
-
-  void reset();
-
+  virtual std::size_t capacity() const = 0;  ///< The most stages.
+  virtual Work share_of_work() const = 0;    ///< The shield's, of a decision.
+  virtual void reset() = 0;
   /// The margins that plans should keep from the limits and the obstacles.
-  void tighten(In margins, double gap) {
-    margins_ = Vector(margins);
-    gap_ = gap;
-  }
+  virtual void tighten(In /*margins*/, double /*gap*/) {}
 
   /// Plans that go on after the agent's action, until one is taken.
-  bool propose_after(const Start& wish, const Route& route, const VerifiedPlan& held,
-                     const Result& demands, Effort effort, const Adopt& adopt);
-
+  virtual bool propose_after(const Start& wish, const Route& route, const VerifiedPlan& held,
+                             const Result& demands, Effort effort, const Adopt& adopt) = 0;
   /// At a reset, where the nominal policy will not do. `held` is the best so far, here and below.
-  void propose_first(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
-                     const Offer& offer);
-
+  virtual void propose_first(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
+                             const Offer& offer) = 0;
+  /// Notes what stood in the way of that search.
+  virtual void explain(Promise& promise) const = 0;
   /// When the plant has left the held plan, or that does not lead home.
-  void propose_recovery(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
-                        const Offer& offer);
+  virtual void propose_recovery(const Start& here, const VerifiedPlan& held, std::int64_t deadline,
+                                const Offer& offer) = 0;
 
- private:
+ protected:
   /// Lets costly attempts that keep failing come ever more rarely.
   class Backoff {
    public:
@@ -54,24 +55,10 @@ class Proposers {
     std::int64_t due_ = 0;
   };
 
-  bool take_route(const Route& route);
-  void take_rest_after_sample(const VerifiedPlan& held);
-  bool propose_planned(const Start& wish, const VerifiedPlan& held, const Result& demands,
-                       const Adopt& adopt);
-  void mend(const Start& here, const VerifiedPlan& held, std::int64_t deadline, const Offer& offer);
-  bool stop_short(const Adopt& adopt);
-  void offer_policy(Policy policy, const Offer& offer);
-  BackupPlanner& planner();
-
-  const PlanningTask& task_;
-  Motion motion_;
-  BackupPlan proposal_;
-  std::unique_ptr<BackupPlanner> planner_;  ///< Made when it is first needed.
-  Vector margins_;
-  double gap_ = 0;
-  Backoff admitting_;
-  Backoff mending_;
-  Backoff searching_;
+  /// Makes `plan` what is left of an agent's route after its first sample. False if the route is
+  /// empty or unsound.
+  static bool take_route(const Route& route, const Task& task, Plan& plan);
+  static void take_rest_after_sample(const VerifiedPlan& held, BackupPlan& proposal);
 };
 
 }  // namespace calf

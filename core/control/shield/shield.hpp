@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/control/promise.hpp"
+#include "core/control/proposers/planned_proposers.hpp"
 #include "core/control/proposers/sampled_set.hpp"
 #include "core/control/shield/rule.hpp"
 #include "core/control/shield/tightening.hpp"
@@ -11,8 +12,9 @@ namespace calf {
 /// it in each sample, with a budget of work. Its states include the added ones.
 class Shield {
  public:
-  /// `may_obey` is false for a plant that is known to differ from the model, as under noise.
-  Shield(const Task& task, double deadline, double cost_cap, bool may_obey);
+  /// `may_obey` is false for a plant that is known to differ from the model, as under noise. A
+  /// planned task needs the `planner`.
+  Shield(const Task& task, double deadline, double cost_cap, bool may_obey, SharedPlanner planner);
 
   /// Searches for a first backup plan, with no limit on the work, and makes a promise for the rest
   /// of the episode. `spent` is the cost so far. After a push the deadline counts from the push.
@@ -53,6 +55,7 @@ class Shield {
   void give_up_proof();
   void survey_model();
   bool can_afford_proof() const;
+  Vector rest() const;
   Result demands(double spent) const;
 
   PlanningTask plain_;
@@ -62,8 +65,8 @@ class Shield {
   Verifier verifier_{problem_, task_.scales(), task_.terminal_controller()};
   SampledSet sampled_set_{task_};
   Tightening tightening_{task_};
-  Proposers proposers_{task_};
-  Rule rule_{verifier_, proposers_, proposers_.capacity()};
+  std::unique_ptr<Proposers> proposers_;
+  Rule rule_{verifier_, *proposers_, proposers_->capacity()};
   BackupPlan nominal_{Plan(task_.states(), task_.actions(), 0)};
   double allowed_time_;
   double cost_cap_;
@@ -78,8 +81,9 @@ class Shield {
   std::int64_t step_ = 0;
   Vector start_;
   Work last_work_ = 0;
-  Work allowance_ = task_.share_of_work();  ///< The most for one decision.
-  Work debt_ = 0;  ///< What past decisions took beyond their samples' share.
+  Work share_ = proposers_->share_of_work();
+  Work allowance_ = share_;  ///< The most for one decision.
+  Work debt_ = 0;            ///< What past decisions took beyond their samples' share.
   double way_home_cost_ = 0;
   Numbers path_;
 };

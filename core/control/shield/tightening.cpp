@@ -13,21 +13,7 @@ constexpr double kSpareTimeConstants = 6;
 }  // namespace
 
 Tightening::Tightening(const PlanningTask& task)
-    : task_(task), expected_squares_(task.states()), margins_(task.states()) {
-  const std::unique_ptr<Noise> noise = task.task().make_noise(0);
-  const PlanningTask& plain = task.plain();
-  Vector rate(plain.states());
-  Vector strongest(task.actions());
-  for (std::size_t a = 0; a < strongest.size(); ++a) strongest[a] = task.limits(a).high;
-  for (std::size_t j = 0; j < plain.states(); ++j) {
-    Vector one(plain.states());
-    one[j] = noise->amplitude()[j];
-    if (one[j] == 0) continue;
-    plain.model().mix_noise(plain.task().start(), strongest, one, rate);
-    for (std::size_t i = 0; i < plain.states(); ++i) {
-      expected_squares_[i] += square(rate[i] * task.sampling_time() / 2);
-    }
-  }
+    : task_(task), error_(task.task()), margins_(task.states()) {
   follow_model();
   reset();
 }
@@ -61,24 +47,21 @@ Numbers Tightening::responses_over(double time_constants) const {
 }
 
 void Tightening::reset() {
-  mean_squares_ = expected_squares_;
+  error_.reset();
   update();
 }
 
 void Tightening::observe(In predicted, In observed) {
   const double share =
       task_.sampling_time() / (kMemoryTimeConstants * task_.time_scales().time_constant());
-  for (std::size_t i = 0; i < observed.size(); ++i) {
-    const double miss = square(observed[i] - predicted[i]);
-    if (std::isfinite(miss)) mean_squares_[i] += share * (miss - mean_squares_[i]);
-  }
-  if (norm(mean_squares_) > 0) update();
+  error_.observe(predicted, observed, share);
+  if (norm(error_.mean_squares()) > 0) update();
 }
 
 double Tightening::deviation(In responses) const {
   double squares = 0;
   for (std::size_t j = 0; j < responses.size(); ++j)
-    squares += square(responses[j]) * mean_squares_[j];
+    squares += square(responses[j]) * error_.mean_squares()[j];
   return std::sqrt(squares);
 }
 
@@ -94,7 +77,7 @@ void Tightening::update() {
 double Tightening::gap() const {
   const Surroundings& surroundings = task_.surroundings();
   if (surroundings.empty()) return 0;
-  const Pose squares = surroundings.pose_of(mean_squares_);
+  const Pose squares = surroundings.pose_of(error_.mean_squares());
   return kGapSamples * kSpread * std::sqrt(std::max(squares.place.x, squares.place.y));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/control/analysis/planning_task.hpp"
+#include "core/control/problem/prediction_error.hpp"
 #include "core/control/promise.hpp"
 
 namespace calf {
@@ -37,8 +38,7 @@ class Tightening {
 
   const PlanningTask& task_;
   Vector rest_;
-  Vector expected_squares_;
-  Vector mean_squares_;  ///< Of each state's prediction error in a sample, the older ones fading.
+  PredictionError error_;
   Numbers
       responses_;  ///< Row i sums what a prediction error in each state does to state i over time.
   Numbers overruns_;  ///< Likewise, over the time that braking takes.

@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "core/control/problem/plan.hpp"
-#include "core/control/problem/terminal_controller.hpp"
+#include "core/control/problem/problem.hpp"
 
 namespace calf {
 
@@ -61,8 +61,8 @@ struct Result {
 /// this one function, so they agree to the last bit.
 struct Progress {
   /// Sets `action` for the sample that begins at `state`.
-  void next(const BackupPlan& backup, const TerminalController& controller, In state, In error,
-            std::int64_t step) {
+  void next(const BackupPlan& backup, const ControlProblem& problem,
+            const TerminalController& controller, In state, In error, std::int64_t step) {
     const Plan& plan = backup.plan;
     if (step >= handover) {
       controller.act(terminal_policy, error, action);
@@ -72,9 +72,13 @@ struct Progress {
       std::ranges::copy(plan.action(stage), action.begin());
       steer(action, plan.gain(stage), plan.state(stage), state, controller.action_set());
       samples_left = plan.length(stage++) - 1;
+    } else if (const Formulation* planned = problem.formulation()) {
+      planned->policy(state.first(problem.plain_states()), problem.timeline().time_of(step),
+                      action);
     } else {
       controller.act(backup.tail, error, action);
     }
+    if (problem.formulation()) problem.confine(state, action);
   }
 
   /// Whether from `step` on the action depends on the state alone.

@@ -52,7 +52,7 @@ class Verifier::RollOut {
   bool follow(Cost cost) {
     do {
       const bool is_home = note_arrival();
-      if (!result_.meets(demands_)) return false;
+      if (!may_meet_demands()) return false;
       if (demands_.arrival == kNever && work_done > most_work_) return call_lost();
       if (WorkBudget::is_spent()) return false;
       if (step_ >= last_step_ || (is_home && is_past_end())) return true;
@@ -64,9 +64,15 @@ class Verifier::RollOut {
     return false;
   }
 
+  /// A cost that is too high so far may yet come down, if costs can be negative.
+  bool may_meet_demands() const {
+    return result_.meets(
+        {demands_.violation, demands_.arrival, may_fall_ ? kInfinity : demands_.cost});
+  }
+
   bool note_arrival() {
     problem_.task().error(state_, error_);
-    const bool is_home = problem_.task().model().arrived(error_);
+    const bool is_home = problem_.is_home(state_, error_, step_);
     if (!is_home) result_.arrival = step_ < last_step_ ? step_ + 1 : kNever;
     visits_target_ = visits_target_ || is_home;
     return is_home;
@@ -80,16 +86,16 @@ class Verifier::RollOut {
   /// False if the action or the state is not finite.
   bool take_sample() {
     const bool is_policy = progress_.is_policy_at(backup_, step_);
-    progress_.next(backup_, controller_, state_, error_, step_);
+    progress_.next(backup_, problem_, controller_, state_, error_, step_);
     const Vector before = state_;
     const double paid = problem_.advance(state_, progress_.action, step_++, check_);
-    if (!all_finite(progress_.action) || !all_finite(state_)) return false;
+    if (!all_finite(progress_.action) || !all_finite(state_) || paid == -kInfinity) return false;
     const double violation = check_.end_sample();
     charge(paid, violation, 1);
     if (violation > 0) {
       last_step_ = std::min(last_step_, step_ + static_cast<std::int64_t>(20 * kDistantSamples));
     }
-    if (!is_policy || !same_bits(state_, before)) return true;
+    if (!is_policy || problem_.formulation() || !same_bits(state_, before)) return true;
 
     // The same state gives the same sample again. Only the last, which may be shorter, can differ.
     const std::int64_t repeats = step_ < timeline_.steps ? timeline_.steps - 1 - step_ : 0;
@@ -147,6 +153,7 @@ class Verifier::RollOut {
   const TerminalController& controller_;
   const TerminalSet& terminal_set_;
   bool is_assumed_;
+  bool may_fall_ = problem_.formulation() && problem_.formulation()->may_be_negative();
   const BackupPlan& backup_;
   const Result& demands_;
   Work most_work_;
@@ -184,7 +191,7 @@ Progress VerifiedPlan::progress_at(In state) const {
   Vector error(state.size());
   verifier_->problem_.task().error(state, error);
   Progress progress = progress_;
-  progress.next(backup_, verifier_->controller_, state, error, step_);
+  progress.next(backup_, verifier_->problem_, verifier_->controller_, state, error, step_);
   return progress;
 }
 
@@ -193,7 +200,9 @@ void VerifiedPlan::advance(In state) {
   progress_ = progress_at(state);
   expected_ = Vector(state);
   last_cost_ = verifier_->problem_.advance(expected_, progress_.action, step_++);
-  result_.cost = std::fmax(0, result_.cost - last_cost_);
+  const Formulation* planned = verifier_->problem_.formulation();
+  result_.cost -= last_cost_;
+  if (!planned || !planned->may_be_negative()) result_.cost = std::fmax(0, result_.cost);
 }
 
 void VerifiedPlan::copy_rest(BackupPlan& into) const {

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+
+#include "core/control/trajectory/optimiser.hpp"
+
+namespace calf {
+
+/// Looks for the best trajectory from several guesses, since a local solver cannot add a manoeuvre.
+class TrajectorySearch {
+ public:
+  using Outcome = TrajectoryOptimiser::Outcome;
+  /// With `any` the first feasible trajectory will do.
+  enum class Aim { best, any };
+
+  TrajectorySearch(const Transcription& transcription, TrajectoryOptimiser& optimiser)
+      : transcription_(transcription),
+        optimiser_(optimiser),
+        trial_(transcription.make_trajectory()) {}
+
+  /// Leaves the best in `best`, whose own actions and feedback are the first guess if it
+  /// `is_known`. It goes on until guesses agree, or `work` is done.
+  Outcome search(Trajectory& best, bool is_known, In state, Window window, Aim aim, Work work);
+
+ private:
+  /// Gives the action at a sample and a state.
+  using Actions = std::function<Vector(std::size_t k, In state)>;
+
+  bool guess(In state, Window window, const Actions& actions, double journey_share);
+  Actions random_actions(Window window, Random& random) const;
+
+  const Transcription& transcription_;
+  TrajectoryOptimiser& optimiser_;
+  Trajectory trial_;
+};
+
+}  // namespace calf
