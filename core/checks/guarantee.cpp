@@ -34,6 +34,7 @@ Numbers random_error(std::size_t size, double radius, Random& random) {
 /// Errors are measured in the certificate's `units` here and below.
 void state_at(const Task& task, In units, Numbers error, Out state) {
   for (std::size_t i = 0; i < error.size(); ++i) error[i] *= units[i];
+  for (const FreeState& free : free_states_of(task)) error[free.index] += free.rest;
   task.state_at(error, state);
 }
 

@@ -25,8 +25,11 @@ add_library(calf_control STATIC
   problem/actuated.cpp
   problem/actuators.cpp
   problem/constraints.cpp
+  problem/equilibrium.cpp
+  problem/free_states.cpp
   problem/linear.cpp
   problem/motion.cpp
+  problem/policy_trials.cpp
   problem/scales.cpp
   problem/terminal_controller.cpp
   proposers/backup_planner.cpp

@@ -1,5 +1,7 @@
 #include "core/simulation/monitor.hpp"
 
+#include "core/control/problem/task_details.hpp"
+
 namespace calf {
 namespace {
 
@@ -22,12 +24,16 @@ Monitor::Monitor(const Certified& agent, double sampling_time)
   if (const auto* scaled = dynamic_cast<const ErrorUnits*>(&agent)) {
     units_.assign(scaled->error_units().begin(), scaled->error_units().end());
   }
+  if (const auto* shifted = dynamic_cast<const ErrorOrigin*>(&agent)) {
+    origin_.assign(shifted->error_origin().begin(), shifted->error_origin().end());
+  }
 }
 
 double Monitor::distance_of(In error) const {
   double squares = 0;
   for (std::size_t i = 0; i < error.size(); ++i) {
-    const double length = i < units_.size() ? error[i] / units_[i] : error[i];
+    const double offset = i < origin_.size() ? error[i] - origin_[i] : error[i];
+    const double length = i < units_.size() ? offset / units_[i] : offset;
     squares += length * length;
   }
   return std::sqrt(squares);

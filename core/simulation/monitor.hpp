@@ -41,7 +41,8 @@ class Monitor {
 
   const Certified& agent_;
   Certificate terms_;
-  Numbers units_;  ///< Empty if the certificate has none.
+  Numbers units_;   ///< Empty if the certificate has none.
+  Numbers origin_;  ///< Likewise.
   double sampling_time_;
   double last_accepted_ = kInfinity;
 };

@@ -64,13 +64,29 @@ void ScenarioFormulation::settle_action_target() {
   const ActionTarget& asked = task_.cost_.action_target;
   if (asked.kind == Kind::numbers) action_target_ = Vector(asked.numbers);
   const auto* defaults = dynamic_cast<const ScenarioDefaults*>(&task_.model());
-  const bool has_fixed_target = !task_.path_ && !as_time_varying(task_.model()) &&
-                                (!goal_errors_.empty() || norm(task_.cost_weights().first(n_)) > 0);
+  // No state meets these at all those times if an output's target moves.
+  const Conditions outputs_on_target = [&](In state) {
+    Numbers errors;
+    Readings readings;
+    for (const double share : {0.0, 0.137, 0.382, 0.618, 1.0}) {
+      read({state, action_target_, first_target_, share * task_.duration()}, readings);
+      for (std::size_t i = 0; i < outputs_.size(); ++i) {
+        const bool is_aimed = outputs_[i].weight > 0 || outputs_[i].tolerance < kInfinity;
+        if (is_aimed && !outputs_[i].uses_action)
+          errors.push_back(readings[i].value - readings[i].target);
+      }
+    }
+    return errors;
+  };
+  const bool has_fixed_target =
+      !task_.path_ && !as_time_varying(task_.model()) &&
+      (!goal_errors_.empty() || norm(task_.cost_weights().first(n_)) > 0 ||
+       !outputs_on_target(first_target_).empty());
   const bool is_usual = !has_action_target_ && has_fixed_target && defaults &&
                         defaults->charges_actions_from_equilibrium();
   if (asked.kind != Kind::equilibrium && !(asked.kind == Kind::automatic && is_usual)) return;
-  const Equilibrium equilibrium =
-      find_equilibrium(TaskWithModel(task_, task_.true_model()), Scales(task_), Vector(n_));
+  const Equilibrium equilibrium = find_equilibrium(TaskWithModel(task_, task_.true_model()),
+                                                   Scales(task_), Vector(n_), outputs_on_target);
   if (equilibrium.is_found) {
     action_target_ = equilibrium.hold;
   } else if (asked.kind == Kind::equilibrium) {

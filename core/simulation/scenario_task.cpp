@@ -82,7 +82,8 @@ ScenarioTask::ScenarioTask(const Scenario& scenario, const PluginRegistry& plugi
   aim();
   formulation_ = std::make_unique<ScenarioFormulation>(*this, scenario);
   is_planned_ = formulation_->asks_for_more();
-  if (!is_planned_) resolve_equilibrium();
+  survey_free_states(scenario);
+  if (!is_planned_) resolve_equilibrium(scenario);
   if (is_planned_) begin_planning();
 }
 

@@ -13,6 +13,7 @@
 namespace calf {
 
 class ScenarioFormulation;
+struct Equilibrium;
 struct Scales;
 
 /// The factory that `choice` names, which a validated scenario always has.
@@ -51,6 +52,7 @@ class ScenarioTask final : public Task, public TaskDetails {
   std::span<const Actuator> actuators() const override { return actuators_; }
   std::span<const ActionRate> action_rates() const override;
   const Formulation* formulation() const override;
+  std::span<const FreeState> free_states() const override { return free_states_; }
   double most_zone_cost(std::span<const Interval> box) const override;
 
   double action_cost(In action) const;
@@ -83,8 +85,13 @@ class ScenarioTask final : public Task, public TaskDetails {
 
   void aim();
   void begin_planning();
+  void survey_free_states(const Scenario& scenario);
+  Numbers read_beyond_goal(In state, In action) const;
   /// Sets `is_planned_` if no policy can hold the target.
-  void resolve_equilibrium();
+  void resolve_equilibrium(const Scenario& scenario);
+  bool take_action_target();
+  bool rest_free_states(const Equilibrium& equilibrium);
+  bool derive_policy(const Equilibrium& equilibrium, bool has_moved, bool may_plan);
   void require_finite_rates(const Scales& scales, In action) const;
   std::string drift_text(In action) const;
   void offset_from_target(In state, Out offset) const;
@@ -107,6 +114,7 @@ class ScenarioTask final : public Task, public TaskDetails {
   std::vector<Limit> limits_;
   Numbers action_target_;
   std::vector<Actuator> actuators_;
+  std::vector<FreeState> free_states_;
   Numbers to_error_;
   Numbers from_error_;
   Numbers state_weights_;  ///< Q, in the state's cost (x − target)ᵀQ(x − target).

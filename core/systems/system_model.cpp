@@ -121,6 +121,21 @@ class Dynamics : public Base,
   double time_ = 0;
 };
 
+class WithDerivedPolicy : public Dynamics<ModelWithDerivedPolicy> {
+ public:
+  using Dynamics::Dynamics;
+
+  void rest_at(In error) override { rest_ = Vector(error); }
+  double lyapunov(In error) const override {
+    Vector offset(error);
+    add_scaled(offset, -1, rest_);
+    return Dynamics::lyapunov(offset);
+  }
+
+ private:
+  Vector rest_{state_size()};
+};
+
 class WithPolicy : public Dynamics<Model> {
  public:
   using Dynamics::Dynamics;
@@ -202,7 +217,7 @@ std::unique_ptr<Model> make_system_model(const System& system, Numbers parameter
   Parts parts{std::move(task), std::move(info), step.fastest_state};
   if (!system.lyapunov.empty()) return discrete_or_not<WithLyapunov>(std::move(parts));
   if (!system.nominal.empty()) return discrete_or_not<WithPolicy>(std::move(parts));
-  return discrete_or_not<Dynamics<ModelWithDerivedPolicy>>(std::move(parts));
+  return discrete_or_not<WithDerivedPolicy>(std::move(parts));
 }
 
 }  // namespace calf::systems

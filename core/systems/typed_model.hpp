@@ -12,6 +12,8 @@ class TypedModel {
 
   /// Gives L and the drawing the scenario's target. The lab calls this before they are used.
   virtual void aim_at(In target) = 0;
+  /// Centres a derived L on the error at which the derived policy rests.
+  virtual void rest_at(In /*error*/) {}
   /// Sets the present instant, for all that is not told a time: the installed interfaces, and the
   /// checks below. It is 0 at first.
   virtual void set_time(double time) = 0;

@@ -84,6 +84,7 @@ double PlanningTask::state_cost(In state) const {
   cost = std::max(0.0, cost - unavoidable_cost_);
   Vector error(states_);
   task_.error(state, error);
+  add_scaled(error, -1, scales_.origin);
   for (std::size_t i = 0; i < states_; ++i) cost += added_weights_[i] * square(error[i]);
   return cost;
 }
@@ -99,6 +100,7 @@ double PlanningTask::expand_state_cost(In state, Out gradient, Out hessian) cons
   }
   Vector error(states_);
   task_.error(state, error);
+  add_scaled(error, -1, scales_.origin);
   for (std::size_t i = 0; i < states_; ++i) {
     if (added_weights_[i] == 0) continue;
     const In direction = task_.error_matrix().subspan(i * states_, states_);

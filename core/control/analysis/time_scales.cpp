@@ -32,7 +32,9 @@ TimeScales::TimeScales(const Task& task, const Scales& scales,
 void TimeScales::measure() {
   unstable_rate_ = 0;
   double fastest = 0;
-  for (const In state : {task_.target(), task_.start()}) {
+  Vector target(task_.target());
+  add_scaled(target, 1, scales_.origin);
+  for (const In state : {In(target), task_.start()}) {
     const Modes modes =
         modes_at(task_.model(), scales_, state, terminal_controller_.holding_action());
     fastest = std::max(fastest, modes.fastest);
@@ -85,9 +87,10 @@ int TimeScales::find_horizon() {
   double longest = 0;
   double mean = 0;
   for (std::size_t axis = 0; axis < scales_.unit.size(); ++axis) {
+    if (scales_.is_ignored[axis]) continue;
     const auto samples = static_cast<double>(samples_to_mend(axis));
     longest = std::max(longest, samples);
-    mean += samples / static_cast<double>(scales_.unit.size());
+    mean += samples / static_cast<double>(scales_.unit.size() - scales_.is_ignored.count());
   }
   is_measured_ = longest > 0;
   if (!is_measured_) longest = mean = task_.duration() / task_.sampling_time() / 5;

@@ -85,6 +85,7 @@ class ActuatedTask final : public Task, public TaskDetails {
   std::span<const Actuator> actuators() const override { return {}; }  ///< They are states here.
   std::span<const ActionRate> action_rates() const override { return {}; }  ///< Likewise.
   const Formulation* formulation() const override { return formulation_of(plain_); }
+  std::span<const FreeState> free_states() const override { return free_states_of(plain_); }
   double most_zone_cost(std::span<const Interval> box) const override {
     return dynamic_cast<const TaskDetails&>(plain_).most_zone_cost(box.first(n_));
   }

@@ -3,7 +3,6 @@
 namespace calf {
 namespace {
 
-constexpr double kTolerancesInUnit = 20;
 constexpr double kLeastWeightShare = 1e-3;
 
 /// How far the error can go along `direction`, both ways, and still have arrived. Infinite if the
@@ -42,9 +41,9 @@ void fill_gaps(Out tolerance, const Task& task) {
   }
   for (std::size_t i = 0; i < tolerance.size(); ++i) {
     const Limit& limit = task.limits()[i];
-    for (const double size :
-         {std::sqrt(largest_cost / weights[i]), (limit.high - limit.low) / kTolerancesInUnit,
-          std::abs(task.start()[i] - task.target()[i]), 1.0}) {
+    for (const double size : {std::sqrt(largest_cost / weights[i]),
+                              (limit.high - limit.low) / Scales::kTolerancesInUnit,
+                              std::abs(task.start()[i] - task.target()[i]), 1.0}) {
       if (tolerance[i] == kInfinity && finite_positive(size)) tolerance[i] = size;
     }
   }
@@ -55,7 +54,7 @@ void fill_gaps(Out tolerance, const Task& task) {
 Scales::Scales(const Task& task) {
   const Model& model = task.model();
   const std::size_t n = model.state_size();
-  tolerance = state_tolerance = unit = weights = Vector(n);
+  origin = tolerance = state_tolerance = unit = weights = Vector(n);
   for (std::size_t i = 0; i < n; ++i) {
     Vector direction(n);
     direction[i] = 1;
@@ -71,6 +70,12 @@ Scales::Scales(const Task& task) {
   }
   fill_gaps(tolerance, task);
   fill_gaps(state_tolerance, task);
+  for (const FreeState& state : free_states_of(task)) {
+    is_free[state.index] = true;
+    is_ignored[state.index] = state.is_ignored;
+    origin[state.index] = state.rest;
+    tolerance[state.index] = state_tolerance[state.index] = state.size;
+  }
 
   double largest = 0;
   for (std::size_t i = 0; i < n; ++i) {
@@ -84,11 +89,13 @@ Scales::Scales(const Task& task) {
     const ActionVariable& action = model.info().actions[a];
     least = std::max(least, task.cost_weights()[n + a] * square((action.high - action.low) / 2));
   }
+  const auto counted = static_cast<double>(plain - is_ignored.count());
   for (std::size_t i = 0; i < n; ++i) {
+    if (is_ignored[i]) continue;
     weights[i] = std::max(task.cost_weights()[i], (least > 0 ? least : 1) / square(unit[i]));
     if (i >= plain) continue;
-    unit_cost += weights[i] * square(unit[i]) / static_cast<double>(plain);
-    tolerance_cost += weights[i] * square(tolerance[i]) / static_cast<double>(plain);
+    unit_cost += weights[i] * square(unit[i]) / counted;
+    tolerance_cost += weights[i] * square(tolerance[i]) / counted;
   }
 }
 

@@ -1,12 +1,25 @@
 #pragma once
 
+#include <bitset>
+
 #include "core/control/problem/motion.hpp"
 
 namespace calf {
 
 /// The sizes that a task sets for itself, so that nothing has to know its units.
 struct Scales {
+  static constexpr double kTolerancesInUnit = 20;
+
   explicit Scales(const Task& task);
+
+  /// An error as a number of tolerances, which is zero for an ignored state.
+  double in_tolerances(std::size_t i, double error) const {
+    return is_ignored[i] ? 0 : error / tolerance[i];
+  }
+
+  std::bitset<kMaxDimension> is_free;     ///< See FreeState.
+  std::bitset<kMaxDimension> is_ignored;  ///< Likewise. These have no weight below.
+  Vector origin;  ///< The error that is aimed at: zero, but for where free states rest.
 
   Vector tolerance;        ///< Of each error, with the others at zero.
   Vector state_tolerance;  ///< Likewise of each state.

@@ -34,6 +34,7 @@ class TaskWithModel final : public Task, public TaskDetails {
   std::span<const Actuator> actuators() const override { return details_.actuators(); }
   std::span<const ActionRate> action_rates() const override { return details_.action_rates(); }
   const Formulation* formulation() const override { return details_.formulation(); }
+  std::span<const FreeState> free_states() const override { return details_.free_states(); }
   double most_zone_cost(std::span<const Interval> box) const override {
     return details_.most_zone_cost(box);
   }

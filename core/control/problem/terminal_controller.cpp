@@ -40,7 +40,10 @@ bool TerminalController::linearize() {
   if (!equilibrium.is_found) return false;
   rest_ = equilibrium.error;
   can_stand_ = stands();
-  lqr_ = derive_lqr(task_, scales_, equilibrium);
+  // A derived policy has been tried on what it cannot control.
+  const bool is_derived = has_derived_policy(task_.model());
+  lqr_ = derive_lqr(task_, scales_, equilibrium,
+                    is_derived ? Reach::controllable_part : Reach::all_states);
   return true;
 }
 
@@ -57,7 +60,7 @@ void TerminalController::choose() {
     policy_ = Policy::hold;
     return;
   }
-  if (stays(Policy::nominal) && returns(Policy::nominal)) return;
+  if (stays(Policy::nominal) && returns(Policy::nominal) && !wastes_effort()) return;
   if (lqr_ && stays(Policy::lqr)) {
     policy_ = Policy::lqr;
   } else if (!contains(Policy::nominal)) {
@@ -65,10 +68,22 @@ void TerminalController::choose() {
   }
 }
 
+/// A nominal policy may share the load among spare actions in a dear way.
+bool TerminalController::wastes_effort() const {
+  constexpr double kNegligible = 0.01;
+  Vector action(holding_action_.size());
+  act(Policy::nominal, rest_, action);
+  const Vector state = beside_rest(0, 0);
+  const double least = task_.running_cost(state, holding_action_);
+  return lqr_ && action.size() > 1 &&
+         task_.running_cost(state, action) - least > kNegligible * least + scales_.tolerance_cost;
+}
+
 /// A target on a limit leaves a policy no room to overshoot, so the aim is a little inside.
 Vector TerminalController::aim_within_limits() const {
   Vector state(task_.target());
   for (std::size_t i = 0; i < state.size(); ++i) {
+    if (scales_.is_free[i]) state[i] += scales_.origin[i];
     const Limit& limit = task_.limits()[i];
     const double room =
         std::min(kRoomToLimit * scales_.state_tolerance[i], (limit.high - limit.low) / 2);
@@ -102,7 +117,7 @@ Vector TerminalController::beside_rest(std::size_t axis, double size) const {
 double TerminalController::tolerances_from_rest(In error) const {
   double most = 0;
   for (std::size_t i = 0; i < error.size(); ++i) {
-    most = std::max(most, std::abs(error[i] - rest_[i]) / scales_.tolerance[i]);
+    most = std::max(most, std::abs(scales_.in_tolerances(i, error[i] - rest_[i])));
   }
   return most;
 }
@@ -124,7 +139,9 @@ bool TerminalController::stands() const {
   for (std::size_t axis = 0; axis < n; ++axis) {
     const Vector state = beside_rest(axis, kNudge * scales_.tolerance[axis]);
     model.dynamics(In(state).first(n), holding_action_, rate);
-    if (norm(rate) != 0) return false;
+    for (std::size_t i = 0; i < n; ++i) {
+      if (rate[i] != 0 && !scales_.is_ignored[i]) return false;
+    }
   }
   return true;
 }

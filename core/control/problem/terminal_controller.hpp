@@ -67,6 +67,7 @@ class TerminalController {
   double tolerances_from_rest(In error) const;
   bool linearize();
   bool stands() const;
+  bool wastes_effort() const;
   bool stays(Policy policy) const;
   bool contains(Policy policy) const;
   bool returns(Policy policy) const;

@@ -19,7 +19,7 @@ Vector BackupPlanner::Homing::tolerances_off(In state) const {
   Vector off(state.size());
   task_.task().error(state, off);
   for (std::size_t i = 0; i < off.size(); ++i) {
-    off[i] = (off[i] - task_.terminal_controller().rest()[i]) / task_.scales().tolerance[i];
+    off[i] = task_.scales().in_tolerances(i, off[i] - task_.terminal_controller().rest()[i]);
   }
   return off;
 }
@@ -34,6 +34,7 @@ void BackupPlanner::Homing::add_expansion(In state, double weight, Out gradient,
   const Vector off = tolerances_off(state);
   const std::size_t n = off.size();
   for (std::size_t i = 0; i < n; ++i) {
+    if (task_.scales().is_ignored[i]) continue;
     const In direction = task_.task().error_matrix().subspan(i * n, n);
     const double tolerance = task_.scales().tolerance[i];
     add_scaled(gradient, 2 * weight * off[i] / tolerance, direction);

@@ -8,10 +8,10 @@ constexpr double kLeastRadius = 1e-6;  // In tolerances.
 constexpr double kStill = 1e-12;       // Likewise, for a sample.
 constexpr double kSettledShare = 0.02;
 
-double tolerances_between(In a, In b, In tolerance) {
+double tolerances_between(In a, In b, const Scales& scales) {
   double most = 0;
   for (std::size_t i = 0; i < a.size(); ++i) {
-    most = std::max(most, std::abs(a[i] - b[i]) / tolerance[i]);
+    most = std::max(most, std::abs(scales.in_tolerances(i, a[i] - b[i])));
   }
   return most;
 }
@@ -49,6 +49,7 @@ void SampledSet::survey() {
   exists_ = false;
   find_center();
   for (std::size_t axis = 0; axis < center_.size(); ++axis) {
+    if (scales_.is_ignored[axis]) continue;
     for (double share = 0.99 / kSpare; inverse_radii_[axis] == 0; share /= 2) {
       if (share < kLeastRadius) return;
       const double radius = share * scales_.tolerance[axis];
@@ -69,7 +70,7 @@ void SampledSet::find_center() {
   const bool rests = terminal_controller_.run(
       terminal_controller_.policy(), terminal_controller_.beside_rest(0, 0),
       [&](std::int64_t sample, In error) {
-        const double moved = tolerances_between(error, center_, scales_.tolerance);
+        const double moved = tolerances_between(error, center_, scales_);
         center_ = Vector(error);
         task_.state_at(error, center_state_);
         terminal_controller_.act(terminal_controller_.policy(), error, action);
@@ -101,7 +102,7 @@ std::optional<double> SampledSet::probe(std::size_t axis, double size) const {
   double peak = 0;
   for (std::int64_t sample = 0; sample < terminal_controller_.patience(); ++sample) {
     if (!roomy || !task_.model().arrived(stretched_from(center_, error))) return std::nullopt;
-    const double distance = tolerances_between(error, center_, scales_.tolerance);
+    const double distance = tolerances_between(error, center_, scales_);
     peak = std::max(peak, distance);
     if (distance <= kSettledShare * peak) return cost;
 
@@ -112,7 +113,7 @@ std::optional<double> SampledSet::probe(std::size_t axis, double size) const {
         std::max(0.0, motion_.advance(state, action, seconds, {}, watch) - resting_rate_ * seconds);
     cost += extra;
     task_.error(state, error);
-    if (tolerances_between(error, before, scales_.tolerance) <= kStill) break;
+    if (tolerances_between(error, before, scales_) <= kStill) break;
   }
   return cost + extra * task_.duration() / seconds;
 }

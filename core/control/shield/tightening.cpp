@@ -98,6 +98,7 @@ double Tightening::cost(const Promise& promise, double plan_cost, double seconds
 std::int64_t Tightening::samples() const {
   double most = 0;
   for (std::size_t i = 0; i < margins_.size(); ++i) {
+    if (task_.scales().is_ignored[i]) continue;
     most = std::max(most, margins_[i] / task_.scales().state_tolerance[i]);
   }
   // Making up a small distance from rest takes a time that goes with its square root.

@@ -7,7 +7,7 @@ namespace calf::agents {
 
 /// Algorithm 3. It never reads L. It acts only if some weights put the critic below its last
 /// accepted value. Otherwise the nominal policy acts, and the cost piles up for the next fit.
-class CalfFallback : public LearningAgent, public Certified, public ErrorUnits {
+class CalfFallback : public LearningAgent, public Certified, public ErrorUnits, public ErrorOrigin {
  public:
   static constexpr auto kName = "calf-fallback";
   static constexpr auto kDescription =
@@ -19,6 +19,7 @@ class CalfFallback : public LearningAgent, public Certified, public ErrorUnits {
   double critic(In state) const override { return constraints_.critic(state); }
   Certificate certificate() const override { return system_.certificate(); }
   In error_units() const override { return system_.certificate_units(); }
+  In error_origin() const override { return system_.scales().origin; }
 
   void renew_certificate(In state, Renewal /*reason*/) override {
     constraints_.renew(state);

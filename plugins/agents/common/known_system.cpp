@@ -9,6 +9,15 @@ namespace {
 
 constexpr double kDecayShare = 0.1;  // Of the horizon. It is about a second for the paper's robot.
 constexpr double kUsualCoreRadius = 0.04;  // Four fifths of a tolerance.
+constexpr double kIgnoredUnit = 1e100;     // Any error is nothing in it, and it can still be saved.
+
+Vector without_ignored(In units, const Scales& scales) {
+  Vector kept(units);
+  for (std::size_t i = 0; i < kept.size(); ++i) {
+    if (scales.is_ignored[i]) kept[i] = kIgnoredUnit;
+  }
+  return kept;
+}
 
 double order_of(double size) {
   return std::pow(10.0, std::round(std::log10(size)));
@@ -44,6 +53,7 @@ KnownSystem::KnownSystem(const Task& task, const Options& options)
   } else {
     certificate_.core_radius = kUsualCoreRadius;
   }
+  certificate_units_ = without_ignored(certificate_units_, scales());
 }
 
 /// The mean over errors of one unit.
@@ -54,18 +64,19 @@ double KnownSystem::typical_lyapunov() const {
     error[i] = 1;
     sum += lyapunov(error);
   }
-  return finite_positive(sum) ? sum / static_cast<double>(states()) : 1;
+  return finite_positive(sum) ? sum / static_cast<double>(states() - scales().is_ignored.count())
+                              : 1;
 }
 
 void KnownSystem::use_error_units(In units) {
-  error_units_ = Vector(units);
+  error_units_ = without_ignored(units, scales());
   error_frame_.assign(task().error_matrix().begin(), task().error_matrix().end());
   error_axes_.clear();
   for (std::size_t i = 0; i < states(); ++i) {
-    scale(row(error_frame_, i, states()), 1 / units[i]);
+    scale(row(error_frame_, i, states()), 1 / error_units_[i]);
     Vector one(states());
     one[i] = 1;
-    add_scaled(error_axes_.emplace_back(state_at(one)), -1, task().target());
+    add_scaled(error_axes_.emplace_back(state_at(one)), -1, state_at(Vector(states())));
   }
 }
 
@@ -95,6 +106,7 @@ void KnownSystem::begin_journey(In state) {
   if (!time_scales().is_unstable_or_oscillatory()) return;
   terminal_controller().run(Policy::nominal, Vector(state), [&](std::int64_t sample, In error) {
     Vector scaled(error);
+    add_scaled(scaled, -1, scales().origin);
     for (std::size_t i = 0; i < states(); ++i) scaled[i] /= certificate_units_[i];
     swing_ = std::max(swing_, norm(scaled));
     return sample < horizon;
@@ -104,22 +116,28 @@ void KnownSystem::begin_journey(In state) {
 Vector KnownSystem::error(In state) const {
   Vector error(states());
   task().error(state, error);
+  add_scaled(error, -1, scales().origin);
   for (std::size_t i = 0; i < states(); ++i) error[i] /= error_units_[i];
   return error;
 }
 
+/// An ignored state is put where it starts.
+Vector KnownSystem::plain_error(In error) const {
+  Vector plain = scales().origin;
+  for (std::size_t i = 0; i < states(); ++i) {
+    if (!scales().is_ignored[i]) plain[i] += error[i] * error_units_[i];
+  }
+  return plain;
+}
+
 Vector KnownSystem::state_at(In error) const {
-  Vector plain(error);
-  for (std::size_t i = 0; i < states(); ++i) plain[i] *= error_units_[i];
   Vector state(states());
-  task().state_at(plain, state);
+  task().state_at(plain_error(error), state);
   return state;
 }
 
 double KnownSystem::lyapunov(In error) const {
-  Vector plain(error);
-  for (std::size_t i = 0; i < states(); ++i) plain[i] *= error_units_[i];
-  return lyapunov_->lyapunov(plain);
+  return lyapunov_->lyapunov(plain_error(error));
 }
 
 double KnownSystem::length_of(In error) const {
@@ -134,6 +152,7 @@ double KnownSystem::length_of(In error) const {
 double KnownSystem::distance(In state) const {
   Vector error(states());
   task().error(state, error);
+  add_scaled(error, -1, scales().origin);
   for (std::size_t i = 0; i < states(); ++i) error[i] /= certificate_units_[i];
   return norm(error);
 }

@@ -16,8 +16,9 @@ enum Stream : std::uint64_t {
   noise_stream
 };
 
-/// What an agent knows of its task, in the terms of the method. Its errors are divided by their
-/// units, so that a critic and a network see numbers near 1 on any system.
+/// What an agent knows of its task, in the terms of the method. Its errors are measured from the
+/// rest and divided by their units, so that a critic and a network see numbers near 1 on any
+/// system.
 class KnownSystem : public PlanningTask {
  public:
   /// Throws Refusal if the agent needs a Lyapunov function and the model has none.
@@ -66,6 +67,7 @@ class KnownSystem : public PlanningTask {
 
  private:
   void use_error_units(In units);
+  Vector plain_error(In error) const;
   double typical_lyapunov() const;
 
   const Options& options_;

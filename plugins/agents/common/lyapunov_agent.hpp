@@ -6,13 +6,17 @@
 namespace calf::agents {
 
 /// What Algorithms 1 and 2 have in common: the certificate C1 to C4, and the actor's line.
-class LyapunovAgent : public LearningAgent, public Certified, public ErrorUnits {
+class LyapunovAgent : public LearningAgent,
+                      public Certified,
+                      public ErrorUnits,
+                      public ErrorOrigin {
  public:
   using LearningAgent::LearningAgent;
 
   double critic(In state) const override { return constraints_.critic(state); }
   Certificate certificate() const override { return system_.certificate(); }
   In error_units() const override { return system_.certificate_units(); }
+  In error_origin() const override { return system_.scales().origin; }
 
   void renew_certificate(In state, Renewal reason) override {
     if (reason == Renewal::violation && !is_settling())
