@@ -47,6 +47,7 @@ Equations::Equations(const System& system, In parameters, const SystemNumbers& n
   lyapunov = program(system.lyapunov, kVarying & ~kAction);
   trail = program(system.trail, kVarying & ~kAction);
   shapes = program(drawn, kVarying & ~kAction);
+  matrix = program(system.unknowns.matrix, kVarying & ~kTarget);
   target = program(system.target, kTime);
   outputs = program(system.readings(), kVarying);
   cost = program(system.cost, kVarying);

@@ -16,6 +16,7 @@ struct Equations {
   Program rates;
   Program rates_and_slopes;  ///< f, ∂f/∂x and ∂f/∂u.
   Program next;
+  Program matrix;  ///< Of the unknowns.
 
   // Of the state, the target and the time.
   Program nominal;

@@ -51,8 +51,19 @@ std::string cause_and_remedy(const Definition& definition, In values) {
 
 }  // namespace
 
+std::string state_words(const System& system, In inputs, std::optional<double> time) {
+  std::vector<std::string> words;
+  words.reserve(system.states.size() + 1);
+  for (const StateVariable& variable : system.states) {
+    words.push_back(variable.name + " = " + number_text(inputs[words.size()], 4));
+  }
+  if (time) words.push_back("t = " + number_text(*time, 6));
+  return joined(words);
+}
+
 void require_finite_terms(const System& system, const Terms& results, In inputs,
-                          const expressions::Tables& tables) {
+                          const expressions::Tables& tables,
+                          const std::function<void()>& check_matrix) {
   const Numbers values = system.graph.values(inputs, tables);
   Terms sources;
   for (const Term result : results) {
@@ -63,6 +74,8 @@ void require_finite_terms(const System& system, const Terms& results, In inputs,
     if (std::ranges::count(sources, source) == 0) sources.push_back(source);
   }
   if (sources.empty()) return;
+  if (sources[0] >= system.unknowns.first_term && sources[0] < system.unknowns.end_term)
+    check_matrix();
 
   const auto written_of = [&](Term term) -> const Written& {
     return system.written[system.origins[term].expression];
@@ -70,19 +83,13 @@ void require_finite_terms(const System& system, const Terms& results, In inputs,
   const auto quoted = [&](Term term) {
     return in_quotes(system.origins[term].span.in(written_of(term).text));
   };
-  std::vector<std::string> state;
-  state.reserve(system.states.size());
-  for (const StateVariable& variable : system.states) {
-    state.push_back(variable.name + " = " + number_text(inputs[state.size()], 4));
-  }
-  if (system.uses(sources, kTime)) {
-    state.push_back("t = " + number_text(inputs[system.time_input()], 6));
-  }
+  const std::optional<double> time =
+      system.uses(sources, kTime) ? std::optional(inputs[system.time_input()]) : std::nullopt;
   const Term first = sources[0];
   const Written& written = written_of(first);
   std::string message = expressions::place_in(written.text, system.origins[first].span) + ": " +
-                        quoted(first) + " is not finite at " + joined(state) + ": " +
-                        cause_and_remedy(system.graph[first], values);
+                        quoted(first) + " is not finite at " + state_words(system, inputs, time) +
+                        ": " + cause_and_remedy(system.graph[first], values);
   for (const Term other : std::span(sources).subspan(1)) {
     message += ". Nor is " + quoted(other) + " in " + written_of(other).key;
   }

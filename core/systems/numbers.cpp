@@ -1,5 +1,6 @@
 #include "core/systems/numbers.hpp"
 
+#include "core/control/obstacles/convex.hpp"
 #include "core/text/number_text.hpp"
 #include "core/yaml/input_caps.hpp"
 
@@ -8,6 +9,15 @@ namespace {
 
 constexpr Range kFinite{.low_excluded = true, .high_excluded = true};
 constexpr Range kNotNegative{.low = 0, .high_excluded = true};
+
+/// With its corners anticlockwise.
+bool is_convex(const Outline& outline) {
+  try {
+    return !Convex(outline).corners().empty();
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+}
 
 class Evaluation {
  public:
@@ -48,6 +58,9 @@ class Evaluation {
       all.actuators.push_back({.delay = time("delay", system_.actuators[2 * a]),
                                .lag = time("lag", system_.actuators[2 * a + 1])});
     }
+    all.body = body();
+    all.clearance = checked("clearance", {system_.body.clearance}, kNotNegative,
+                            "a finite number, 0 or more")[0];
     all.sampling_time = seconds("sampling_time", system_.sampling_time, caps::kShortestSample,
                                 caps::kLongestSample);
     all.duration = seconds("duration", system_.duration, caps::kShortestSample, caps::kDuration);
@@ -125,6 +138,23 @@ class Evaluation {
             moves(terms.high) || values_[terms.high] < kInfinity,
             checked(key("tolerance"), {terms.tolerance}, kPositive, "a number above 0")[0],
             checked(key("weights"), {terms.weight}, kNotNegative, "a finite number, 0 or more")[0]};
+  }
+
+  /// Its corners may be written either way round.
+  Outline body() {
+    const Numbers xy = checked("body.polygon", system_.body.corners, kFinite, "finite numbers");
+    Outline body{{},
+                 checked("body.radius", {system_.body.radius}, kNotNegative,
+                         "a finite number, 0 or more")[0]};
+    for (std::size_t i = 0; i < xy.size(); i += 2) body.corners.push_back({xy[i], xy[i + 1]});
+    if (problems_.count() > 0 || is_convex(body)) return body;
+    std::ranges::reverse(body.corners);
+    if (!is_convex(body)) {
+      refuse("body.polygon",
+             "it is not convex; write the corners in order around it, and leave out those of any "
+             "dent");
+    }
+    return body;
   }
 
   double seconds(const std::string& key, const Terms& terms, double least, double most) {

@@ -11,6 +11,8 @@ namespace calf::systems {
 struct SystemNumbers {
   ModelInfo info;  ///< Still without its integration step.
   expressions::Tables tables;
+  Outline body;
+  double clearance = 0;
   Numbers tolerance;
   std::vector<Output> outputs;
   std::vector<ActionRate> action_rates;

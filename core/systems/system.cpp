@@ -17,11 +17,18 @@ Terms System::readings() const {
   return terms;
 }
 
-bool System::uses(const Terms& terms, Inputs inputs) const {
-  return std::ranges::any_of(graph.needed_for(terms), [&](Term term) {
-    return graph[term].operation == expressions::Operation::input &&
-           (kind_of(graph[term].input) & inputs) != 0;
-  });
+Inputs System::inputs_of(const Terms& terms) const {
+  Inputs inputs = 0;
+  for (const Term term : graph.needed_for(terms)) {
+    if (graph[term].operation == expressions::Operation::input)
+      inputs |= kind_of(graph[term].input);
+  }
+  return inputs;
+}
+
+std::optional<std::size_t> System::state_with(Role role) const {
+  const auto found = std::ranges::find(states, role, &StateVariable::role);
+  return found == states.end() ? std::nullopt : std::optional<std::size_t>(found - states.begin());
 }
 
 }  // namespace calf::systems

@@ -75,9 +75,26 @@ struct RateTerms {
   std::optional<Term> initial{};
 };
 
+/// What the `equations` are solved for. The terms of these names are the solution.
+struct Unknowns {
+  std::vector<std::string> names;
+  Terms matrix;               ///< Their factors, equation after equation.
+  std::vector<Place> places;  ///< Of each equation.
+  Term first_term = 0;        ///< The elimination is from here to `end_term`.
+  Term end_term = 0;
+};
+
+/// What is kept clear of obstacles. It depends on the parameters alone, and is a point by default.
+struct Body {
+  Terms corners{Graph::kZero, Graph::kZero};  ///< x and y of each.
+  Term radius = Graph::kZero;
+  Term clearance = Graph::kZero;
+};
+
 struct System {
   std::string description;
   std::vector<Parameter> parameters;
+  std::vector<Parameter> obstacles;  ///< Further parameters, which no expression sees.
   std::vector<StateVariable> states;
   std::vector<ActionVariable> actions;  ///< Without their limits, which are among the terms.
 
@@ -89,6 +106,10 @@ struct System {
   std::map<std::string, Place> places;  ///< Of the keys, dotted. That of "" is the file.
   std::vector<Problem> warnings;
 
+  Unknowns unknowns;
+  Body body;
+
+  std::string motion_key = "rates";
   bool is_discrete = false;
   bool has_equations = true;  ///< Without them, its rates are zero.
   Terms motion;               ///< The rates, or the next state.
@@ -120,12 +141,14 @@ struct System {
   std::size_t first_parameter() const { return time_input() + 1; }
 
   Inputs kind_of(std::size_t input) const;
+  std::optional<std::size_t> state_with(Role role) const;
 
   /// The value, the target and the two limits of each output in turn.
   Terms readings() const;
 
-  /// Whether any of the terms depends on any of those inputs.
-  bool uses(const Terms& terms, Inputs inputs) const;
+  /// All that the terms depend on.
+  Inputs inputs_of(const Terms& terms) const;
+  bool uses(const Terms& terms, Inputs any) const { return (inputs_of(terms) & any) != 0; }
 
   /// Where a key is written, or else the file as a whole.
   const Place& place_of(const std::string& key) const {

@@ -15,6 +15,7 @@ struct Parts {
   SystemTask task;
   ModelInfo info;
   std::size_t fastest_state;
+  std::vector<Outline> obstacles;
 };
 
 Vector sum_of(In error, In target) {
@@ -33,12 +34,14 @@ class Dynamics : public Base,
                  public TypedModel,
                  public SystemTask,
                  public TimeVarying,
+                 public Obstructed,
                  public Enclosable {
  public:
   explicit Dynamics(Parts parts)
       : Base(std::move(parts.info)),
         SystemTask(std::move(parts.task)),
         fastest_state_(parts.fastest_state),
+        obstacles_(std::move(parts.obstacles)),
         target_(this->info().default_target) {}
 
   void dynamics(In state, In action, Out rate) const override {
@@ -72,6 +75,10 @@ class Dynamics : public Base,
   std::size_t fastest_state() const override { return fastest_state_; }
 
   std::vector<Actuator> default_actuators() const override { return numbers().actuators; }
+
+  std::span<const Outline> obstacles() const override { return obstacles_; }
+  Outline body() const override { return numbers().body; }
+  double clearance() const override { return numbers().clearance; }
 
   std::size_t work_of_rates() const override { return equations().rates.work(); }
   In state_tolerances() const override { return numbers().tolerance; }
@@ -116,6 +123,7 @@ class Dynamics : public Base,
   }
 
   std::size_t fastest_state_;
+  std::vector<Outline> obstacles_;
   bool varies_with_time_ = system().uses(system().motion, kTime);
   Numbers target_;
   double time_ = 0;
@@ -182,6 +190,10 @@ class WithDrawing : public Base, public Drawing {
   }
   void draw_surroundings(Canvas& canvas, In target) const override {
     draw(canvas, target, target, false);
+    for (const Outline& obstacle : this->obstacles()) {
+      obstacle.radius > 0 ? canvas.circle(obstacle.corners[0], obstacle.radius, Ink::obstacle)
+                          : canvas.polygon(obstacle.corners, Ink::obstacle);
+    }
   }
 
  private:
@@ -207,14 +219,15 @@ std::unique_ptr<Model> discrete_or_not(Parts parts) {
 
 }  // namespace
 
-std::unique_ptr<Model> make_system_model(const System& system, Numbers parameters) {
+std::unique_ptr<Model> make_system_model(const System& system, Numbers parameters,
+                                         std::vector<Outline> obstacles) {
   SystemTask task(system, std::move(parameters));
   const IntegrationStep step = system.is_discrete
                                    ? IntegrationStep{task.numbers().sampling_time}
                                    : integration_step(task.equations(), task.numbers());
   ModelInfo info = task.numbers().info;
   info.integration_step = step.seconds;
-  Parts parts{std::move(task), std::move(info), step.fastest_state};
+  Parts parts{std::move(task), std::move(info), step.fastest_state, std::move(obstacles)};
   if (!system.lyapunov.empty()) return discrete_or_not<WithLyapunov>(std::move(parts));
   if (!system.nominal.empty()) return discrete_or_not<WithPolicy>(std::move(parts));
   return discrete_or_not<WithDerivedPolicy>(std::move(parts));

@@ -1,18 +1,30 @@
 #include "core/systems/system_plugin.hpp"
 
 #include "core/systems/file_names.hpp"
+#include "core/systems/obstacles.hpp"
 #include "core/systems/reading/system_reader.hpp"
 #include "core/systems/system_model.hpp"
 
 namespace calf {
 namespace {
 
-Numbers values_in(const Settings& settings, const systems::System& system) {
+std::unique_ptr<Model> model_of(const systems::System& system, const Settings& settings) {
   Numbers values;
   for (const Parameter& parameter : system.parameters) {
     values.push_back(settings.real(parameter.name));
   }
-  return values;
+  std::vector<Outline> obstacles;
+  for (const Parameter& parameter : system.obstacles) {
+    std::ranges::move(systems::outlines_of(parameter.name, settings.rows(parameter.name)),
+                      std::back_inserter(obstacles));
+  }
+  return systems::make_system_model(system, std::move(values), std::move(obstacles));
+}
+
+std::vector<Parameter> parameters_of(const systems::System& system) {
+  std::vector<Parameter> all = system.parameters;
+  all.insert(all.end(), system.obstacles.begin(), system.obstacles.end());
+  return all;
 }
 
 }  // namespace
@@ -22,7 +34,7 @@ SystemPlugin::SystemPlugin(std::string bytes, const std::filesystem::path& sourc
   try {
     system_ = std::make_unique<systems::System>(systems::read_system(bytes_, source.string()));
     // Some faults show only once the numbers are worked out.
-    systems::make_system_model(*system_, values_in(Settings(system_->parameters), *system_));
+    model_of(*system_, Settings(parameters_of(*system_)));
   } catch (const expressions::TooLarge& error) {
     throw InputError({{source.string(), 0, "", error.what()}});
   }
@@ -33,12 +45,12 @@ SystemPlugin::~SystemPlugin() = default;
 PluginInfo SystemPlugin::info() const {
   const std::string& given = system_->description;
   return {name_, given.empty() ? "A system that is given by its equations." : given,
-          system_->parameters};
+          parameters_of(*system_)};
 }
 
 std::unique_ptr<Model> SystemPlugin::make_model(const Settings& settings) const {
   try {
-    return systems::make_system_model(*system_, values_in(settings, *system_));
+    return model_of(*system_, settings);
   } catch (const InputError& error) {
     throw Refusal("", "with these parameters, " + error.problems().front().text());
   }
@@ -53,7 +65,7 @@ const Place& SystemPlugin::place_of(const std::string& key) const {
 }
 
 const Place& SystemPlugin::place_of_motion() const {
-  return place_of(system_->is_discrete ? "next" : "rates");
+  return place_of(system_->motion_key);
 }
 
 }  // namespace calf

@@ -19,14 +19,16 @@ SystemTask::SystemTask(const System& system, Numbers parameters)
     : system_(system),
       parameters_(std::move(parameters)),
       numbers_(numbers_of(system, parameters_)),
-      equations_(system, parameters_, numbers_) {}
+      equations_(system, parameters_, numbers_) {
+  singularity().check_start(numbers_.info);
+}
 
 void SystemTask::blame(const Terms& results, const Instant& at) const {
   Numbers inputs;
   for (const In part : {at.state, at.action, at.target, In(&at.time, 1), In(parameters_)}) {
     inputs.insert(inputs.end(), part.begin(), part.end());
   }
-  require_finite_terms(system_, results, inputs, numbers_.tables);
+  require_finite_terms(system_, results, inputs, numbers_.tables, [&] { singularity().check(at); });
 }
 
 void SystemTask::target_at(double time, Out target) const {

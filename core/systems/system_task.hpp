@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/systems/equations.hpp"
+#include "core/systems/singularity.hpp"
 
 namespace calf::systems {
 
@@ -13,6 +13,7 @@ class SystemTask : public TypedTask {
   const System& system() const { return system_; }
   const SystemNumbers& numbers() const { return numbers_; }
   const Equations& equations() const { return equations_; }
+  Singularity singularity() const { return {system_, equations_.matrix}; }
 
   /// Throws std::runtime_error, with the part of the expression, if a result is not finite there.
   void blame(const Terms& results, const Instant& at) const;

@@ -119,7 +119,7 @@ Terms Graph::absorb(const Graph& other, const Terms& inputs) {
     if (term.operation == Operation::constant) {
       copies.push_back(constant(term.value));
     } else if (term.operation == Operation::input) {
-      copies.push_back(inputs[term.input]);
+      copies.push_back(term.input < inputs.size() ? inputs[term.input] : kZero);
     } else {
       copies.push_back(apply(term.operation, copies[a], copies[b], copies[c]));
     }
@@ -147,7 +147,8 @@ Numbers Graph::values(In inputs, const Tables& tables) const {
   for (const Definition& term : terms_) {
     const auto [a, b, c] = term.operands;
     if (term.used_operands().empty()) {
-      all.push_back(term.operation == Operation::input ? inputs[term.input] : term.value);
+      const bool is_given = term.operation == Operation::input && term.input < inputs.size();
+      all.push_back(is_given ? inputs[term.input] : term.value);
     } else {
       all.push_back(result_of(term.operation, all[a], all[b], all[c], tables));
     }

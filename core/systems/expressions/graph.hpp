@@ -47,6 +47,7 @@ class Graph {
   Term apply(Operation operation, Term a, Term b = kZero, Term c = kZero);
 
   /// Copies all of `other`, with `inputs` in the place of its own. Gives each term's copy.
+  /// Here and in `values`, any further inputs are 0.
   Terms absorb(const Graph& other, const Terms& inputs);
 
   std::size_t size() const { return terms_.size(); }

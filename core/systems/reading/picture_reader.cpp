@@ -5,6 +5,19 @@ namespace {
 
 using enum expressions::Operation;
 
+/// Turns the points about the origin, anticlockwise, and then moves the origin.
+void move(Graph& graph, Terms& numbers, Term angle, const Terms& origin) {
+  const auto times = [&](expressions::Operation function, Term length) {
+    return graph.apply(multiply, graph.apply(function, angle), length);
+  };
+  for (std::size_t i = 0; i < numbers.size(); i += 2) {
+    const Term x = graph.apply(subtract, times(cos, numbers[i]), times(sin, numbers[i + 1]));
+    const Term y = graph.apply(add, times(sin, numbers[i]), times(cos, numbers[i + 1]));
+    numbers[i] = graph.apply(add, origin[0], x);
+    numbers[i + 1] = graph.apply(add, origin[1], y);
+  }
+}
+
 class PictureReader {
  public:
   PictureReader(Scope& scope, System& system) : scope_(scope), system_(system) {}
@@ -62,22 +75,12 @@ class PictureReader {
     return numbers;
   }
 
-  /// Turns the points about the origin, anticlockwise, and then moves the origin.
   void place(Terms& numbers, const Node& map) {
     const Node* turn = map.find("turn");
     const Node* at = map.find("at");
     const Term angle = turn ? number(*turn, "drawing.turn") : Graph::kZero;
     const Terms origin = at ? point(*at, "drawing.at") : Terms(2, Graph::kZero);
-    Graph& graph = scope_.graph();
-    const auto times = [&](expressions::Operation function, Term length) {
-      return graph.apply(multiply, graph.apply(function, angle), length);
-    };
-    for (std::size_t i = 0; i < numbers.size(); i += 2) {
-      const Term x = graph.apply(subtract, times(cos, numbers[i]), times(sin, numbers[i + 1]));
-      const Term y = graph.apply(add, times(sin, numbers[i]), times(cos, numbers[i + 1]));
-      numbers[i] = graph.apply(add, origin[0], x);
-      numbers[i + 1] = graph.apply(add, origin[1], y);
-    }
+    move(scope_.graph(), numbers, angle, origin);
   }
 
   Ink ink_in(const Node& map) {
@@ -128,6 +131,22 @@ class PictureReader {
 
 void read_picture(const Node& drawing, Scope& scope, System& system) {
   PictureReader(scope, system).read(drawing);
+}
+
+void picture_body(System& system) {
+  const auto state = [&](Role role) {
+    const std::optional<std::size_t> index = system.state_with(role);
+    return index ? system.graph.input(*index) : Graph::kZero;
+  };
+  system.trail = {state(Role::x), state(Role::y)};
+  Terms corners = system.body.corners;
+  move(system.graph, corners, state(Role::heading), system.trail);
+  system.shapes.push_back(
+      {corners.size() > 4 ? Shape::Kind::polygon : Shape::Kind::line, Ink::body, true, corners});
+  for (std::size_t i = 0; system.body.radius != Graph::kZero && i < corners.size(); i += 2) {
+    system.shapes.push_back(
+        {Shape::Kind::circle, Ink::body, true, {corners[i], corners[i + 1], system.body.radius}});
+  }
 }
 
 }  // namespace calf::systems

@@ -1,5 +1,6 @@
 #include "core/systems/reading/scope.hpp"
 
+#include <numeric>
 #include <set>
 
 #include "core/text/typed_number.hpp"
@@ -146,6 +147,34 @@ Meaning Scope::read(const Node& node, const std::string& key, Inputs allowed,
                        expressions::place_in(node.text, mistake.span) + ": " + mistake.what());
   }
   return meaning;
+}
+
+void Scope::credit_new_terms(const Node& source, const std::string& key) {
+  if (system_.origins.size() == graph().size()) return;
+  system_.origins.resize(graph().size(), {system_.written.size(), {0, source.text.size()}});
+  system_.written.push_back({key, source.text, source.place});
+}
+
+Terms Scope::substituted(const Terms& inputs, const Terms& values, std::size_t count) {
+  Terms copies(count);
+  std::iota(copies.begin(), copies.end(), 0);
+  for (std::size_t i = 0; i < inputs.size(); ++i) copies[inputs[i]] = values[i];
+  system_.origins.resize(graph().size());
+  for (Term term = 0; term < count; ++term) {
+    const auto [a, b, c] = graph()[term].operands;
+    if (copies[a] == a && copies[b] == b && copies[c] == c) continue;
+    copies[term] = graph().apply(graph()[term].operation, copies[a], copies[b], copies[c]);
+    system_.origins.resize(graph().size(), Origin(system_.origins[term]));
+  }
+  return copies;
+}
+
+void Scope::redefine(const Terms& copies) {
+  for (Name& name : names_) {
+    if (!name.meaning || copies[name.meaning->term] == name.meaning->term) continue;
+    name.meaning->term = copies[name.meaning->term];
+    name.meaning->inputs |= system_.inputs_of({name.meaning->term});
+  }
 }
 
 void Scope::warn(const Node& node, const std::string& key, const expressions::Doubt& doubt) {

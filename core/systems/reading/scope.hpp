@@ -35,6 +35,14 @@ class Scope {
   Term read_bound(const Node& node, const std::string& key, Inputs allowed = kParameters,
                   Degrees degrees = Degrees::of_quotient);
 
+  /// Has a fault in the terms that were made since the last expression name all of `source`.
+  void credit_new_terms(const Node& source, const std::string& key);
+
+  /// A copy of each of the first `count` terms, with `values` in the place of `inputs`.
+  Terms substituted(const Terms& inputs, const Terms& values, std::size_t count);
+  /// Has every name stand for the copy of its term.
+  void redefine(const Terms& copies);
+
   Graph& graph() { return system_.graph; }
   Problems& problems() { return problems_; }
   ValueReader reader(std::string key) { return {std::move(key), problems_}; }

@@ -49,6 +49,13 @@ std::string Sections::text_in(const Node& map, const std::string& name,
   return std::string(trimmed(scope.reader(dotted(parent, name)).text(*node).value_or("")));
 }
 
+Sections::Number Sections::number_in(const Node& node, const std::string& key) const {
+  const Meaning meaning = scope.read(node, key, 0, "", Degrees::of_quotient);
+  const std::optional<double> number = system.graph.constant_value(meaning.term);
+  if (!number) refuse(node, key, in_quotes(node.text) + " is not finite; write a number");
+  return {number.value_or(1), meaning.is_angle};
+}
+
 std::vector<const Node*> Sections::by_name(const Node& map, const Names& names,
                                            const Names& others) const {
   std::vector<const Node*> entries(names.size() + others.size());

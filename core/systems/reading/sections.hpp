@@ -14,7 +14,7 @@ struct Sections {
   Scope& scope;
   Names states{};
   Names actions{};
-  Names lets{};
+  Names lets{};  ///< With the unknowns.
 
   void refuse(const Node& node, const std::string& key, std::string message) const;
 
@@ -28,6 +28,14 @@ struct Sections {
   Node details(const Node& entry, const std::string& key, const Names& known) const;
 
   std::string text_in(const Node& map, const std::string& name, const std::string& parent) const;
+
+  struct Number {
+    double value;
+    bool is_angle;
+  };
+
+  /// An expression that uses no names.
+  Number number_in(const Node& node, const std::string& key) const;
 
   /// A map's entries in the order of `names` and then of `others`, with null for those that it
   /// leaves out. A key that could mean either is one of `names`.

@@ -1,5 +1,8 @@
 #include "core/systems/reading/system_reader.hpp"
 
+#include "core/systems/reading/equation_reader.hpp"
+#include "core/systems/reading/motion_reader.hpp"
+#include "core/systems/reading/obstacle_reader.hpp"
 #include "core/systems/reading/picture_reader.hpp"
 #include "core/systems/reading/table_reader.hpp"
 #include "core/systems/reading/task_reader.hpp"
@@ -12,6 +15,15 @@ namespace calf::systems {
 namespace {
 
 constexpr double kVersion = 1;
+constexpr std::string_view kKeys =
+    "version description parameters states actions tables let unknowns equations rates next linear "
+    "nominal lyapunov start target tolerance weights cost final_cost action_target limits "
+    "obstacles body clearance actuators sampling_time duration drawing";
+
+Names words_of(std::string_view text) {
+  const std::vector<std::string_view> words = split(text, ' ');
+  return {words.begin(), words.end()};
+}
 
 /// A scenario's keys ignore case, so `M` and `m` become `capital_m` and `small_m` there.
 std::string scenario_key(const Node& parameter, const Node& all) {
@@ -27,12 +39,7 @@ class SystemReader {
  public:
   SystemReader(const Node& root, Problems& problems) : scope_(system_, problems) {
     check_version(root);
-    root_ = with_known_keys(
-        root, {"version",   "description", "parameters", "states",     "actions",       "let",
-               "rates",     "next",        "nominal",    "lyapunov",   "start",         "target",
-               "tolerance", "weights",     "limits",     "actuators",  "sampling_time", "duration",
-               "drawing",   "tables",      "cost",       "final_cost", "action_target"},
-        scope_.reader(""));
+    root_ = with_known_keys(root, words_of(kKeys), scope_.reader(""));
     system_.places[""] = root_.place;
     for (const Node& entry : root_.children) system_.places[entry.key] = entry.place;
   }
@@ -52,12 +59,20 @@ class SystemReader {
     const Node parameters = file_.section("parameters", kMostParameters, "{mass: 1}");
     for (const Node& parameter : parameters.children) read_parameter(parameter, parameters);
     read_tables(file_);
+    const Terms unknowns = declare_unknowns(file_);
+    file_.lets = system_.unknowns.names;
     read_lets(file_.section("let", kMostLets, "{name: expression}"));
+    solve_unknowns(file_, unknowns);
     for (std::size_t a = 0; a < file_.actions.size(); ++a) read_action(actions.children[a], a);
-    read_motion();
+    read_motion(file_);
     read_policy();
     read_task(file_);
-    if (const Node* drawing = root_.find("drawing")) read_picture(*drawing, scope_, system_);
+    read_obstacles(file_);
+    if (const Node* drawing = root_.find("drawing")) {
+      read_picture(*drawing, scope_, system_);
+    } else if (root_.find("body") && scope_.problems().count() == 0) {
+      picture_body(system_);
+    }
     system_.origins.resize(system_.graph.size());
     return std::move(system_);
   }
@@ -133,18 +148,6 @@ class SystemReader {
          optional("rate_weight").value_or(Graph::kZero), optional("initial")});
   }
 
-  struct Number {
-    double value;
-    bool is_angle;
-  };
-
-  Number number_in(const Node& node, const std::string& key) {
-    const Meaning meaning = scope_.read(node, key, 0, "", Degrees::of_quotient);
-    const std::optional<double> number = system_.graph.constant_value(meaning.term);
-    if (!number) file_.refuse(node, key, in_quotes(node.text) + " is not finite; write a number");
-    return {number.value_or(1), meaning.is_angle};
-  }
-
   void read_parameter(const Node& entry, const Node& all) {
     const std::string key = "parameters." + entry.key;
     const std::size_t before = scope_.problems().count();
@@ -164,13 +167,13 @@ class SystemReader {
       const Node* node = map.find(end);
       if (!node) return none;
       const auto fixed = system_.graph.constant_value(scope_.read_bound(*node, dotted(key, end)));
-      return fixed ? *fixed : number_in(*node, dotted(key, end)).value;
+      return fixed ? *fixed : file_.number_in(*node, dotted(key, end)).value;
     };
     parameter.range = {bound("low", -kInfinity), bound("high", kInfinity)};
     const Node* given = entry.is_map() ? map.find("default") : &entry;
     if (!given)
       return file_.refuse(entry, key, "it has no value; add `default: 1`, or any other number");
-    const auto [value, is_angle] = number_in(*given, key);
+    const auto [value, is_angle] = file_.number_in(*given, key);
     if (is_angle || parameter.unit == "rad") scope_.mark_as_angle(entry.key);
     parameter.default_value = value;
     if (scope_.problems().count() == before && !parameter.range.contains(value)) {
@@ -197,26 +200,6 @@ class SystemReader {
       file_.lets.push_back(let.key);
       scope_.define(let.key, scope_.read(let, "let." + let.key, kAnything, let.key));
     }
-  }
-
-  void read_motion() {
-    const Node* next = root_.find("next");
-    system_.is_discrete = next != nullptr;
-    if (next && root_.find("rates")) {
-      file_.refuse(*next, "next", "a system has `rates` or `next`, and not both; remove one");
-    } else if (next && !root_.find("sampling_time")) {
-      file_.refuse(*next, "next",
-                   "the time from one state to the next is missing; add `sampling_time`");
-    }
-    if (!next && !root_.find("rates") && root_.find("nominal") && root_.find("sampling_time")) {
-      system_.has_equations = false;
-      system_.motion.assign(file_.states.size(), system_.graph.constant(0));
-      return;
-    }
-    const Node* map = next ? next : file_.require("rates", "{" + file_.states[0] + ": expression}");
-    if (!map) return;
-    system_.motion =
-        file_.one_for_each(*map, file_.states, kAnything & ~kTarget, next ? "next value" : "rate");
   }
 
   void read_policy() {
