@@ -60,7 +60,9 @@ LoadedPlugin read_system_file(const fs::path& file) {
 const LoadedPlugin& SystemFiles::open(const fs::path& file) {
   std::string bytes = bytes_of(file);
   const LoadedPlugin* known = latest(file.native());
-  if (known && known->system->bytes() == bytes) return *known;
+  if (known && known->system->bytes() == bytes &&
+      std::ranges::all_of(known->system->table_files(), systems::is_unchanged))
+    return *known;
   LoadedPlugin fresh = environment_from(std::move(bytes), file);
   fresh.info.name = file;
   const std::lock_guard lock(versions_mutex);

@@ -29,7 +29,7 @@ ModelFamily family_of(const Scenario& scenario, const PluginRegistry& plugins, c
   family.make = [&, names](In values) -> std::unique_ptr<Model> {
     Settings settings = scenario.environment.settings;
     for (std::size_t p = 0; p < names.size(); ++p) settings.set(names[p], values[p]);
-    const systems::KnownIntegrationStep step(given.info().integration_step);
+    const systems::KnownIntegrationStep step(given);
     try {
       auto model = static_cast<const EnvironmentPlugin&>(*plugin.factory).make_model(settings);
       return model && has_same_shape(*model, given) ? std::move(model) : nullptr;

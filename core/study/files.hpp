@@ -8,6 +8,8 @@
 #include <string_view>
 #include <utility>
 
+#include "core/text/fingerprint.hpp"
+
 namespace calf {
 
 /// The system refused to write a file. The text names the file and the cause.
@@ -74,12 +76,5 @@ void write_file_atomically(const std::filesystem::path& file, std::string_view b
 
 /// Makes the folder and its parents. Throws WriteError.
 void make_folder(const std::filesystem::path& folder);
-
-/// FNV-1a, continued from `hash`. It tells accidents apart, and is no defence against forgery.
-constexpr std::uint64_t fingerprint(std::string_view bytes,
-                                    std::uint64_t hash = 0xcbf29ce484222325U) {
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3U;
-  return hash;
-}
 
 }  // namespace calf

@@ -11,7 +11,7 @@
 #include "core/scenario/agent_file.hpp"
 #include "core/study/design.hpp"
 #include "core/study/journal.hpp"
-#include "core/systems/file_names.hpp"
+#include "core/systems/table_files.hpp"
 #include "core/text/decoding.hpp"
 #include "core/yaml/input_caps.hpp"
 #include "core/yaml/problem.hpp"
@@ -133,7 +133,7 @@ std::set<std::string> copies_in(const Study& study) {
 std::string difference_from(const fs::path& folder, const Study& study) {
   for (const auto& [name, bytes] : study.stored().systems) {
     try {
-      if (read_bytes(folder / name, caps::kFileBytes) == bytes) continue;
+      if (read_bytes(folder / name, systems::kTableFileBytes) == bytes) continue;
     } catch (const std::runtime_error&) {
       break;  // The folder's study had no such system.
     }
@@ -384,7 +384,7 @@ void ResultsFolder::publish(std::string_view name, std::string_view bytes) const
   make_folder((path_ / name).parent_path());
   AtomicFile file(path_ / name, staging("file"));
   file.write(bytes);
-  const bool is_input = name == kScenarioFile || name.ends_with(kSystemSuffix);
+  const bool is_input = name == kScenarioFile || name.starts_with("systems/");
   file.commit(is_input ? AtomicFile::Sync::yes : AtomicFile::Sync::no);
 }
 

@@ -85,12 +85,21 @@ Node resolved_node(const Sweep& sweep, const SharedDefaults& shared) {
   return root;
 }
 
-/// Gives the copy's path. It keeps the system's name, so a namesake gets a folder of its own.
-std::string add_copy(StoredStudy& stored, const std::string& name, const std::string& bytes) {
+/// Gives the copy's path. It keeps the system's name, and its tables keep theirs, so a system that
+/// brings a namesake gets a folder of its own.
+std::string add_copy(StoredStudy& stored, const std::string& name, const SystemPlugin& system) {
+  const std::string file = name + std::string(kSystemSuffix);
+  std::map<std::string, std::string_view> files{{file, system.bytes()}};
+  for (const systems::TableFile& table : system.table_files()) files[table.copy] = table.bytes;
   for (int number = 1;; ++number) {
-    std::string path = "systems/" + (number == 1 ? "" : std::to_string(number) + "/");
-    path.append(name).append(kSystemSuffix);
-    if (stored.systems.try_emplace(path, bytes).first->second == bytes) return path;
+    const std::string folder = "systems/" + (number == 1 ? "" : std::to_string(number) + "/");
+    const auto fits = [&](const auto& copy) {
+      const auto other = stored.systems.find(folder + copy.first);
+      return other == stored.systems.end() || other->second == copy.second;
+    };
+    if (!std::ranges::all_of(files, fits)) continue;
+    for (const auto& [copy, bytes] : files) stored.systems[folder + copy] = bytes;
+    return folder + file;
   }
 }
 
@@ -99,7 +108,7 @@ StoredStudy stored_form(Node resolved, const Sweep& sweep) {
   const auto name_copy = [&](Node& map, const PluginChoice& choice) {
     const LoadedPlugin* plugin = choice.plugin(*sweep.plugins, PluginKind::environment);
     if (!plugin || !plugin->system) return;
-    map.put("type", text_node(add_copy(stored, choice.name(), plugin->system->bytes())));
+    map.put("type", text_node(add_copy(stored, choice.name(), *plugin->system)));
   };
   if (Node* base = resolved.find("environment")) name_copy(*base, sweep.base.environment);
   if (const Axis* axis = sweep.axis("environment")) {

@@ -61,9 +61,8 @@ std::string state_words(const System& system, In inputs, std::optional<double> t
   return joined(words);
 }
 
-void require_finite_terms(const System& system, const Terms& results, In inputs,
-                          const expressions::Tables& tables,
-                          const std::function<void()>& check_matrix) {
+std::optional<Fault> fault_in(const System& system, const Terms& results, In inputs,
+                              const expressions::Tables& tables) {
   const Numbers values = system.graph.values(inputs, tables);
   Terms sources;
   for (const Term result : results) {
@@ -73,9 +72,7 @@ void require_finite_terms(const System& system, const Terms& results, In inputs,
     if (system.graph[source].used_operands().empty()) continue;
     if (std::ranges::count(sources, source) == 0) sources.push_back(source);
   }
-  if (sources.empty()) return;
-  if (sources[0] >= system.unknowns.first_term && sources[0] < system.unknowns.end_term)
-    check_matrix();
+  if (sources.empty()) return std::nullopt;
 
   const auto written_of = [&](Term term) -> const Written& {
     return system.written[system.origins[term].expression];
@@ -93,8 +90,13 @@ void require_finite_terms(const System& system, const Terms& results, In inputs,
   for (const Term other : std::span(sources).subspan(1)) {
     message += ". Nor is " + quoted(other) + " in " + written_of(other).key;
   }
-  const std::string file = std::filesystem::path(written.place.source->name).filename();
-  throw std::runtime_error(Problem{file, written.place.line, written.key, message}.text());
+  return Fault{{written.place.source->name, written.place.line, written.key, message},
+               first >= system.unknowns.first_term && first < system.unknowns.end_term};
+}
+
+void fail_run(Problem problem) {
+  problem.source = std::filesystem::path(problem.source).filename();
+  throw std::runtime_error(problem.text());
 }
 
 }  // namespace calf::systems

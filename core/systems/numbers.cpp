@@ -1,6 +1,7 @@
 #include "core/systems/numbers.hpp"
 
 #include "core/control/obstacles/convex.hpp"
+#include "core/systems/table_faults.hpp"
 #include "core/text/number_text.hpp"
 #include "core/yaml/input_caps.hpp"
 
@@ -95,6 +96,7 @@ class Evaluation {
   }
 
   std::shared_ptr<const expressions::Table> table_of(const TableTerms& terms) {
+    if (terms.fixed) return terms.fixed;
     const std::string key = "tables." + terms.name;
     const std::size_t before = problems_.count();
     const Numbers x = checked(key, terms.x, kFinite, "finite numbers");
@@ -170,15 +172,6 @@ class Evaluation {
 };
 
 }  // namespace
-
-std::string out_of_order(double before, double x) {
-  if (x == before) {
-    return "this table is out of order: it has " + number_text(x) +
-           " twice; remove one of the points, and write `between: steps` if it is to jump";
-  }
-  return "this table is out of order: " + number_text(x) + " comes after " + number_text(before) +
-         "; sort its points by their first number";
-}
 
 SystemNumbers numbers_of(const System& system, In parameters) {
   return Evaluation(system, parameters).numbers();

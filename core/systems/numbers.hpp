@@ -22,11 +22,6 @@ struct SystemNumbers {
   double duration = 0;              ///< Likewise.
 };
 
-// What is wrong with a table, and the remedy.
-std::string out_of_order(double before, double x);
-inline constexpr std::string_view kTooSteep =
-    "this table's slope grows past 1e308; move its points apart, or write it in other units";
-
 /// Throws InputError, with the file's lines, if they do not fit together.
 SystemNumbers numbers_of(const System& system, In parameters);
 

@@ -113,9 +113,8 @@ void Singularity::require_regular(In point, const std::vector<Numbers>& neighbou
   const std::optional<Defect> defect = defect_at(point, neighbours);
   if (!defect) return;
   Problem problem = problem_of(*defect, "at " + state_words(system_, point, point.back()));
-  problem.source = std::filesystem::path(problem.source).filename();
   problem.message += "keep the system from there by a limit, or add the inertia that is missing";
-  throw std::runtime_error(problem.text());
+  fail_run(std::move(problem));
 }
 
 void Singularity::check(const Instant& at) const {

@@ -7,6 +7,7 @@
 
 #include "core/systems/expressions/graph.hpp"
 #include "core/systems/expressions/tokens.hpp"
+#include "core/systems/table_files.hpp"
 #include "core/yaml/node.hpp"
 
 namespace calf::systems {
@@ -53,7 +54,8 @@ struct TableTerms {
   expressions::Between between = expressions::Between::lines;
   Terms x{};
   Terms y{};
-  std::vector<Place> places{};  ///< Of each point.
+  std::vector<Place> places{};                        ///< Of each point.
+  std::shared_ptr<const expressions::Table> fixed{};  ///< In their place, from a CSV file.
 };
 
 /// A `let` name that the task speaks of, or a state whose limits move.
@@ -101,6 +103,7 @@ struct System {
   /// Its inputs are the states, the actions, the target, the time and the parameters, in order.
   Graph graph;
   std::vector<TableTerms> tables;
+  std::vector<TableFile> table_files;
   std::vector<Written> written;
   std::vector<Origin> origins;          ///< For each term.
   std::map<std::string, Place> places;  ///< Of the keys, dotted. That of "" is the file.

@@ -14,7 +14,7 @@ namespace {
 struct Parts {
   SystemTask task;
   ModelInfo info;
-  std::size_t fastest_state;
+  IntegrationStep step;
   std::vector<Outline> obstacles;
 };
 
@@ -40,7 +40,7 @@ class Dynamics : public Base,
   explicit Dynamics(Parts parts)
       : Base(std::move(parts.info)),
         SystemTask(std::move(parts.task)),
-        fastest_state_(parts.fastest_state),
+        step_(std::move(parts.step)),
         obstacles_(std::move(parts.obstacles)),
         target_(this->info().default_target) {}
 
@@ -72,7 +72,7 @@ class Dynamics : public Base,
   double default_duration() const override { return numbers().duration; }
   bool charges_actions_from_equilibrium() const override { return has_equations(); }
   bool has_equations() const override { return system().has_equations; }
-  std::size_t fastest_state() const override { return fastest_state_; }
+  std::size_t fastest_state() const override { return step_.fastest_state; }
 
   std::vector<Actuator> default_actuators() const override { return numbers().actuators; }
 
@@ -81,20 +81,22 @@ class Dynamics : public Base,
   double clearance() const override { return numbers().clearance; }
 
   std::size_t work_of_rates() const override { return equations().rates.work(); }
-  In state_tolerances() const override { return numbers().tolerance; }
+  In state_tolerances() const override { return step_.tolerances; }
 
   void aim_at(In target) override { target_.assign(target.begin(), target.end()); }
   void set_time(double time) override { time_ = time; }
 
   void blame_motion(In state, In action, double seconds, In disturbance) const override {
-    blame(system().motion, {state, action, target_, time_});
-    if (system().is_discrete) return;
-    const RatesModel watched([&](double time, In at, In held, Out rate) {
-      blame(system().motion, {at, held, target_, time});
-      motion_at(time, at, held, rate);
-    });
-    Vector moved(state);
-    Stepper(watched).advance(moved, action, seconds, disturbance, {}, time_);
+    blame_step({state, action, target_, time_}, seconds, disturbance);
+  }
+
+  void check_step(In before, In after, In action, double time, double seconds,
+                  In disturbance) const override {
+    const Instant from{before, action, target_, std::isnan(time) ? time_ : time};
+    if (!all_finite(after)) return blame_step(from, seconds, disturbance);
+    // In discrete time the equations are never solved between two samples.
+    if (system().is_discrete) return singularity().check(from);
+    singularity().check_between(from, {after, action, target_, from.time + seconds});
   }
 
   void check_policy(In state) const override {
@@ -118,11 +120,22 @@ class Dynamics : public Base,
   double now() const { return time_; }
 
  private:
+  void blame_step(const Instant& from, double seconds, In disturbance) const {
+    blame(system().motion, from);
+    if (system().is_discrete) return;
+    const RatesModel watched([&](double time, In at, In held, Out rate) {
+      blame(system().motion, {at, held, target_, time});
+      motion_at(time, at, held, rate);
+    });
+    Vector moved(from.state);
+    Stepper(watched).advance(moved, from.action, seconds, disturbance, {}, from.time);
+  }
+
   const Program& motion() const {
     return system().is_discrete ? equations().next : equations().rates;
   }
 
-  std::size_t fastest_state_;
+  IntegrationStep step_;
   std::vector<Outline> obstacles_;
   bool varies_with_time_ = system().uses(system().motion, kTime);
   Numbers target_;
@@ -222,12 +235,12 @@ std::unique_ptr<Model> discrete_or_not(Parts parts) {
 std::unique_ptr<Model> make_system_model(const System& system, Numbers parameters,
                                          std::vector<Outline> obstacles) {
   SystemTask task(system, std::move(parameters));
-  const IntegrationStep step = system.is_discrete
-                                   ? IntegrationStep{task.numbers().sampling_time}
-                                   : integration_step(task.equations(), task.numbers());
+  const IntegrationStep step =
+      system.is_discrete ? IntegrationStep{task.numbers().sampling_time, task.numbers().tolerance}
+                         : integration_step(task.equations(), task.numbers());
   ModelInfo info = task.numbers().info;
   info.integration_step = step.seconds;
-  Parts parts{std::move(task), std::move(info), step.fastest_state, std::move(obstacles)};
+  Parts parts{std::move(task), std::move(info), step, std::move(obstacles)};
   if (!system.lyapunov.empty()) return discrete_or_not<WithLyapunov>(std::move(parts));
   if (!system.nominal.empty()) return discrete_or_not<WithPolicy>(std::move(parts));
   return discrete_or_not<WithDerivedPolicy>(std::move(parts));

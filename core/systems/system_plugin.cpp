@@ -29,10 +29,13 @@ std::vector<Parameter> parameters_of(const systems::System& system) {
 
 }  // namespace
 
-SystemPlugin::SystemPlugin(std::string bytes, const std::filesystem::path& source)
+SystemPlugin::SystemPlugin(std::string bytes, const std::filesystem::path& source,
+                           const systems::TableFileReader& read_file)
     : name_(system_name(source)), bytes_(std::move(bytes)) {
   try {
-    system_ = std::make_unique<systems::System>(systems::read_system(bytes_, source.string()));
+    system_ = std::make_unique<systems::System>(systems::read_system(
+        bytes_, source.string(),
+        read_file ? read_file : systems::table_files_in(source.parent_path())));
     // Some faults show only once the numbers are worked out.
     model_of(*system_, Settings(parameters_of(*system_)));
   } catch (const expressions::TooLarge& error) {
@@ -54,6 +57,10 @@ std::unique_ptr<Model> SystemPlugin::make_model(const Settings& settings) const 
   } catch (const InputError& error) {
     throw Refusal("", "with these parameters, " + error.problems().front().text());
   }
+}
+
+const std::vector<systems::TableFile>& SystemPlugin::table_files() const {
+  return system_->table_files;
 }
 
 const std::vector<Problem>& SystemPlugin::warnings() const {

@@ -5,6 +5,7 @@
 
 #include <calf/environment.hpp>
 
+#include "core/systems/table_files.hpp"
 #include "core/yaml/node.hpp"
 
 namespace calf {
@@ -15,8 +16,10 @@ struct System;
 
 class SystemPlugin final : public EnvironmentPlugin {
  public:
-  /// `source` is the file, as messages name it. Throws InputError.
-  SystemPlugin(std::string bytes, const std::filesystem::path& source);
+  /// `source` is the file, as messages name it. Its tables' files are read from its folder, unless
+  /// there is a `read_file`. Throws InputError.
+  SystemPlugin(std::string bytes, const std::filesystem::path& source,
+               const systems::TableFileReader& read_file = {});
   ~SystemPlugin() override;
 
   PluginInfo info() const override;
@@ -24,6 +27,7 @@ class SystemPlugin final : public EnvironmentPlugin {
 
   const std::string& name() const { return name_; }
   const std::string& bytes() const { return bytes_; }
+  const std::vector<systems::TableFile>& table_files() const;
 
   /// What is valid in the file, but may not be what was meant.
   const std::vector<Problem>& warnings() const;

@@ -1,7 +1,6 @@
 #include "core/systems/system_task.hpp"
 
 #include "core/control/vector.hpp"
-#include "core/systems/fault_trace.hpp"
 
 namespace calf::systems {
 namespace {
@@ -21,14 +20,43 @@ SystemTask::SystemTask(const System& system, Numbers parameters)
       numbers_(numbers_of(system, parameters_)),
       equations_(system, parameters_, numbers_) {
   singularity().check_start(numbers_.info);
+  check_start();
 }
 
-void SystemTask::blame(const Terms& results, const Instant& at) const {
+/// A planner could only report that it finds no way. What has a value for some action may do.
+void SystemTask::check_start() const {
+  const ModelInfo& info = numbers_.info;
+  Terms results = system_.cost;
+  for (const OutputTerms& output : system_.outputs) results.push_back(output.value);
+  results.insert(results.end(), system_.action_target.begin(), system_.action_target.end());
+  if (!system_.uses(system_.final_cost, kVarying)) {
+    results.insert(results.end(), system_.final_cost.begin(), system_.final_cost.end());
+  }
+  if (results.empty()) return;
+  std::optional<Fault> fault;
+  for (const double share : {0.1, 0.9, 0.5}) {
+    Numbers action;
+    for (const ActionVariable& one : info.actions)
+      action.push_back(std::lerp(one.low, one.high, share));
+    fault = fault_at(results, {info.default_start, action, info.default_target, 0});
+    if (!fault) return;
+  }
+  throw InputError({fault->problem});
+}
+
+std::optional<Fault> SystemTask::fault_at(const Terms& results, const Instant& at) const {
   Numbers inputs;
   for (const In part : {at.state, at.action, at.target, In(&at.time, 1), In(parameters_)}) {
     inputs.insert(inputs.end(), part.begin(), part.end());
   }
-  require_finite_terms(system_, results, inputs, numbers_.tables, [&] { singularity().check(at); });
+  return fault_in(system_, results, inputs, numbers_.tables);
+}
+
+void SystemTask::blame(const Terms& results, const Instant& at) const {
+  const std::optional<Fault> fault = fault_at(results, at);
+  if (!fault) return;
+  if (fault->is_in_elimination) singularity().check(at);
+  fail_run(fault->problem);
 }
 
 void SystemTask::target_at(double time, Out target) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/systems/fault_trace.hpp"
 #include "core/systems/singularity.hpp"
 
 namespace calf::systems {
@@ -42,6 +43,9 @@ class SystemTask : public TypedTask {
   void blame_task(const Instant& at, bool is_end) const final;
 
  private:
+  std::optional<Fault> fault_at(const Terms& results, const Instant& at) const;
+  void check_start() const;
+
   const System& system_;
   Numbers parameters_;
   SystemNumbers numbers_;

@@ -31,6 +31,10 @@ class TypedModel {
   // state, and throw std::runtime_error naming an expression that is not finite there.
   virtual void blame_motion(In state, In action, double seconds, In disturbance) const = 0;
   virtual void check_policy(In state) const = 0;
+  /// For a step of the plant from `time`, which may be kNow. It also throws if the step has passed
+  /// a singular matrix of the file's unknowns, which can leave finite values that mean nothing.
+  virtual void check_step(In before, In after, In action, double time, double seconds,
+                          In disturbance) const = 0;
 };
 
 inline bool lacks_equations(const Model& model) {

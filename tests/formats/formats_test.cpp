@@ -62,6 +62,18 @@ class FormatsTest : public QObject {
     QCOMPARE(last.target, (Numbers{0.8357254571902595, 0.04903317551178965, -0.7665795631080647}));
   }
 
+  void the_systems_open() {
+    const auto rates_of = [](const std::string& name, const Numbers& state, const Numbers& action) {
+      const Study study(ScenarioDocument::read_text("environment: " + name, sample("s.yaml")),
+                        plugins());
+      Numbers rates(state.size());
+      ScenarioTask(study.scenario(0), plugins()).model().dynamics(state, action, rates);
+      return rates;
+    };
+    QCOMPARE(rates_of("task.system.yaml", {0, 0, 1, 0}, {3, 0}), (Numbers{1, 0, 2, -1}));
+    QCOMPARE(rates_of("linear.system.yaml", {1, 2}, {1}), (Numbers{2, 3.5}));
+  }
+
   void the_saved_agents_open_data() {
     QTest::addColumn<std::string>("name");
     QTest::addColumn<std::string>("agent");

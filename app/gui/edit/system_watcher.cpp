@@ -5,6 +5,7 @@
 #include <QTimer>
 
 #include "app/gui/text.hpp"
+#include "core/systems/system_plugin.hpp"
 
 namespace calf::gui {
 namespace {
@@ -20,7 +21,7 @@ class SystemWatcher : public QObject {
     const auto wait = [this] { timer_.start(); };
     connect(&watcher_, &QFileSystemWatcher::fileChanged, this, wait);
     connect(&watcher_, &QFileSystemWatcher::directoryChanged, this, [this] {
-      if (watcher_.files().isEmpty()) timer_.start();
+      if (watcher_.files().size() < file_count_) timer_.start();
     });
     connect(&timer_, &QTimer::timeout, this, [this] {
       follow();
@@ -37,14 +38,23 @@ class SystemWatcher : public QObject {
     if (!watched.isEmpty()) watcher_.removePaths(watched);
     const LoadedPlugin* system = editor_.racers().front().scenario.environment.pinned;
     if (!system) return;
-    for (const QString& path : {path_text(system->file), path_text(system->file.parent_path())}) {
-      if (QFileInfo::exists(path)) watcher_.addPath(path);
+    watch(system->file);
+    if (system->system) {
+      for (const systems::TableFile& table : system->system->table_files()) watch(table.path);
+    }
+    file_count_ = 1 + (system->system ? std::ssize(system->system->table_files()) : 0);
+  }
+
+  void watch(const std::filesystem::path& file) {
+    for (const QString& path : {path_text(file), path_text(file.parent_path())}) {
+      if (QFileInfo::exists(path) && !watcher_.directories().contains(path)) watcher_.addPath(path);
     }
   }
 
   ScenarioEditor& editor_;
   QFileSystemWatcher watcher_;
   QTimer timer_;
+  qsizetype file_count_ = 1;  ///< The system file and its tables' files.
 };
 
 }  // namespace

@@ -42,6 +42,7 @@ void read_linear(const Sections& file, Node linear) {
     const auto flag = file.scope.reader("linear.discrete").value(*discrete, {.type = Type::flag});
     file.system.is_discrete = flag && std::get<bool>(*flag);
   }
+  for (const std::string& state : file.states) file.system.places["rates." + state] = linear.place;
   file.system.motion.assign(file.states.size(), Graph::kZero);
   add_product(file, *map.find("a"), "linear.A", file.states);
   add_product(file, *map.find("b"), "linear.B", file.actions);

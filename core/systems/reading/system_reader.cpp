@@ -44,7 +44,7 @@ class SystemReader {
     for (const Node& entry : root_.children) system_.places[entry.key] = entry.place;
   }
 
-  System read() && {
+  System read(const TableFileReader& read_file) && {
     system_.description = file_.text_in(root_, "description", "");
     const Node states = file_.section("states", kMaxDimension, "{x: {unit: m}, v: {unit: m/s}}");
     const Node actions = file_.section("actions", kMaxDimension, "{force: {low: -1, high: 1}}");
@@ -58,7 +58,7 @@ class SystemReader {
     for (std::size_t i = 0; i < file_.states.size(); ++i) declare_target(states.children[i], i);
     const Node parameters = file_.section("parameters", kMostParameters, "{mass: 1}");
     for (const Node& parameter : parameters.children) read_parameter(parameter, parameters);
-    read_tables(file_);
+    read_tables(file_, read_file);
     const Terms unknowns = declare_unknowns(file_);
     file_.lets = system_.unknowns.names;
     read_lets(file_.section("let", kMostLets, "{name: expression}"));
@@ -228,7 +228,8 @@ class SystemReader {
 
 }  // namespace
 
-System read_system(std::string_view bytes, const std::string& source) {
+System read_system(std::string_view bytes, const std::string& source,
+                   const TableFileReader& read_file) {
   Problems problems;
   Node root = read_yaml(decoded_text(bytes), std::make_shared<Source>(Source{source}), problems,
                         true, KeyCase::kept);
@@ -239,7 +240,7 @@ System read_system(std::string_view bytes, const std::string& source) {
   }
   root.place.line = 0;
   rejoin_arguments(root);
-  System system = SystemReader(root, problems).read();
+  System system = SystemReader(root, problems).read(read_file);
   problems.raise_if_any();
   system.warnings = problems.warnings();
   return system;

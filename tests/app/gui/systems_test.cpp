@@ -58,6 +58,16 @@ class SystemsTest : public QObject {
     QVERIFY(std::abs(desk.scenario().start[1] - 0.05) < 0.001);
   }
 
+  void reloads_a_tables_file_when_it_is_saved() {
+    Desk desk;
+    desk.write("load.csv", "0,1\n");
+    desk.write("cart.system.yaml", bytes(std::string(kCart) + "tables: {load: {file: load.csv}}"));
+    desk.open("{environment: cart.system.yaml, agent: nominal}");
+    desk.write("load.csv", "0,1\n0,2\n");
+    QVERIFY(
+        desk.wait_until([&] { return desk.label("environment.problem").contains("load.csv:2"); }));
+  }
+
   void reloads_a_system_file_when_it_is_saved() {
     Desk desk;
     desk.write("cart.system.yaml", bytes(kCart));

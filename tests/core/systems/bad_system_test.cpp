@@ -26,7 +26,7 @@ class BadSystemTest : public QObject {
     row("drag: 0.5", "drag: 0,5", "1: parameters.drag", "0.5");
     row("drag*v", "drag*pull", "5: let.pull: at character 14", "uses itself");
     row("drag*v", "loss\n  loss: v", "5: let.pull", "move it up");
-    row("drag*v", "sin(t)", "5: let.pull", "cannot depend on the time");
+    row("drag*v", "sin(time)", "5: let.pull", "write `t` for the time");
     row("  x: v\n", "#\n", "6: rates", "the rate of 'x' is missing; add `x: expression`");
     row("x: v\n", "x: v + target_x\n", "7: rates.x", "depends on the target");
     row("rates:", "next:", "6: next", "add `sampling_time`");
