@@ -56,9 +56,8 @@ class ModelPlant final : public Plant {
   void step(const ActionPath& action, double seconds, In disturbance) {
     const Vector before(state_);
     stepper_.advance(state_, action, seconds, disturbance, {}, time_);
+    if (typed_) typed_->check_step(before, state_, action[1], time_, seconds, disturbance);
     time_ += seconds;
-    if (typed_ && !all_finite(state_))
-      typed_->blame_motion(before, action[1], seconds, disturbance);
   }
 
   Stepper stepper_;

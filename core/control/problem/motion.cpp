@@ -74,8 +74,9 @@ void Stepper::integrate(Out state, const ActionPath& action, double seconds, In 
                         std::span<Interval> extent, double time, int splits_left) const {
   count_work(4 * work_of_rates() + state.size());
   const auto dynamics = [&](double later, In at, In held, Out rate) {
-    varying_ && !std::isnan(time) ? varying_->motion_at(time + later, at, held, rate)
-                                  : model_.dynamics(at, held, rate);
+    if (!varying_ || std::isnan(time)) return model_.dynamics(at, held, rate);
+    // A jump in time at the step's very end, as of an hourly table, belongs to the next step.
+    varying_->motion_at((time + later) * (later == seconds ? 1 - 1e-13 : 1), at, held, rate);
   };
   const bool is_done = with_known_size(state.size(), [&](auto size) {
     Rates rates;
