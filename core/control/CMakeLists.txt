@@ -31,6 +31,7 @@ add_library(calf_control STATIC
   problem/motion.cpp
   problem/policy_trials.cpp
   problem/scales.cpp
+  problem/stiction.cpp
   problem/terminal_controller.cpp
   proposers/backup_planner.cpp
   proposers/planned_proposers.cpp

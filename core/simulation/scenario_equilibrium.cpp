@@ -3,6 +3,7 @@
 #include "core/control/obstacles/surroundings.hpp"
 #include "core/control/problem/free_states.hpp"
 #include "core/control/problem/policy_trials.hpp"
+#include "core/control/problem/stiction.hpp"
 #include "core/control/problem/task_with_model.hpp"
 #include "core/simulation/scenario_task.hpp"
 #include "core/systems/typed_model.hpp"
@@ -119,7 +120,10 @@ bool ScenarioTask::rest_free_states(const Equilibrium& equilibrium) {
 /// False if LQR has nothing to offer.
 bool ScenarioTask::derive_policy(const Equilibrium& equilibrium, bool has_moved, bool may_plan) {
   const Scales scales(*this);
-  std::optional<LinearPolicy> policy = derive_lqr(*this, scales, equilibrium);
+  auto* sticky = dynamic_cast<MayStick*>(model_.get());
+  const bool has_jump = sticky && jumps_at(*this, scales, equilibrium);
+  std::optional<LinearPolicy> policy = has_jump ? lqr_between_jumps(*this, scales, equilibrium)
+                                                : derive_lqr(*this, scales, equilibrium);
   const bool is_partial = !policy;
   if (is_partial) {
     require_finite_rates(scales, equilibrium.action);
@@ -133,8 +137,12 @@ bool ScenarioTask::derive_policy(const Equilibrium& equilibrium, bool has_moved,
 
   const PolicyTrials trials(*this, scales, equilibrium);
   if (is_partial && !trials.undoes_excursions()) return false;
-  // From the start, a conserved quantity may be at odds with the target, or a free state too slow.
+  if (has_jump) {
+    sticky->breakaway = find_breakaway(*this, scales, equilibrium);
+    return sticky->breakaway || !may_plan;
+  }
   if (!may_plan) return true;
+  // From the start, a conserved quantity may be at odds with the target, or a free state too slow.
   return has_moved ? trials.arrives_in_time() : !is_partial || trials.ever_arrives();
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/control/problem/interval.hpp"
 #include "core/control/problem/motion.hpp"
+#include "core/control/problem/stiction.hpp"
 #include "core/systems/integration_step.hpp"
 #include "core/systems/picture.hpp"
 #include "core/systems/rates_model.hpp"
@@ -142,9 +143,13 @@ class Dynamics : public Base,
   double time_ = 0;
 };
 
-class WithDerivedPolicy : public Dynamics<ModelWithDerivedPolicy> {
+class WithDerivedPolicy : public Dynamics<ModelWithDerivedPolicy>, public MayStick {
  public:
   using Dynamics::Dynamics;
+
+  void nominal_action(In error, In target, Out action) const override {
+    if (!breaks_away(*this, error, action)) Dynamics::nominal_action(error, target, action);
+  }
 
   void rest_at(In error) override { rest_ = Vector(error); }
   double lyapunov(In error) const override {

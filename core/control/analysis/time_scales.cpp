@@ -1,12 +1,15 @@
 #include "core/control/analysis/time_scales.hpp"
 
 #include "core/control/obstacles/surroundings.hpp"
+#include "core/control/problem/stiction.hpp"
 
 namespace calf {
 namespace {
 
 constexpr double kSettledShare = 1e-3;  // Of the highest cost on the way.
 constexpr double kLostShare = 1e6;      // Of the cost at the start.
+constexpr double kMostRise = 10;
+constexpr double kPlantStepsAtJump = 4;
 constexpr double kNearUnits = 0.04;
 constexpr int kMostSlowing = 2;
 constexpr int kLeastHorizon = 12;
@@ -48,6 +51,9 @@ void TimeScales::measure() {
                                  2 * plant_step >= task_.sampling_time() ? time_constant() / 4 : 0);
   longest_step_ =
       std::max(plant_step, std::min({coarse, 1 / fastest, kRadiansInStage / unstable_rate_}));
+  // In long steps a body that sticks seems to creep, and a plan would count on that.
+  if (sticks(task_.model()))
+    longest_step_ = std::min(longest_step_, kPlantStepsAtJump * plant_step);
 }
 
 /// Zero if it never does, or not within `most` samples where that is set.
@@ -62,7 +68,9 @@ std::int64_t TimeScales::samples_to_settle(Policy policy, In state, std::int64_t
     }
     if (sample == 0) first = cost;
     peak = std::max(peak, cost);
-    if (cost <= kSettledShare * peak) settled = sample + 1;
+    // A policy that first runs away has not settled when it happens to swing past the target.
+    const double highest = std::min(peak, kMostRise * std::max(first, scales_.unit_cost));
+    if (cost <= kSettledShare * highest) settled = sample + 1;
     return settled == 0 && cost < kLostShare * first && sample + 1 != most;
   });
   return settled;
@@ -70,13 +78,14 @@ std::int64_t TimeScales::samples_to_settle(Policy policy, In state, std::int64_t
 
 /// LQR shows the speed that the weights ask for, however slow the nominal policy is.
 std::int64_t TimeScales::samples_to_mend(std::size_t axis) const {
-  const Policy policy = terminal_controller_.lqr() ? Policy::lqr : Policy::nominal;
+  const bool has_lqr = terminal_controller_.lqr() && !sticks(task_.model());
+  const Policy policy = has_lqr ? Policy::lqr : Policy::nominal;
   const auto from = [&](double units, std::int64_t most) {
     return samples_to_settle(
         policy, terminal_controller_.beside_rest(axis, units * scales_.unit[axis]), most);
   };
   // Outside its region, LQR settles only by luck, and late.
-  const std::int64_t most = terminal_controller_.lqr() ? kMostSlowing * from(kNearUnits, 0) : 0;
+  const std::int64_t most = has_lqr ? kMostSlowing * from(kNearUnits, 0) : 0;
   for (const double units : {1.0, 0.2, kNearUnits}) {
     if (const std::int64_t samples = from(units, most); samples > 0) return samples;
   }

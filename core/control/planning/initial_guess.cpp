@@ -9,6 +9,20 @@ constexpr int kHorizonsInGuess = 2;
 constexpr double kLeastHorizons = 0.3;
 constexpr double kPull = 10;  // LQR's value is too low wherever its action would saturate.
 
+// For a receding guess. Lengths are in horizons.
+constexpr double kWindow = 1.3;
+constexpr double kShift = 0.12;
+constexpr double kLongestRecession = 4;
+constexpr int kFirstIterations = 15;
+constexpr int kShiftIterations = 6;
+
+/// The first stage that begins at least `samples` into the plan, or its end.
+std::size_t stage_at(const Plan& plan, double samples) {
+  std::size_t stage = 0;
+  while (stage < plan.stages() && samples > 0) samples -= plan.length(stage++);
+  return stage;
+}
+
 Integration rougher(Integration integration) {
   return integration == Integration::euler ? integration : Integration::midpoint;
 }
@@ -51,6 +65,7 @@ InitialGuess::InitialGuess(const Objective& objective, std::size_t capacity)
     : task_(objective.task()),
       value_(task_),
       objective_(task_, rougher(objective.motion().integration()), 1, &value_),
+      window_objective_(task_, objective.motion().integration(), 1, &value_),
       trial_(task_.states(), task_.actions(), capacity),
       best_(trial_) {
   objective_.weigh_terminal(kPull);
@@ -111,6 +126,54 @@ std::size_t InitialGuess::approach(Plan& plan, std::size_t first_stage, PlanSolv
   solver.improve(objective_, best_, kIterations);
   plan.begin_with(best_);
   return best_.stages();
+}
+
+bool InitialGuess::is_caught(In state) const {
+  constexpr double kFallen = 100;
+  const double first = std::max(value_.value(state), 1e-300);
+  Vector moved(state);
+  Vector action(task_.actions());
+  for (int sample = 0; sample < task_.time_scales().horizon(); ++sample) {
+    task_.act(Policy::lqr, moved, action);
+    window_objective_.motion().advance(moved, action, 1, moved);
+    if (!(value_.value(moved) < kFallen * first)) return false;
+  }
+  return task_.state_cost(moved) < task_.scales().tolerance_cost;
+}
+
+std::size_t InitialGuess::recede(Plan& plan, PlanSolver& solver, Random& random) {
+  const int horizon = task_.time_scales().horizon();
+  // LQR's value is a narrow valley, in which a solver crawls, so its pull is only a hint here.
+  window_objective_.weigh_terminal(std::pow(10, random.uniform(-3.5, -1.3)));
+  double reach = horizon * random.uniform(0.5, kWindow);
+  random_guess(plan, 0, static_cast<int>(kHorizonsInGuess * reach) + 1, random);
+  Plan& window = trial_;
+  std::size_t solved = 0;
+  do {
+    const std::size_t first = std::min(stage_at(plan, reach - kWindow * horizon), solved);
+    const std::size_t end = std::max(stage_at(plan, reach), solved + 1);
+    for (std::size_t stage = solved; solved > 0 && stage < end; ++stage) {
+      task_.act(Policy::lqr, plan.state(stage), plan.action(stage));
+      window_objective_.motion().advance(plan.state(stage), plan.action(stage), plan.length(stage),
+                                         plan.state(stage + 1));
+    }
+    window.clear();
+    for (std::size_t stage = first; stage < end; ++stage) {
+      window.append(plan.length(stage), plan.action(stage));
+    }
+    std::ranges::copy(plan.state(first), window.state(0).begin());
+    window.damping = 1;
+    window_objective_.roll_out(window);
+    solver.improve(window_objective_, window, solved == 0 ? kFirstIterations : kShiftIterations);
+    for (std::size_t stage = first; stage < end; ++stage) {
+      std::ranges::copy(window.action(stage - first), plan.action(stage).begin());
+      std::ranges::copy(window.state(stage - first + 1), plan.state(stage + 1).begin());
+    }
+    solved = end;
+    reach += kShift * horizon;
+  } while (solved < plan.stages() && reach < kLongestRecession * horizon &&
+           !is_caught(plan.state(solved)));
+  return solved;
 }
 
 }  // namespace calf

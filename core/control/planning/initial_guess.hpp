@@ -19,6 +19,13 @@ class InitialGuess {
   /// which LQR should take over. It needs LQR.
   std::size_t approach(Plan& plan, std::size_t first_stage, PlanSolver& solver, Random& random);
 
+  /// Likewise for where LQR's region is too small to hit in that way. It solves for a short window
+  /// at a time and moves that on, as a receding horizon does, until LQR can take over.
+  std::size_t recede(Plan& plan, PlanSolver& solver, Random& random);
+
+  /// Whether LQR brings the system to its target from there.
+  bool is_caught(In state) const;
+
  private:
   /// What LQR would pay from a state on, if its action had no limits.
   class LinearValue : public TerminalCost {
@@ -38,6 +45,7 @@ class InitialGuess {
   const PlanningTask& task_;
   LinearValue value_;
   Objective objective_;
+  Objective window_objective_;
   Plan trial_;
   Plan best_;
 };

@@ -9,6 +9,8 @@ constexpr double kHopelessRatio = 1.5;
 constexpr double kSameCost = 0.005;
 constexpr int kConfirmations = 4;
 constexpr int kMostRounds = 8;  // Of `starts` guesses, while the best plan is unconfirmed.
+constexpr Work kMostWorkOfRounds = 1000 * kMillisecond;
+constexpr int kMissesPerCatch = 6;
 constexpr std::size_t kMostConstrainedOptima = 8;
 
 bool are_alike(double a, double b) {
@@ -58,6 +60,7 @@ void Search::reopen(int starts, int iterations) {
   tried_ = 1;
   iterations_ = iterations;
   confirmations_ = 0;
+  work_ = 0;
 }
 
 void Search::afresh(Plan& plan, In state, int starts, int iterations) {
@@ -71,14 +74,21 @@ void Search::afresh(Plan& plan, In state, int starts, int iterations) {
 /// several guesses agree on the best.
 bool Search::has_guesses_left() const {
   const bool swings = task_.time_scales().is_unstable_or_oscillatory() && starts_ > 3;
-  return tried_ < starts_ ||
-         (swings && tried_ < kMostRounds * starts_ && confirmations_ < kConfirmations);
+  return tried_ < starts_ || (swings && tried_ < kMostRounds * starts_ &&
+                              confirmations_ < kConfirmations && work_ < kMostWorkOfRounds);
+}
+
+/// A receding guess takes far more work than a decision has.
+bool Search::is_hard_to_catch() const {
+  return missed_ >= kMissesPerCatch * (caught_ + 1) && !WorkBudget::is_limited();
 }
 
 void Search::try_guesses(Plan& plan) {
   for (; has_guesses_left() && !WorkBudget::is_spent(); ++tried_) {
+    const Work before = work_done;
     guess(plan, 0);
     try_restart(plan, iterations_);
+    work_ += work_done - before;
   }
   if (!has_guesses_left()) starts_ = 0;
 }
@@ -131,8 +141,13 @@ void Search::guess(const Plan& plan, std::size_t first_stage) {
   const bool is_unstable_or_oscillatory = task_.time_scales().is_unstable_or_oscillatory();
   if (is_unstable_or_oscillatory && task_.terminal_controller().lqr() &&
       plan.samples() >= task_.time_scales().horizon() / 2) {
-    return guess_policy(Policy::lqr,
-                        initial_guess_.approach(restart_, first_stage, *solver_, random_));
+    if (first_stage == 0 && is_hard_to_catch()) {
+      return guess_policy(Policy::lqr, initial_guess_.recede(restart_, *solver_, random_));
+    }
+    const std::size_t stage = initial_guess_.approach(restart_, first_stage, *solver_, random_);
+    if (!WorkBudget::is_limited())
+      ++(initial_guess_.is_caught(restart_.state(stage)) ? caught_ : missed_);
+    return guess_policy(Policy::lqr, stage);
   }
   initial_guess_.random_guess(restart_, first_stage, plan.samples(), random_);
   if (!is_unstable_or_oscillatory || random_.uniform() < 0.5) return;

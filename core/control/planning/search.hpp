@@ -59,6 +59,7 @@ class Search {
  private:
   bool has_guesses_left() const;
   void try_nominal(Plan& plan, In state, int iterations);
+  bool is_hard_to_catch() const;
   void try_guesses(Plan& plan);
   void stiffen_constraints(const Plan& plan);
   void guess_policy(Policy policy, std::size_t first_stage);
@@ -77,6 +78,9 @@ class Search {
   std::unique_ptr<RouteFinder> router_;
   Random random_;
   Numbers unconstrained_costs_;  ///< Of the optima that have been solved again with constraints.
+  Work work_ = 0;                ///< Of the guesses since `reopen`.
+  int missed_ = 0;               ///< The approaches that LQR could not take over from.
+  int caught_ = 0;               ///< And the others.
   int starts_ = 0;
   int tried_ = 0;
   int iterations_ = 0;

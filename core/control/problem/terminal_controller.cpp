@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/control/problem/stiction.hpp"
+
 namespace calf {
 namespace {
 
@@ -40,6 +42,10 @@ bool TerminalController::linearize() {
   if (!equilibrium.is_found) return false;
   rest_ = equilibrium.error;
   can_stand_ = stands();
+  if (sticks(task_.model())) {
+    lqr_ = lqr_between_jumps(task_, scales_, equilibrium);
+    return true;
+  }
   // A derived policy has been tried on what it cannot control.
   const bool is_derived = has_derived_policy(task_.model());
   lqr_ = derive_lqr(task_, scales_, equilibrium,

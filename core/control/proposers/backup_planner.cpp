@@ -7,6 +7,7 @@ namespace {
 
 constexpr std::uint64_t kStream = 0x5d1e1d;
 constexpr int kBendIterations = 4;
+constexpr Work kMostWork = 4000 * kMillisecond;  // After which a search tries no other horizon.
 constexpr int kWholeRoute = std::numeric_limits<int>::max();
 
 // What an error of one tolerance at the plan's end costs, as a share of the journey's cost.
@@ -74,6 +75,25 @@ bool BackupPlanner::try_horizon(const Start& here, int horizon, std::int64_t dea
   lay_out(trial_.plan, horizon);
   weigh_homing(here.state, kLeastWeight);
   search_.afresh(trial_.plan, here.state, starts, kStartIterations);
+  const Plan found = trial_.plan;
+  if (pull_home(here, deadline, kLeastWeight, offer)) return true;
+  // A plan that comes close may only need a little more time, which is cheaper than a new search.
+  const int longer = horizon + task_.time_scales().horizon() / 3;
+  if (!task_.time_scales().is_unstable_or_oscillatory() || !task_.terminal_controller().lqr() ||
+      here.step + longer > deadline || trial_result_.leads_home()) {
+    return false;
+  }
+  Plan& plan = trial_.plan;
+  plan.copy(found);
+  while (plan.samples() < longer && plan.stages() < plan.capacity()) {
+    const std::size_t end = plan.stages();
+    plan.append(task_.time_scales().longest_stage(horizon), plan.action(0));
+    task_.act(Policy::lqr, plan.state(end), plan.action(end));
+    objective_.motion().advance(plan.state(end), plan.action(end), plan.length(end),
+                                plan.state(end + 1));
+  }
+  weigh_homing(here.state, kLeastWeight);
+  search_.refine(plan, here.state, kStartIterations);
   return pull_home(here, deadline, kLeastWeight, offer);
 }
 
@@ -136,17 +156,19 @@ void BackupPlanner::search(const Start& here, const VerifiedPlan& best, std::int
   const auto leads_home = [&] { return best.result_from(here.state).leads_home(); };
   const int in_time = samples_until(deadline);
   const int usual = time_scales.horizon_from(here.state);
+  const Work first = work_done;
+  const auto has_work = [&] { return work_done - first < kMostWork; };
   int too_short = 0;
-  while (too_short < in_time) {
+  while (too_short < in_time && has_work()) {
     too_short = std::min(std::max(usual, 2 * too_short), in_time);
     if (try_horizon(here, too_short, deadline, kStarts, offer)) return;
   }
-  for (int doubling = 0; doubling < 3 && !leads_home(); ++doubling) {
+  for (int doubling = 0; doubling < 3 && !leads_home() && has_work(); ++doubling) {
     const int horizon = std::min(std::max(usual, 2 * too_short), time_scales.longest_horizon());
     if (horizon == too_short) return;
     if (!try_horizon(here, horizon, deadline, kStarts, offer)) too_short = horizon;
   }
-  for (int halving = 0; halving < 5 && leads_home(); ++halving) {
+  for (int halving = 0; halving < 5 && leads_home() && has_work(); ++halving) {
     const int horizon = (too_short + samples_until(best.result().arrival)) / 2;
     if (horizon <= too_short || best.result().arrival <= deadline) return;
     if (!try_horizon(here, horizon, deadline, kStarts / 4, offer)) too_short = horizon;
