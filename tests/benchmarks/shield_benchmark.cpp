@@ -3,6 +3,7 @@
 //   --ideal-actuators  gives no trial a delay or a lag
 //   --list             names each trial that is counted
 //   --show=SEED        prints one trial's system file, scenario and verdict, and runs no other
+//   --show-planned=SEED  likewise for a planned task
 #include <benchmark/benchmark.h>
 
 #include <atomic>
@@ -10,6 +11,7 @@
 #include <mutex>
 #include <thread>
 
+#include "tests/core/control/planned_trials.hpp"
 #include "tests/core/control/room_trials.hpp"
 #include "tests/core/control/shield_trials.hpp"
 
@@ -22,12 +24,12 @@ bool lists_all = false;
 bool any_is_broken = false;
 
 /// Prints a line for each trial that falls short, and with `--list` for all that it counts.
-void promises(benchmark::State& state) {
+void count_trials(benchmark::State& state, test::TrialVerdict (*run_trial)(std::uint64_t seed)) {
   std::atomic<std::int64_t> next = 0;
   std::mutex mutex;
   const auto work = [&] {
     for (std::int64_t seed = next++; seed < state.range(0); seed = next++) {
-      const test::TrialVerdict verdict = test::run_shield_trial(seed, trial_options);
+      const test::TrialVerdict verdict = run_trial(seed);
       const std::scoped_lock lock(mutex);
       const auto count = [&](const char* name, bool holds, const std::string& remark = "") {
         state.counters[name].value += holds ? 1 : 0;
@@ -51,6 +53,15 @@ void promises(benchmark::State& state) {
   }
   if (state.counters["broken"] > 0) state.SetLabel("A PROMISE WAS BROKEN");
   any_is_broken = any_is_broken || state.counters["broken"] > 0;
+}
+
+void promises(benchmark::State& state) {
+  count_trials(state,
+               [](std::uint64_t seed) { return test::run_shield_trial(seed, trial_options); });
+}
+
+void planned_promises(benchmark::State& state) {
+  count_trials(state, [](std::uint64_t seed) { return test::run_planned_trial(seed); });
 }
 
 void rooms(benchmark::State& state, test::RoomTrial trial) {
@@ -83,18 +94,26 @@ BENCHMARK_CAPTURE(rooms, lagging_body, test::RoomTrial::lagging_body)
     ->Unit(benchmark::kMillisecond);
 BENCHMARK(promises)->Arg(4000)->Arg(100'000)->Iterations(1)->MeasureProcessCPUTime()->Unit(
     benchmark::kSecond);
+BENCHMARK(planned_promises)
+    ->Arg(400)
+    ->Arg(4000)
+    ->Iterations(1)
+    ->MeasureProcessCPUTime()
+    ->Unit(benchmark::kSecond);
 
 }  // namespace
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   std::optional<std::uint64_t> shown;
+  bool is_planned = false;
   for (const std::string option : std::span(argv + 1, argv + argc)) {
     if (option == "--ideal-actuators") {
       trial_options.slow_actuators = false;
     } else if (option == "--list") {
       lists_all = true;
-    } else if (option.starts_with("--show=")) {
+    } else if (option.starts_with("--show=") || option.starts_with("--show-planned=")) {
+      is_planned = !option.starts_with("--show=");
       shown = std::stoull(option.substr(option.find('=') + 1));
     } else {
       std::cerr << "unknown option " << option << "\n";
@@ -102,8 +121,11 @@ int main(int argc, char** argv) {
     }
   }
   if (shown) {
-    std::cout << test::describe_shield_trial(*shown, trial_options) << std::flush;
-    const test::TrialVerdict verdict = test::run_shield_trial(*shown, trial_options);
+    std::cout << (is_planned ? test::describe_planned_trial(*shown)
+                             : test::describe_shield_trial(*shown, trial_options))
+              << std::flush;
+    const test::TrialVerdict verdict = is_planned ? test::run_planned_trial(*shown)
+                                                  : test::run_shield_trial(*shown, trial_options);
     std::cout << "# " << (verdict.was_promised ? "promised" : "not promised") << "\n";
     for (const std::string& remark : {verdict.refusal, verdict.shortfall, verdict.fault}) {
       if (!remark.empty()) std::cout << "# " << remark << "\n";

@@ -24,6 +24,10 @@ constexpr int kIterationsInRound = 25;
 constexpr int kMostRounds = 14;
 constexpr double kHopeless = 0.15;  // Of the cost to beat, once the descent has settled.
 
+double stiffness_of(const Trajectory& trajectory) {
+  return trajectory.stiffness * trajectory.scale;
+}
+
 }  // namespace
 
 TrajectoryOptimiser::TrajectoryOptimiser(const Transcription& transcription)
@@ -42,17 +46,13 @@ void TrajectoryOptimiser::set_window(const Trajectory& trajectory, Window window
   last_fall_ = kInfinity;
 }
 
-double TrajectoryOptimiser::stiffness_of(const Trajectory& trajectory, std::size_t /*row*/) const {
-  return trajectory.stiffness * trajectory.scale;
-}
-
 /// The penalty begins where this is zero. It is in the row's size.
 double TrajectoryOptimiser::room_of(const Trajectory& trajectory, std::size_t k, std::size_t row,
                                     double slack) const {
   const Transcription::Constraint& constraint = transcription_.constraint_of(row);
   return (slack - constraint.inset - trajectory.margins[k][row] - spreads_[k][row]) /
              constraint.size -
-         trajectory.multipliers[k][row] / stiffness_of(trajectory, row);
+         trajectory.multipliers[k][row] / stiffness_of(trajectory);
 }
 
 double TrajectoryOptimiser::jump_weight(const Trajectory& trajectory) const {
@@ -64,7 +64,7 @@ double TrajectoryOptimiser::penalty_at(const Trajectory& trajectory, const Path&
   double penalty = 0;
   for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
     const double room = room_of(trajectory, k, r, path.slacks[k][r]);
-    if (!(room >= 0)) penalty += stiffness_of(trajectory, r) * square(room) / 2;
+    if (!(room >= 0)) penalty += stiffness_of(trajectory) * square(room) / 2;
   }
   for (std::size_t i = 0; jump_stiffness_ > 0 && i < transcription_.states(); ++i) {
     penalty += jump_weight(trajectory) * square(path.jumps[k][i] / transcription_.sizes()[i]) / 2;
@@ -143,7 +143,7 @@ void TrajectoryOptimiser::list_bounds(const Trajectory& trajectory) {
     std::size_t index = (k - window_.first) * step_.springs_in_sample();
     for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
       const double room = room_of(trajectory, k, r, trajectory.slacks[k][r]);
-      barrier_.add(index + r, -1, room, 1, 1 / stiffness_of(trajectory, r));
+      barrier_.add(index + r, -1, room, 1, 1 / stiffness_of(trajectory));
     }
     index += rows;
     for (const NewtonStep::HardRow& hard : step_.hard_rows()) {
@@ -161,7 +161,7 @@ void TrajectoryOptimiser::list_bounds(const Trajectory& trajectory) {
 }
 
 /// Returns the fall in merit that it expects.
-double TrajectoryOptimiser::find_step(Trajectory& trajectory) {
+double TrajectoryOptimiser::find_step(Trajectory& trajectory, double settled) {
   const std::size_t n = transcription_.states();
   const std::size_t per_sample = step_.springs_in_sample();
   NewtonStep::Weights weights{
@@ -187,7 +187,7 @@ double TrajectoryOptimiser::find_step(Trajectory& trajectory) {
     if (barrier_.are_kept(changes_)) return fall;
   }
   const double size = trajectory.scale + trajectory.penalty;
-  const Barrier::Gaps gaps{std::clamp(10 * last_fall_ / size, 1e-2, 1.0), kSettled / 4};
+  const Barrier::Gaps gaps{std::clamp(10 * last_fall_ / size, 1e-2, 1.0), settled / 4};
   const double fall = barrier_.solve(size, gaps, springs_, changes_, [&] {
     const double heedless = step_.solve(weights, springs_, trajectory, changes_);
     return heedless + penalty - barrier_.penalty(changes_);
@@ -205,7 +205,7 @@ bool TrajectoryOptimiser::descend(Trajectory& trajectory, int iterations, double
   for (int iteration = 0; iteration < iterations && !WorkBudget::is_spent(); ++iteration) {
     const Work before = work_done;
     if (!std::exchange(is_expanded, true)) model_.expand(trajectory, window_, forces_);
-    const double fall = last_fall_ = find_step(trajectory);
+    const double fall = last_fall_ = find_step(trajectory, settled);
     const double merit = trajectory.merit();
     const double enough =
         settled * (std::min(trajectory.scale, 3 * trajectory.magnitude) + trajectory.penalty);
@@ -266,7 +266,7 @@ void TrajectoryOptimiser::update_multipliers(Trajectory& trajectory) {
   for (std::size_t k = window_.first; k < window_.end; ++k) {
     for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
       trajectory.multipliers[k][r] = std::max(
-          0.0, -stiffness_of(trajectory, r) * room_of(trajectory, k, r, trajectory.slacks[k][r]));
+          0.0, -stiffness_of(trajectory) * room_of(trajectory, k, r, trajectory.slacks[k][r]));
     }
   }
 }
@@ -316,11 +316,12 @@ void TrajectoryOptimiser::keep_margins(const Trajectory& trajectory) {
 }
 
 TrajectoryOptimiser::Outcome TrajectoryOptimiser::solve(Trajectory& trajectory, Window window,
-                                                        bool has_jumps, double to_beat) {
+                                                        Guess guess, double to_beat) {
+  const bool has_jumps = guess.has_jumps;
   set_window(trajectory, window, false);
   for (Series* series : {&trajectory.multipliers, &trajectory.margins, &forces_, &spreads_})
     series->clear(window.first, window.end);
-  trajectory.stiffness = kFirstStiffness;
+  trajectory.stiffness = guess.rough_iterations > 0 ? 1 : kFirstStiffness;
   trajectory.damping = 0.1;
   to_beat += kHopeless * std::abs(to_beat);
   if (!std::isfinite(trajectory.cost) || (has_jumps && !remove_jumps(trajectory, to_beat)))
@@ -338,10 +339,12 @@ TrajectoryOptimiser::Outcome TrajectoryOptimiser::solve(Trajectory& trajectory, 
         trajectory.stiffness = std::min(
             trajectory.stiffness * std::max(1.0, trajectory.scale / trajectory.magnitude / kGrowth),
             kMostStiffness);
-      if (round > 0 || has_jumps) trajectory.scale = trajectory.magnitude;
+      trajectory.scale = trajectory.magnitude;
     }
     reprice(trajectory);
-    const bool is_settled = descend(trajectory, kIterationsInRound, settled);
+    const bool is_settled =
+        descend(trajectory,
+                guess.rough_iterations > 0 ? guess.rough_iterations : kIterationsInRound, settled);
     const Outcome before =
         std::exchange(outcome, {transcription_.audit(trajectory, window), trajectory.cost});
     if (getenv("TRACE"))
@@ -351,11 +354,12 @@ TrajectoryOptimiser::Outcome TrajectoryOptimiser::solve(Trajectory& trajectory, 
     const bool is_feasible = outcome.audit.is_feasible();
     const bool has_margins = round > 1 || norm(mean_squares_) == 0;
     if ((is_feasible && is_settled && settled == kSettled && has_margins) ||
-        (is_settled && trajectory.cost > to_beat) || WorkBudget::is_spent())
+        (is_settled && trajectory.cost > to_beat) || WorkBudget::is_spent() ||
+        guess.rough_iterations > 0)
       break;
     const double violation = outcome.audit.breach + outcome.audit.miss;
     // A violation that stiffer constraints no longer lessen is there to stay.
-    if (violation > 0.01 && round >= 3 && is_settled &&
+    if (violation > 0.01 && trajectory.stiffness > 1e4 && is_settled &&
         violation > 0.9 * (before.audit.breach + before.audit.miss))
       break;
     if (violation < 0.01) settled = kSettled;

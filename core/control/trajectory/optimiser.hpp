@@ -22,6 +22,12 @@ class TrajectoryOptimiser {
     }
   };
 
+  struct Guess {
+    bool has_jumps = false;
+    /// If set, one round of so many iterations with gentle constraints will do.
+    int rough_iterations = 0;
+  };
+
   explicit TrajectoryOptimiser(const Transcription& transcription);
 
   /// After the transcription was posed anew.
@@ -29,8 +35,8 @@ class TrajectoryOptimiser {
   /// Keeps margins for a plant that strays this far from the model in a sample.
   void expect_errors(In mean_squares) { mean_squares_ = Vector(mean_squares); }
 
-  /// From a guess, which may have jumps. It gives up once it clearly costs more than `to_beat`.
-  Outcome solve(Trajectory& trajectory, Window window, bool has_jumps, double to_beat = kInfinity);
+  /// From a guess that has been rolled out. It gives up once it clearly costs more than `to_beat`.
+  Outcome solve(Trajectory& trajectory, Window window, Guess guess, double to_beat = kInfinity);
 
   /// Moves the window's start to `state`, by the trajectory's feedback. What follows the window is
   /// valued by what the trajectory knows of it, if it `looks_beyond`. False if that breaks a margin
@@ -45,7 +51,6 @@ class TrajectoryOptimiser {
 
  private:
   void set_window(const Trajectory& trajectory, Window window, bool looks_beyond);
-  double stiffness_of(const Trajectory& trajectory, std::size_t row) const;
   double room_of(const Trajectory& trajectory, std::size_t k, std::size_t row, double slack) const;
   double jump_weight(const Trajectory& trajectory) const;
   double penalty_at(const Trajectory& trajectory, const Path& path, std::size_t k) const;
@@ -53,7 +58,7 @@ class TrajectoryOptimiser {
   void jump(const Trajectory& from, std::size_t k, double share);
   void roll_out(const Trajectory& from, In state, double share, double to_beat);
   void list_bounds(const Trajectory& trajectory);
-  double find_step(Trajectory& trajectory);
+  double find_step(Trajectory& trajectory, double settled);
   bool descend(Trajectory& trajectory, int iterations, double settled);
   bool remove_jumps(Trajectory& trajectory, double to_beat);
   void update_multipliers(Trajectory& trajectory);

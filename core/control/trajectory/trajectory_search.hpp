@@ -13,23 +13,30 @@ class TrajectorySearch {
   /// With `any` the first feasible trajectory will do.
   enum class Aim { best, any };
 
-  TrajectorySearch(const Transcription& transcription, TrajectoryOptimiser& optimiser)
+  TrajectorySearch(Transcription& transcription, TrajectoryOptimiser& optimiser)
       : transcription_(transcription),
         optimiser_(optimiser),
         trial_(transcription.make_trajectory()) {}
 
   /// Leaves the best in `best`, whose own actions and feedback are the first guess if it
-  /// `is_known`. It goes on until guesses agree, or `work` is done.
+  /// `is_known`. It goes on until guesses agree, or it has done `work` and has a feasible one.
   Outcome search(Trajectory& best, bool is_known, In state, Window window, Aim aim, Work work);
 
  private:
+  class Run;
+
   /// Gives the action at a sample and a state.
   using Actions = std::function<Vector(std::size_t k, In state)>;
 
-  bool guess(In state, Window window, const Actions& actions, double journey_share);
+  /// When a guess puts the states that have a target onto a straight line: from sample `first`,
+  /// where they are, to sample `end`, where they meet the target.
+  using Journey = std::optional<Window>;
+
+  bool guess(In state, Window window, const Actions& actions, Journey journey);
+  Actions actions_of(const Trajectory& known, std::size_t end) const;
   Actions random_actions(Window window, Random& random) const;
 
-  const Transcription& transcription_;
+  Transcription& transcription_;
   TrajectoryOptimiser& optimiser_;
   Trajectory trial_;
 };

@@ -48,6 +48,8 @@ class Transcription {
   /// With a deadline past the end, it need not arrive.
   void set_deadline(std::size_t deadline) { deadline_ = deadline; }
 
+  std::size_t deadline() const { return deadline_; }
+
   const ControlProblem& problem() const { return problem_; }
   const Formulation& formulation() const { return formulation_; }
   std::size_t samples() const { return static_cast<std::size_t>(problem_.timeline().steps); }

@@ -77,37 +77,39 @@ void Transcription::measure_sizes(In state, std::size_t first) {
   }
 }
 
-/// A bound's size is how much it changes with the states and the actions, by their sizes.
+/// The size of a bound or of a goal is how much it changes with the states and the actions, by
+/// their sizes.
 void Transcription::measure_constraints(In state, std::size_t first) {
-  const std::size_t plain = plain_states();
-  std::array<std::array<double, Formulation::kMostRows>, 2> slacks{};
-  std::array<double, Formulation::kMostRows> changes{};
-  std::array<double, Formulation::kMostRows> misses{};
-  Numbers farthest(formulation_.goals().size(), 20);
+  constexpr double kPart = 0.1;
+  const std::size_t bounds = formulation_.bounds().size();
+  const auto values_at = [&](In at, In action, double time) {
+    Numbers values(bounds + formulation_.goals().size());
+    formulation_.evaluate(at.first(plain_states()), action, time, values);
+    formulation_.misses(at.first(plain_states()), time, Out(values).subspan(bounds));
+    return values;
+  };
+  Numbers changes(bounds + formulation_.goals().size());
   for (std::size_t look = 0; look <= kLooks; ++look) {
     const std::size_t k = first + (samples() - first) * look / kLooks;
     const double time = problem_.timeline().time_of(static_cast<std::int64_t>(k));
     const Vector here = look == 0 ? Vector(state) : aim_from(state, k);
     const Vector action = free_action(here, k);
-    formulation_.evaluate(In(here).first(plain), action, time, slacks[0]);
+    const Numbers before = values_at(here, action, time);
     for (std::size_t z = 0; z < n_ + m_; ++z) {
       Vector moved = here;
       Vector pushed = action;
-      (z < n_ ? moved[z] : pushed[z - n_]) += 0.1 * sizes_[z];
-      formulation_.evaluate(In(moved).first(plain), pushed, time, slacks[1]);
-      for (std::size_t j = 0; j < formulation_.bounds().size(); ++j) {
-        const double change = std::abs(slacks[1][j] - slacks[0][j]) / 0.1;
+      (z < n_ ? moved[z] : pushed[z - n_]) += kPart * sizes_[z];
+      const Numbers after = values_at(moved, pushed, time);
+      for (std::size_t j = 0; j < changes.size(); ++j) {
+        const double change = std::abs(after[j] - before[j]) / kPart;
         if (std::isfinite(change)) changes[j] = std::max(changes[j], change);
       }
     }
-    formulation_.misses(state.first(plain), time, misses);
-    for (std::size_t g = 0; g < farthest.size(); ++g)
-      farthest[g] = std::fmax(farthest[g], std::abs(misses[g]));
   }
   for (Constraint& constraint : constraints_) {
     const std::size_t i = constraint.index;
     if (constraint.kind == Kind::goal) {
-      constraint = {Kind::goal, i, farthest[i / 2], kGoalInset};
+      constraint = {Kind::goal, i, std::max(changes[bounds + i / 2], 1.0), kGoalInset};
     } else if (constraint.kind == Kind::obstacle) {
       const double journey = std::max(sizes_[surroundings_.x()], sizes_[surroundings_.y()]);
       constraint.size =
