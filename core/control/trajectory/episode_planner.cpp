@@ -5,7 +5,7 @@
 namespace calf {
 namespace {
 
-constexpr Work kSearch = 3000 * kMillisecond;
+constexpr Work kSearch = 2600 * kMillisecond;
 constexpr Work kSearchForSample = kMillisecond;  // A long episode gets at least this.
 constexpr std::size_t kLeastWindow = 10;
 constexpr int kIterations = 3;

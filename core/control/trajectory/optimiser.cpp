@@ -10,7 +10,7 @@ using Precision = Transcription::Precision;
 
 // A stiffness is the cost, in scales, of a violation or of jumps that add up to one size.
 constexpr double kFirstStiffness = 30;
-constexpr double kMostStiffness = 3e8;
+constexpr double kMostStiffness = 3e10;
 constexpr double kFirstJumpStiffness = 10;
 constexpr double kMostJumpStiffness = 1e9;
 constexpr double kGrowth = 10;
@@ -21,12 +21,8 @@ constexpr double kMostDamping = 1e7;
 constexpr double kRoughlySettled = 2e-3;
 constexpr double kSettled = 2e-4;
 constexpr int kIterationsInRound = 25;
-constexpr int kMostRounds = 14;
+constexpr int kMostRounds = 16;
 constexpr double kHopeless = 0.15;  // Of the cost to beat, once the descent has settled.
-
-double stiffness_of(const Trajectory& trajectory) {
-  return trajectory.stiffness * trajectory.scale;
-}
 
 }  // namespace
 
@@ -44,6 +40,18 @@ void TrajectoryOptimiser::set_window(const Trajectory& trajectory, Window window
                    ? Vector(trajectory.states[window.end])
                    : Vector();
   last_fall_ = kInfinity;
+  const auto share_from = [&](std::size_t first) {
+    return 1 /
+           static_cast<double>(1 + (window.end - std::clamp(first, window.first, window.end)) / 2);
+  };
+  limit_share_ = share_from(0);
+  goal_share_ = share_from(transcription_.deadline());
+}
+
+/// A constraint that holds in many samples shares its stiffness among them.
+double TrajectoryOptimiser::stiffness_of(const Trajectory& trajectory, std::size_t row) const {
+  const bool is_goal = transcription_.constraint_of(row).kind == Kind::goal;
+  return trajectory.stiffness * trajectory.scale * (is_goal ? goal_share_ : limit_share_);
 }
 
 /// The penalty begins where this is zero. It is in the row's size.
@@ -52,7 +60,7 @@ double TrajectoryOptimiser::room_of(const Trajectory& trajectory, std::size_t k,
   const Transcription::Constraint& constraint = transcription_.constraint_of(row);
   return (slack - constraint.inset - trajectory.margins[k][row] - spreads_[k][row]) /
              constraint.size -
-         trajectory.multipliers[k][row] / stiffness_of(trajectory);
+         trajectory.multipliers[k][row] / stiffness_of(trajectory, row);
 }
 
 double TrajectoryOptimiser::jump_weight(const Trajectory& trajectory) const {
@@ -64,7 +72,7 @@ double TrajectoryOptimiser::penalty_at(const Trajectory& trajectory, const Path&
   double penalty = 0;
   for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
     const double room = room_of(trajectory, k, r, path.slacks[k][r]);
-    if (!(room >= 0)) penalty += stiffness_of(trajectory) * square(room) / 2;
+    if (!(room >= 0)) penalty += stiffness_of(trajectory, r) * square(room) / 2;
   }
   for (std::size_t i = 0; jump_stiffness_ > 0 && i < transcription_.states(); ++i) {
     penalty += jump_weight(trajectory) * square(path.jumps[k][i] / transcription_.sizes()[i]) / 2;
@@ -143,7 +151,7 @@ void TrajectoryOptimiser::list_bounds(const Trajectory& trajectory) {
     std::size_t index = (k - window_.first) * step_.springs_in_sample();
     for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
       const double room = room_of(trajectory, k, r, trajectory.slacks[k][r]);
-      barrier_.add(index + r, -1, room, 1, 1 / stiffness_of(trajectory));
+      barrier_.add(index + r, -1, room, 1, 1 / stiffness_of(trajectory, r));
     }
     index += rows;
     for (const NewtonStep::HardRow& hard : step_.hard_rows()) {
@@ -266,7 +274,7 @@ void TrajectoryOptimiser::update_multipliers(Trajectory& trajectory) {
   for (std::size_t k = window_.first; k < window_.end; ++k) {
     for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
       trajectory.multipliers[k][r] = std::max(
-          0.0, -stiffness_of(trajectory) * room_of(trajectory, k, r, trajectory.slacks[k][r]));
+          0.0, -stiffness_of(trajectory, r) * room_of(trajectory, k, r, trajectory.slacks[k][r]));
     }
   }
 }
@@ -359,7 +367,7 @@ TrajectoryOptimiser::Outcome TrajectoryOptimiser::solve(Trajectory& trajectory, 
       break;
     const double violation = outcome.audit.breach + outcome.audit.miss;
     // A violation that stiffer constraints no longer lessen is there to stay.
-    if (violation > 0.01 && trajectory.stiffness > 1e4 && is_settled &&
+    if (violation > 0.01 && trajectory.stiffness > 1e5 && is_settled &&
         violation > 0.9 * (before.audit.breach + before.audit.miss))
       break;
     if (violation < 0.01) settled = kSettled;
@@ -392,7 +400,7 @@ TrajectoryOptimiser::Outcome TrajectoryOptimiser::refine(Trajectory& trajectory,
   if (!std::isfinite(trajectory.cost)) return {};
   last_fall_ = trajectory.penalty;
   trajectory.damping = std::min(trajectory.damping, 1.0);
-  trajectory.stiffness = std::clamp(trajectory.stiffness, 1e4, 1e6);
+  trajectory.stiffness = std::clamp(trajectory.stiffness, 1e5, 1e7);
   keep_margins(trajectory);
   reprice(trajectory);
   descend(trajectory, iterations, kSettled);

@@ -51,6 +51,7 @@ class TrajectoryOptimiser {
 
  private:
   void set_window(const Trajectory& trajectory, Window window, bool looks_beyond);
+  double stiffness_of(const Trajectory& trajectory, std::size_t row) const;
   double room_of(const Trajectory& trajectory, std::size_t k, std::size_t row, double slack) const;
   double jump_weight(const Trajectory& trajectory) const;
   double penalty_at(const Trajectory& trajectory, const Path& path, std::size_t k) const;
@@ -78,6 +79,8 @@ class TrajectoryOptimiser {
   Window window_;
   Vector end_state_;           ///< Empty unless what follows the window is valued.
   double jump_stiffness_ = 0;  ///< Zero without jumps.
+  double limit_share_ = 1;     ///< Of the stiffness, for one row.
+  double goal_share_ = 1;
   double last_fall_ = kInfinity;
   Work work_of_sample_ = 1;
 };

@@ -147,7 +147,7 @@ class TrajectorySearch::Run {
 
   void solve_whole(bool has_jumps) {
     Trajectory& trial = search_.trial_;
-    const WorkBudget own(is_solved() ? std::max(work_ - all_.used(), work_ / 3) : work_);
+    const WorkBudget own(is_solved() ? std::max(work_ - all_.used(), work_ / 8) : work_);
     const Outcome found = search_.optimiser_.solve(trial, window_, {has_jumps},
                                                    is_solved() ? outcome_.cost : kInfinity);
     if (getenv("TRACE"))
@@ -233,17 +233,13 @@ class TrajectorySearch::Run {
     openings.back().trajectory.copy(search_.trial_, {window_.first, end});
   }
 
-  /// A short plan can always save a little at its end, so that is not enough to beat a whole one.
-  bool has_promise(const Opening& opening) const {
-    if (!is_solved()) return true;
-    const Transcription& transcription = search_.transcription_;
-    double cost = cost_on_target(best_, opening.end);
-    for (std::size_t k = window_.first; k < opening.end; ++k) {
-      Vector state(best_.states[k]);
-      cost +=
-          transcription.problem().advance(state, best_.actions[k], static_cast<std::int64_t>(k));
-    }
-    return opening.cost < cost - 3 * kSameCost * best_.magnitude;
+  /// What an opening must cost less than. A short plan with gentle constraints is always cheaper,
+  /// so the best whole one is solved in the same way.
+  double cost_to_beat(Window window) {
+    if (!is_solved()) return kInfinity;
+    search_.trial_.copy(best_, window);
+    const double cost = solve_roughly(window, false, kOpeningIterations).cost;
+    return cost + cost_on_target(search_.trial_, window.end) - 2 * kSameCost * best_.magnitude;
   }
 
   /// Keeps the best few that differ from each other, in order.
@@ -299,7 +295,8 @@ class TrajectorySearch::Run {
     if (window.size() < kShortestOpening) return;
     Work until = all_.used() + 2 * work_ / 5;
     std::vector<Opening> openings;
-    const auto is_hopeless = [&](const Opening& one) { return !has_promise(one); };
+    double to_beat = cost_to_beat(window);
+    const auto is_hopeless = [&](const Opening& one) { return one.cost > to_beat; };
     for (std::size_t attempt = 0;
          attempt < (aim_ == Aim::any ? kFirstOpenings : kMostOpenings) && all_.used() < until;
          ++attempt) {
@@ -311,7 +308,9 @@ class TrajectorySearch::Run {
     for (const std::size_t most : {4, 2}) {
       std::erase_if(openings, is_hopeless);
       keep_best(openings, most);
+      if (openings.empty()) return;
       window = part_of(window, kLengthening);
+      to_beat = cost_to_beat(window);
       until = all_.used() + work_ * static_cast<Work>(most) / 16;
       for (const Opening& one : std::exchange(openings, {})) {
         search_.trial_.copy(one.trajectory, {window.first, one.end});

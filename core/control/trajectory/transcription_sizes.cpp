@@ -95,6 +95,9 @@ void Transcription::measure_constraints(In state, std::size_t first) {
     const Vector here = look == 0 ? Vector(state) : aim_from(state, k);
     const Vector action = free_action(here, k);
     const Numbers before = values_at(here, action, time);
+    // A product of quantities that are both zero here changes with neither.
+    for (std::size_t j = 0; j < bounds && look == 0; ++j)
+      changes[j] = finite_positive(before[j]) ? before[j] : 0;
     for (std::size_t z = 0; z < n_ + m_; ++z) {
       Vector moved = here;
       Vector pushed = action;
