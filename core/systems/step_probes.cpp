@@ -62,7 +62,7 @@ Probe StepProbes::placed(std::size_t index) {
   Probe probe{index % 4 == 1 ? Vector(info.default_start) : target, Vector(info.actions.size()),
               time, Vector(numbers_.tolerance)};
   for (std::size_t i = 0; i < target.size(); ++i) {
-    const auto [least, most] = std::minmax(info.default_start[i], target[i]);
+    const auto [least, most] = std::minmax({info.default_start[i], target[i]});
     double& size = probe.sizes[i];
     if (size == kInfinity) size = (most - least) / kTolerancesAround;
     double low = probe.state[i] - size;

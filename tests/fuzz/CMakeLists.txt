@@ -5,7 +5,8 @@ target_compile_options(calf_core PRIVATE -fsanitize=fuzzer-no-link)
 set(samples ${PROJECT_SOURCE_DIR}/tests/formats/v1)
 set(scenario_seeds ${samples} ${PROJECT_SOURCE_DIR}/scenarios
                    -dict=${CMAKE_CURRENT_SOURCE_DIR}/scenario.dict)
-set(system_seeds ${PROJECT_SOURCE_DIR}/plugins/systems -dict=${CMAKE_CURRENT_SOURCE_DIR}/system.dict)
+set(system_seeds ${PROJECT_SOURCE_DIR}/plugins/systems ${samples}
+                 -dict=${CMAKE_CURRENT_SOURCE_DIR}/system.dict)
 set(agent_seeds ${samples})
 set(results_seeds ${samples}/results ${samples}/results/.calflab)
 

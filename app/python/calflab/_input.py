@@ -133,6 +133,11 @@ class _Writer:
         self._systems += 1
         name = "system" if self._systems == 1 else f"system-{self._systems}"
         file = Path(self._folder, f"{name}.system.yaml")
+        tables = system.get("tables")
+        for table in tables.values() if isinstance(tables, dict) else ():
+            # The system has no folder of its own, so its paths start at the working one.
+            if isinstance(table, dict) and isinstance(table.get("file"), str):
+                table["file"] = os.path.abspath(table["file"])
         file.write_text(self.document(system), encoding="utf-8")
         return str(file)
 

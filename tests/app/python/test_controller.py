@@ -199,6 +199,18 @@ def test_a_copy_has_the_target_and_what_was_learned(tmp_path, clone):
     assert (drive(pupil) == drive(loaded)).all()
 
 
+def test_a_pickle_has_its_tables_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "gain.csv").write_text("x;gain\n0;0,5\n")
+    system = {**CART, "tables": {"gain": {"file": "gain.csv"}}, "nominal": "-gain(x)*x - 2*v"}
+    keys = {"agent": "nominal", "shield": False}
+    stored = pickle.dumps(calflab.Controller(system, set=keys))
+    (tmp_path / "gain.csv").unlink()
+    controller = pickle.loads(stored)
+    controller.reset([2, 0])
+    assert controller.act([2, 0])[0] == -1
+
+
 def test_a_new_target_needs_none_of_the_users_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "cart.system.yaml").write_text(json.dumps({**CART, "limits": {}}))
