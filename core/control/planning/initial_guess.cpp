@@ -144,7 +144,7 @@ bool InitialGuess::is_caught(In state) const {
 std::size_t InitialGuess::recede(Plan& plan, PlanSolver& solver, Random& random) {
   const int horizon = task_.time_scales().horizon();
   // LQR's value is a narrow valley, in which a solver crawls, so its pull is only a hint here.
-  window_objective_.weigh_terminal(std::pow(10, random.uniform(-3.5, -1.3)));
+  window_objective_.weigh_terminal(std::pow(10, random.uniform(-5, -1.3)));
   double reach = horizon * random.uniform(0.5, kWindow);
   random_guess(plan, 0, static_cast<int>(kHorizonsInGuess * reach) + 1, random);
   Plan& window = trial_;

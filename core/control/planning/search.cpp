@@ -10,7 +10,7 @@ constexpr double kSameCost = 0.005;
 constexpr int kConfirmations = 4;
 constexpr int kMostRounds = 8;  // Of `starts` guesses, while the best plan is unconfirmed.
 constexpr Work kMostWorkOfRounds = 1000 * kMillisecond;
-constexpr int kMissesPerCatch = 6;
+constexpr int kMissesPerCatch = 10;
 constexpr std::size_t kMostConstrainedOptima = 8;
 
 bool are_alike(double a, double b) {

@@ -66,6 +66,11 @@ void TerminalController::choose() {
     policy_ = Policy::hold;
     return;
   }
+  // The stiff policy of a body that sticks would push at it in vain.
+  if (lqr_ && sticks(task_.model())) {
+    policy_ = Policy::lqr;
+    return;
+  }
   if (stays(Policy::nominal) && returns(Policy::nominal) && !wastes_effort()) return;
   if (lqr_ && stays(Policy::lqr)) {
     policy_ = Policy::lqr;
