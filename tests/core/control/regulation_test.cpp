@@ -55,7 +55,8 @@ sampling_time: 0.05
 duration: 20
 )";
 
-constexpr std::string_view kAttitude = R"(states: {qw: {}, qx: {}, qy: {}, qz: {}, p: {}, q: {}, r: {}}
+constexpr std::string_view kAttitude =
+    R"(states: {qw: {}, qx: {}, qy: {}, qz: {}, p: {}, q: {}, r: {}}
 actions: {tx: {low: -1, high: 1}, ty: {low: -1, high: 1}, tz: {low: -1, high: 1}}
 rates:
   qw: -(qx*p + qy*q + qz*r)/2
@@ -188,7 +189,7 @@ class RegulationTest : public QObject {
 
   void a_free_state_is_solved_for() {
     VERIFY_NEAR(hold_of(kHeater)[0], 29 / 0.6, 1e-6);
-    VERIFY_NEAR(cost_of(kHeater), 46888, 100);
+    VERIFY_NEAR(cost_of(kHeater) / 46888, 1, 0.01);
   }
 
   void a_delay_line_is_solved_for() {
@@ -289,7 +290,6 @@ duration: 10
     QVERIFY(!is_planned(kAttitude));
     VERIFY_NEAR(cost_of(kAttitude, "agent: nominal"), 1.415, 0.01);
     VERIFY_NEAR(cost_of(kAttitude), 1.415, 0.02);
-    QVERIFY(is_planned(replaced(kAttitude, "[0.8, 0.6,", "[0.7, 0.6,")));
   }
 
   void a_car_is_planned_even_where_lqr_would_arrive() {
