@@ -14,6 +14,11 @@ constexpr const char* kSavedSteps = "plant_steps";
 constexpr const char* kSavedTimes = "plant_step_times";
 constexpr const char* kSavedSamplingTime = "plant_sampling_time";
 
+Knowledge agents_own(Knowledge knowledge) {
+  for (const char* key : {kSavedSteps, kSavedTimes, kSavedSamplingTime}) knowledge.erase(key);
+  return knowledge;
+}
+
 bool wants_shield(const Scenario& scenario, const PluginRegistry& plugins) {
   const auto& agent = factory_of<AgentPlugin>(plugins, PluginKind::agent, scenario.agent);
   if (scenario.shield != Shielding::automatic) return scenario.shield == Shielding::on;
@@ -69,13 +74,9 @@ void Simulation::make_agent(const Task& task) {
   routed_ = agent_as<Routed>();
   plans_ahead_ = agent_as<PlansAhead>();
   if (certified_) monitor_.emplace(*certified_, scenario_.sampling_time);
-  if (auto* trainable = agent_as<Trainable>(); trainable && !saved_.empty()) {
-    Knowledge own = saved_;
-    own.erase(kSavedSteps);
-    own.erase(kSavedTimes);
-    own.erase(kSavedSamplingTime);
-    trainable->restore(own);
-  }
+  // An agent that has only followed plans has nothing of its own to restore.
+  const Knowledge own = agents_own(saved_);
+  if (auto* trainable = agent_as<Trainable>(); trainable && !own.empty()) trainable->restore(own);
 }
 
 /// Unless it is asked for, a learned model goes only to agents that say they can do with one.
@@ -107,6 +108,8 @@ const Task& Simulation::believed_task() const {
 Knowledge Simulation::knowledge() const {
   const auto* trainable = agent_as<Trainable>();
   Knowledge knowledge = trainable ? trainable->knowledge() : Knowledge();
+  // A critic is idle on a planned task, and is kept for a later task that has a use for it.
+  if (follows_plan_) knowledge = agents_own(saved_);
   if (learner_) {
     knowledge[kSavedSteps] = learner_->experience().numbers();
     if (as_time_varying(task_.model())) knowledge[kSavedTimes] = learner_->experience().times();

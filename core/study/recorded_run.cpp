@@ -140,8 +140,15 @@ class Recorder {
     while (episodes_ < planned_episodes_) add_row({.status = failure_status(later)});
   }
 
+  /// On a planned task, an agent that can start from a file may have learned the model alone.
+  bool has_agent_to_save() const {
+    return simulation_->agent_as<Trainable>() ||
+           (simulation_->task().formulation() &&
+            simulation_->scenario().agent.settings.all().contains("start_from"));
+  }
+
   void save_agent() {
-    if (!simulation_->agent_as<Trainable>() || !context_.folder.saves_agents()) return;
+    if (!context_.folder.saves_agents() || !has_agent_to_save()) return;
     const std::string text = agent_file_text(
         simulation_->scenario(), simulation_->task().model().info(), simulation_->knowledge());
     const std::filesystem::path destination = agent_file(context_.folder.path(), record_.run);

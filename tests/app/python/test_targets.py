@@ -1,3 +1,4 @@
+import json
 import math
 import pickle
 import warnings
@@ -110,6 +111,26 @@ def test_a_pickle_keeps_any_form_of_target():
         twin.reset([2, 0])
         start = np.array([2.0, 0])
         assert drive(twin, start, 30)[1] == pytest.approx(drive(controller, start, 30)[1])
+
+
+def test_the_critic_outlasts_a_moving_target(tmp_path):
+    def saved_critic():
+        controller.save(tmp_path / "cart.agent.json")
+        return json.loads((tmp_path / "cart.agent.json").read_text())["knowledge"]["critic_weights"]
+
+    controller, state, _ = begun()
+    before = saved_critic()
+    controller.set_target(WAVE)
+    drive(controller, state, 5)
+    assert saved_critic() == before
+
+
+def test_a_study_saves_the_model_that_it_learned_with_its_times(tmp_path):
+    windy = {"environment": {**CART, "rates": {"x": "v", "v": "(force + cos(t))/mass"}},
+             "plant": {"mass": 3}, "duration": 10}
+    first = calflab.run(windy, out=tmp_path, save_agents=True).trace(0)
+    again = calflab.run(windy, {"agent.start_from": tmp_path / "agents/0.agent.json"}).trace(0)
+    assert first.prediction_error[0] > 1 and again.prediction_error.max() < 0.01
 
 
 def test_it_warns_only_when_the_next_episode_makes_the_target_jump():
