@@ -145,9 +145,13 @@ bool check_start_outputs(const Scenario& scenario, const Model& model, const Wri
     is_limited = true;
     const double value = readings[i].value;
     if (value >= limit.low && value <= limit.high) continue;
-    const std::string message = "the start has " + output.name + " = " + number_text(value, 6) +
-                                ", outside its limits " + limit_text(limit) +
-                                "; move the start inside, or widen the limits";
+    // Rounded, a value just outside would look like the bound itself.
+    const std::string rounded = number_text(value, 6);
+    const bool is_near =
+        rounded == number_text(limit.low, 6) || rounded == number_text(limit.high, 6);
+    const std::string message = "the start has " + output.name + " = " +
+                                (is_near ? number_text(value) : rounded) + ", outside its limits " +
+                                limit_text(limit) + "; move the start inside, or widen the limits";
     if (is_scenarios && !written.find("start")) {
       written.refuse(dotted(kLimitsKey, lower_case(output.name)), message);
     } else {

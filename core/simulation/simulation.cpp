@@ -22,6 +22,18 @@ Vector mean_of(const Actuators& actuators, Vector added, In command, double seco
   return actuators.empty() ? Vector(command) : actuators.drive(added, command, 0, seconds);
 }
 
+/// Validation keeps a spread of starts within the fixed limits on states, but not within others.
+bool may_start_at(const ScenarioTask& task, In state) {
+  const Formulation* planned = task.formulation();
+  if (!planned) return true;
+  std::array<double, Formulation::kMostRows> slacks;
+  planned->evaluate(state, task.action_target(), 0, slacks);
+  for (std::size_t j = 0; j < planned->bounds().size(); ++j) {
+    if (!planned->bounds()[j].uses_action && !(slacks[j] >= 0)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Shield& Simulation::shield() {
@@ -181,7 +193,7 @@ Numbers Simulation::episode_start() const {
       const double offset = scenario_.start_spread[i] * random.uniform(-1, 1);
       if (offset != 0) start[i] += offset;
     }
-    if (!is_occupied(start)) return start;
+    if (!is_occupied(start) && may_start_at(task_, start)) return start;
   }
   return scenario_.start;
 }

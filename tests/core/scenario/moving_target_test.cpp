@@ -184,6 +184,17 @@ class MovingTargetTest : public QObject {
     QVERIFY(contains(refusal(replaced(kFollower, "[0, 0]\n", "[3, 0]\n")), "my.system.yaml:7"));
   }
 
+  void a_spread_of_starts_stays_within_the_limits_on_outputs() {
+    const Workshop shop;
+    shop.write("my.system.yaml", kFollower);
+    const Outcome outcome =
+        run(shop.study("{environment: my.system.yaml, agent: manual, episodes: 20, "
+                       "duration: 0.1, start: [1.9, 0], start_spread: [1, 0]}")
+                .scenario(0));
+    for (const Sample& sample : outcome.samples) QVERIFY(sample.state[0] <= 2);
+    QVERIFY(outcome.samples.front().state != outcome.samples.back().state);
+  }
+
   void limits_must_not_cross_within_the_scenarios_duration() {
     const std::string closing = replaced(kFollower, "[-2, 2 + t]", "[-2, 3 - t]");
     QCOMPARE(refusal(closing), "");
