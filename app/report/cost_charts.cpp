@@ -14,7 +14,6 @@ constexpr std::size_t kMostDots = 100;    ///< In a box that shows every run.
 constexpr std::size_t kMostCurves = 12;
 constexpr double kRowHeight = 15;
 constexpr double kHalfBox = 5;
-constexpr Colour kAlarm = 0xb3261e;
 
 using Setting = std::optional<std::size_t>;
 

@@ -75,6 +75,8 @@ class Panel {
   Axis y_;
 };
 
+inline constexpr Colour kAlarm = 0xb3261e;
+
 /// Room around each frame of a grid, for its labels.
 struct Padding {
   double left = 46;

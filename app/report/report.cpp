@@ -55,7 +55,8 @@ constexpr std::string_view kPairNote =
     "Wilcoxon's signed-rank test, two-sided, on the costs of the same cases, with Holm's "
     "correction over the pairs of each block. The effect is the rank-biserial correlation: −1 if "
     "the agent is cheaper in every case, and 1 if dearer. The cost ratio is the median over the "
-    "cases. A failed run counts as dearer than any other. Over all settings, a case counts once, "
+    "cases, with a dash if a cost is negative. A failed run counts as dearer than any other. Over "
+    "all settings, a case counts once, "
     "by its mean cost. The test takes the cases to be independent, which symmetric targets, or "
     "seeds that change nothing, are not.";
 

@@ -2,6 +2,7 @@
 
 #include <QTest>
 #include <QXmlStreamReader>
+#include <fstream>
 
 #include "app/report/charts.hpp"
 #include "app/report/palette.hpp"
@@ -49,6 +50,39 @@ std::string words_of(const std::string& page) {
   return words;
 }
 
+/// The figures of one run of a point that is steered by its velocity. Its report is in `results`.
+std::vector<Figure> point_figures(const Scratch& out, const std::string& task) {
+  const fs::path file = out.path() / "point.system.yaml";
+  std::ofstream(file) << R"(
+states: {x: {role: x}, y: {role: y}, odometer: {}}
+actions: {vx: {low: -3, high: 3}, vy: {low: -3, high: 3}}
+let: {speed: vx^2 + vy^2}
+rates: {x: vx, y: vy, odometer: vx}
+start: 0
+sampling_time: 0.1
+duration: 2
+)" << task;
+  StudyRunner runner(study_of("environment: " + file.string()), plugins(),
+                     {.folder = out.path() / "results"});
+  runner.run(false);
+  const Results results(runner.study(), out.path() / "results", plugins());
+  write_report(results, runner);
+  return run_figures(results, plugins(), runner.sketches());
+}
+
+const Pen kDotted{.dashes = {1, 1.6}};
+
+/// Those with the pen's colour and dashes.
+std::vector<std::vector<Point>> lines_of(const Figure& figure, const Pen& pen) {
+  std::vector<std::vector<Point>> lines;
+  for (const auto& shape : figure.shapes) {
+    const auto* line = std::get_if<Line>(&shape);
+    if (line && line->pen.colour == pen.colour && line->pen.dashes == pen.dashes)
+      lines.push_back(line->points);
+  }
+  return lines;
+}
+
 /// At rest, the costs are the squares of the distances.
 constexpr const char* kKnownCosts = R"(
 duration: 1
@@ -62,6 +96,38 @@ class ReportTest : public QObject {
   Q_OBJECT
 
  private slots:
+  void draws_a_moving_target_and_an_expression_against_its_bounds() {
+    const Scratch out;
+    const std::vector<Figure> figures = point_figures(out, R"(
+target: {x: t/2, y: t*t/4}
+tolerance: {x: 0.1, y: 0.1}
+weights: {x: 1, y: 1, vx: 0.1, vy: 0.1}
+limits: {speed: [-.inf, 4 - t]}
+)");
+    QCOMPARE(figures.size(), 4U);
+    QCOMPARE(figures[1].title, "Cost over time");
+    // On a map the parabola keeps its shape: from (0, 0) through (0.5, 0.25) to (1, 1).
+    const auto path = lines_of(figures[0], kDotted).at(0);
+    const double unit = path.back().x - path.front().x;
+    for (const Point point : path) {
+      VERIFY_NEAR((path[0].y - point.y) / unit, std::pow((point.x - path[0].x) / unit, 2), 1e-9);
+    }
+    QCOMPARE(lines_of(figures[2], kDotted).size(),
+             3U);  // The legend's, x and y: not the free state.
+    const auto bound = lines_of(figures[3], {.colour = kAlarm}).at(1);
+    QVERIFY(bound.back().y > bound.front().y + 20);
+  }
+
+  void draws_no_target_where_there_is_none_and_a_negative_cost() {
+    const Scratch out;
+    const std::vector<Figure> figures = point_figures(out, "cost: speed - 2*vx");
+    QCOMPARE(figures.size(), 3U);
+    QVERIFY(!contains(figures[0].caption, "target"));
+    QVERIFY(lines_of(figures[0], kDotted).empty() && lines_of(figures[2], kDotted).empty());
+    QVERIFY(contains(words_of(contents(out.path() / "results" / kReportFile)), "|-2.000|"));
+    QVERIFY(texts_of(out.path() / "results/figures/cost.svg").contains("−1.0"));
+  }
+
   void the_tables_give_known_values_and_show_failures() {
     const Scratch out;
     const std::string words = words_of(report_on(kKnownCosts, {.folder = out.path()}));
