@@ -13,6 +13,7 @@ add_library(calf_gui STATIC
   transport.cpp
   edit/case_picker.cpp
   edit/field.cpp
+  edit/limits_table.cpp
   edit/lineup.cpp
   edit/scenario_editor.cpp
   edit/scenario_form.cpp
@@ -24,6 +25,7 @@ add_library(calf_gui STATIC
   edit/value_text.cpp
   plots/annotations.cpp
   plots/chart.cpp
+  plots/guides.cpp
   plots/pages.cpp
   plots/plot_panel.cpp
   plots/quantities.cpp
@@ -50,6 +52,7 @@ add_library(calf_gui STATIC
   scene/scene.cpp
   scene/scene_panel.cpp
   scene/scene_view.cpp
+  scene/target.cpp
   studies/box_plots.cpp
   studies/results_view.cpp
   studies/study_dock.cpp

@@ -142,7 +142,7 @@ void ExportCommands::export_run() {
   if (!file) return;
   const Run& run = session_.selected();
   const bool saved = attempt(window_, "The run was not saved.", [&] {
-    TraceFormat format(run.model().info());
+    TraceFormat format(*run.task);
     AtomicFile output(*file);
     output.write(format.header());
     for (std::size_t row = 0; row < run.history.size(); ++row) {

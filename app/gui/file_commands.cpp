@@ -159,7 +159,7 @@ bool FileCommands::replay_run(const std::filesystem::path& folder, std::size_t r
     Scenario scenario = study.scenario(run);
     agent = Design(study).agents.level(run);
     if (is_there(trace)) {
-      open_recording(trace, std::make_shared<ScenarioTask>(scenario, editor_.plugins()));
+      open_recording(trace, scenario, editor_.plugins());
       // A trace outlives the saved agent that its run started from.
       untrained = !start_file(scenario).empty() && !is_there(start_file(scenario));
       if (untrained) scenario.agent.settings.set("start_from", std::string());

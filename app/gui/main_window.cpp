@@ -47,6 +47,10 @@ bool runs_the_same(const std::vector<Run>& runs, const std::vector<Racer>& racer
 
 Page first_page(const Run& run) {
   if (run.scenario.episodes > 1) return Page::learning;
+  if (std::ranges::any_of(run.task->outputs(), [](const Output& one) { return !one.state; })) {
+    return Page::overview;
+  }
+  if (run.task->target_moves()) return Page::states;
   return run.shielded && !run.has_critic ? Page::promise : Page::overview;
 }
 

@@ -13,6 +13,8 @@ namespace {
 
 constexpr int kShareRole = Qt::UserRole;
 constexpr int kColourRole = Qt::UserRole + 1;
+constexpr int kZeroRole = Qt::UserRole + 2;    // Where a bar begins. A negative cost's goes left.
+constexpr int kWidestRole = Qt::UserRole + 3;  // The longest of the costs' texts.
 
 /// Draws a cost's bar, and a selection quiet enough for the runs' colours to show through.
 class ScoreDelegate : public QStyledItemDelegate {
@@ -28,10 +30,13 @@ class ScoreDelegate : public QStyledItemDelegate {
     }
     plain.state &= ~(QStyle::State_Selected | QStyle::State_MouseOver);
     if (index.column() == Scoreboard::cost) {
-      const int number = option.fontMetrics.horizontalAdvance("000.00") + 10;
+      const int number =
+          option.fontMetrics.horizontalAdvance(index.data(kWidestRole).toString()) + 10;
       QRectF bar = option.rect.adjusted(4, 6, -number, -6);
-      bar.setWidth(std::max(0.0, bar.width() * index.data(kShareRole).toDouble()));
-      painter->fillRect(bar, index.data(kColourRole).value<QColor>());
+      const double room = std::max(0.0, bar.width());
+      bar.translate(room * index.data(kZeroRole).toDouble(), 0);
+      bar.setWidth(room * index.data(kShareRole).toDouble());
+      painter->fillRect(bar.normalized(), index.data(kColourRole).value<QColor>());
     }
     QStyledItemDelegate::paint(painter, plain, index);
   }
@@ -79,8 +84,9 @@ QString fixed(double number, int decimals, const char* unit = "") {
   return QString::number(number, 'f', decimals) + unit;
 }
 
-QString arrival_text(const Moment& now) {
+QString arrival_text(const Run& run, const Moment& now) {
   if (now.has_failed()) return "failed";
+  if (!run.view->has_arrival()) return rounded(kAbsent);
   if (!std::isnan(now[Columns::reach_time])) return fixed(now[Columns::reach_time], 2, " s");
   if (now.ends_episode()) return "not reached";
   return std::isnan(now[Columns::t]) ? rounded(kAbsent) : "not yet";
@@ -97,6 +103,10 @@ Standing certificate_standing(const Run& run, const Moment& now) {
     return {QString("The certificate of %1 was broken %2 %3.")
                 .arg(run.label, count, now.latest_violation()),
             &Theme::danger};
+  }
+  if (!run.certificate && run.task->formulation()) {
+    return {"This task is planned to its end, so " + run.label + " has no certificate to check.",
+            &Theme::soft_ink};
   }
   if (!run.certificate) return {run.label + " has no certificate to check.", &Theme::soft_ink};
   if (run.history.empty()) {
@@ -200,8 +210,15 @@ void Scoreboard::keyPressEvent(QKeyEvent* event) {
 void Scoreboard::refresh() {
   const std::vector<const Run*> runs = rows();
   double dearest = 0;
-  for (const Run* run : runs)
-    dearest = std::fmax(dearest, Moment(session_, *run)[Columns::total_cost]);
+  double cheapest = 0;
+  QString widest = "000.00";
+  for (const Run* run : runs) {
+    const double total = Moment(session_, *run)[Columns::total_cost];
+    dearest = std::fmax(dearest, total);
+    cheapest = std::fmin(cheapest, total);
+    if (fixed(total, 2).size() > widest.size()) widest.fill('0', fixed(total, 2).size());
+  }
+  const double range = std::max(dearest - cheapest, 1e-300);
   const QColor danger = Theme::of(palette()).danger;
   for (int row = 0; row < topLevelItemCount(); ++row) {
     const Run& run = *runs[row];
@@ -212,9 +229,11 @@ void Scoreboard::refresh() {
       item.setData(column, Qt::ForegroundRole, alarming ? QVariant(QBrush(danger)) : QVariant());
     };
     const double total = now[Columns::total_cost];
-    item.setData(cost, kShareRole, total > 0 ? total / dearest : 0);
+    item.setData(cost, kShareRole, std::isfinite(total) ? total / range : 0);
+    item.setData(cost, kZeroRole, -cheapest / range);
+    item.setData(cost, kWidestRole, widest);
     show(cost, fixed(total, 2));
-    show(reach_time, arrival_text(now),
+    show(reach_time, arrival_text(run, now),
          now.has_failed() || (now.ends_episode() && std::isnan(now[Columns::reach_time])));
     show(own_share, fixed(100 * now[Columns::own_share], 0, "%"));
     show(violations, fixed(run.certificate ? now[Columns::violations] : kAbsent, 0),

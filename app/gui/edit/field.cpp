@@ -2,6 +2,7 @@
 
 #include <QBoxLayout>
 #include <QCheckBox>
+#include <QRegularExpression>
 
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/inputs.hpp"
@@ -107,6 +108,11 @@ Field::Field(FieldSpec spec, Commit commit)
     table_ = new QGridLayout;
     table_->setSpacing(2);
     layout->addLayout(table_);
+  } else if (spec_.placeholder) {
+    QLineEdit* line = make_cell({});
+    line->setPlaceholderText(*spec_.placeholder);
+    layout->addWidget(line);
+    setFocusProxy(line);
   } else {
     add_single_editor(*row);
   }
@@ -232,7 +238,7 @@ void Field::arrange_bounds() {
     table_->addWidget(caption, row, 0);
     for (int end = 0; end < 2; ++end) {
       QLineEdit* cell = make_cell(qt(state.name + " " + ends[end]));
-      cell->setPlaceholderText(qt("no " + ends[end]));
+      cell->setPlaceholderText(spec_.moving_bounds[row] ? "moves" : qt("no " + ends[end]));
       table_->addWidget(cell, row, 1 + end);
     }
     ++row;
@@ -311,6 +317,7 @@ std::optional<Value> Field::typed_value(QString& problem) const {
     return parsed.value;
   };
   if (!spec_.bounded.empty()) return typed_bounds(problem);
+  if (auto expressions = typed_expressions()) return expressions;
   if (!is_table()) return parse(*cells_.front(), spec_.parameter);
   const std::vector<std::string>& columns = spec_.parameter.columns;
   Rows rows(cells_.size() / columns.size());
@@ -341,6 +348,17 @@ std::optional<Value> Field::typed_bounds(QString& problem) const {
     rows[i / 2][i % 2] = std::get<double>(*parsed.value);
   }
   return rows;
+}
+
+std::optional<Value> Field::typed_expressions() const {
+  static const QRegularExpression time(R"(\bt\b)");
+  const auto uses_time = [](const QLineEdit* cell) { return cell->text().contains(time); };
+  if (!spec_.takes_time || std::ranges::none_of(cells_, uses_time)) return {};
+  std::string list;
+  for (const QLineEdit* cell : cells_) {
+    list += (list.empty() ? "[" : ", ") + quoted_yaml(cell->text().trimmed().toStdString());
+  }
+  return list + "]";
 }
 
 void Field::settle() {

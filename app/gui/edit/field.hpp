@@ -25,9 +25,16 @@ struct FieldSpec {
 
   /// For a table of bounds: a fixed row of low and high for each. An empty cell is an open end.
   std::vector<StateVariable> bounded{};
+  std::vector<bool> moving_bounds{};  ///< Such a row is empty, and says why.
 
   /// For any other table whose rows are fixed: their names.
   std::vector<std::string> row_names{};
+
+  /// A table's cell may hold an expression of the time. All cells are then committed as one text.
+  bool takes_time = false;
+
+  /// For a text that needs a line of its own: what stands there while it is empty.
+  std::optional<QString> placeholder{};
 };
 
 /// A parameter's help, unit, range and default, in words.
@@ -77,6 +84,7 @@ class Field : public QWidget {
   std::string unit_of(std::size_t cell) const;
   std::optional<Value> typed_value(QString& problem) const;
   std::optional<Value> typed_bounds(QString& problem) const;
+  std::optional<Value> typed_expressions() const;
   void remove_row(std::size_t row);
   void browse();
   void commit(const std::optional<Value>& value);

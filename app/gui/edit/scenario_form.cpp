@@ -9,10 +9,13 @@
 #include "app/gui/dialogs.hpp"
 #include "app/gui/edit/case_picker.hpp"
 #include "app/gui/edit/inputs.hpp"
+#include "app/gui/edit/limits_table.hpp"
 #include "core/plugins/variable_names.hpp"
 #include "core/scenario/actuators.hpp"
 #include "core/scenario/keys.hpp"
 #include "core/scenario/limits.hpp"
+#include "core/scenario/target.hpp"
+#include "core/text/words.hpp"
 
 namespace calf::gui {
 namespace {
@@ -31,28 +34,31 @@ FieldSpec zones_spec() {
           {"m", "m", "m", ""}};
 }
 
-Rows limit_rows(std::span<const Limit> limits) {
-  Rows rows;
-  for (const auto& [low, high] : limits) rows.push_back({low, high});
-  return rows;
+/// Whether the form shows the target as a text, and not as a number for each state.
+bool has_written_target(const Scenario& scenario) {
+  return scenario.target_form.kind != TargetForm::Kind::numbers;
 }
 
-NamedLimits limits_in(const Rows& rows, const ModelInfo& model) {
-  std::vector<Limit> limits;
-  for (const Numbers& row : rows) limits.push_back({row[0], row[1]});
-  return named_limits(limits, model);
-}
-
-FieldSpec limits_spec(const Model& model) {
-  return {.key = std::string(kLimitsKey),
-          .parameter = {.name = "limits",
-                        .type = Type::rows,
-                        .default_value = limit_rows(own_limits(model)),
-                        .help = "Bounds on the states, in the world's frame. The shield keeps "
-                                "them, and breaches are counted for every agent. An empty cell "
-                                "sets no bound.",
-                        .columns = {"low", "high"}},
-          .bounded = model.info().states};
+/// Nothing if the task leaves every state free.
+std::optional<FieldSpec> target_spec(FieldSpec spec, const Run& run) {
+  const auto* typed = dynamic_cast<const TypedTask*>(&run.model());
+  const bool own_moves = typed && typed->target_moves();
+  if (has_written_target(run.scenario)) {
+    spec.parameter.help += " Its entries are " + joined(spec.parameter.columns) + ".";
+    return FieldSpec{
+        .key = spec.key,
+        .parameter = {.name = spec.key,
+                      .type = Type::text,
+                      .default_value = std::string(),
+                      .help = spec.parameter.help},
+        .placeholder = own_moves ? "moves, as the system file says" : "the environment's own"};
+  }
+  if (std::ranges::all_of(run.view->target(0), [](double value) { return std::isnan(value); }))
+    return {};
+  // No numbers stand for a target that moves, so the way back to it is always offered.
+  if (own_moves) spec.parameter.default_value = Numbers();
+  spec.takes_time = true;
+  return spec;
 }
 
 Rows actuator_rows(const std::optional<NamedActuators>& named, const Model& model) {
@@ -95,7 +101,9 @@ FieldSpec label_spec() {
 }
 
 Value value_of(const Scenario& scenario, const Task& task, const std::string& key) {
-  if (key == kLimitsKey) return limit_rows(task.limits());
+  if (key == kTargetKey && has_written_target(scenario)) {
+    return scenario.target_form.kind == TargetForm::Kind::environment ? "" : target_text(scenario);
+  }
   if (key == kActuatorsKey) return actuator_rows(scenario.actuators, task.model());
   if (key == kLabel) return scenario.agent.label;
   if (key == kZones) {
@@ -295,12 +303,15 @@ void ScenarioForm::refresh() {
   cases_->refresh();
   show_racers();
   for (const PluginSection& part : plugin_sections_) show_plugin(part);
-  show_own_keys();
+  const LimitsTable limits(session_.selected(), editor_.plugins());
+  show_own_keys(limits);
   for (Section* section : sections_) {
     int changed = 0;
     for (Field* field : section->fields()) {
       const Parameter& parameter = field->spec().parameter;
-      const Value value = value_of(scenario(), *session_.selected().task, field->spec().key);
+      const std::string& key = field->spec().key;
+      const Value value =
+          key == kLimitsKey ? limits.rows() : value_of(scenario(), *session_.selected().task, key);
       // What is typed in other fields outlasts an edit in one of them, but no other change.
       committing_ ? field->update_value(value) : field->show_value(value);
       if (parameter.advanced && value != parameter.default_value) ++changed;
@@ -352,28 +363,27 @@ Section* ScenarioForm::section_of(const Parameter& parameter) const {
   return parameter.type == Type::text ? about_ : time_;
 }
 
-void ScenarioForm::show_own_keys() {
+void ScenarioForm::show_own_keys(const LimitsTable& limits) {
   const ModelInfo& model = session_.selected().model().info();
   std::map<Section*, std::vector<FieldSpec>> specs;
   for (const Parameter& parameter : scenario_parameters(model)) {
     const bool is_cost = parameter.name.starts_with("cost.");
     const bool is_state = parameter.type == Type::reals && !is_cost;
-    FieldSpec& spec =
-        specs[section_of(parameter)].emplace_back(FieldSpec{parameter.name, parameter});
-    if (is_cost) spec.parameter.name = "cost " + with_spaces(parameter.name);
+    std::optional spec = FieldSpec{parameter.name, parameter};
+    if (is_cost) spec->parameter.name = "cost " + with_spaces(parameter.name);
     for (const StateVariable& state : model.states) {
-      if (is_state) spec.column_units.push_back(state.unit);
+      if (is_state) spec->column_units.push_back(state.unit);
     }
+    if (parameter.name == kTargetKey) spec = target_spec(*spec, session_.selected());
+    if (spec) specs[section_of(parameter)].push_back(*spec);
   }
   if (state_with_role(model, Role::x) && state_with_role(model, Role::y)) {
     specs[task_].push_back(zones_spec());
   }
-  specs[promise_].push_back(limits_spec(session_.selected().model()));
+  specs[promise_].push_back(limits.spec());
   specs[time_].push_back(actuators_spec(session_.selected().model()));
   QString subject =
       identity_of(*scenario().environment.plugin(editor_.plugins(), PluginKind::environment));
-  for (const Limit& limit : own_limits(session_.selected().model()))
-    subject += qt(limit_text(limit));
   for (const Numbers* defaults :
        {&model.default_start, &model.default_target, &model.default_weights}) {
     subject += qt(vector_text(*defaults));
@@ -382,7 +392,11 @@ void ScenarioForm::show_own_keys() {
     subject += qt(vector_text(times));
   }
   for (const auto& [section, fields] : specs) {
-    section->set_fields(section == plant_ || section == about_ ? QString() : subject, fields);
+    QString own = section == plant_ || section == about_ ? QString() : subject;
+    if (section == promise_) own += limits.subject();
+    if (section == task_)
+      own += QString(" %1 %2").arg(fields.size()).arg(has_written_target(scenario()));
+    section->set_fields(own, fields);
   }
 }
 
@@ -393,9 +407,13 @@ QString ScenarioForm::store(const std::string& key, const std::optional<Value>& 
     return editor_.set_actuators(
         actuators_in(std::get<Rows>(*value), session_.selected().model().info()));
   }
+  if (key == kTargetKey && value == Value(std::string())) return editor_.set(key, std::nullopt);
   if (key != kLimitsKey) return editor_.set(key, value, racer());
   if (!value) return editor_.set_limits(std::nullopt);
-  return editor_.set_limits(limits_in(std::get<Rows>(*value), session_.selected().model().info()));
+  const LimitsTable limits(session_.selected(), editor_.plugins());
+  const Rows& rows = std::get<Rows>(*value);
+  const QString objection = limits.objection_to(rows);
+  return objection.isEmpty() ? editor_.set_limits(limits.limits_for(rows)) : objection;
 }
 
 QString ScenarioForm::commit(const std::string& key, const std::optional<Value>& value) {

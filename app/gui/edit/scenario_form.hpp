@@ -12,6 +12,7 @@ class QScrollArea;
 namespace calf::gui {
 
 class CasePicker;
+class LimitsTable;
 
 /// The scenario as a form, made from its plugins' declarations. The agent is the selected racer.
 class ScenarioForm : public QWidget {
@@ -54,7 +55,7 @@ class ScenarioForm : public QWidget {
   QString choose_plugin(PluginKind kind, const std::string& type);
   void add_racer_row(Section& section, QAction* add_racer, QAction* remove_racer);
   void show_plugin(const PluginSection& part);
-  void show_own_keys();
+  void show_own_keys(const LimitsTable& limits);
   void show_racers();
   void show_help(QWidget* focused);
   QString commit(const std::string& key, const std::optional<Value>& value);

@@ -89,10 +89,10 @@ std::vector<Sweepable> sweepables_of(const FieldSpec& spec, const Value& value, 
   }
   for (std::size_t i = 0; i < spec.bounded.size(); ++i) {
     const StateVariable& state = spec.bounded[i];
-    const Limit limit = run.task->limits()[i];
+    const Numbers& ends = std::get<Rows>(value)[i];
     all.push_back({dotted(kLimitsKey, state.name),
                    {.type = Type::reals, .unit = state.unit, .columns = spec.parameter.columns},
-                   bound_text(limit.low, state.unit) + ", " + bound_text(limit.high, state.unit)});
+                   bound_text(ends[0], state.unit) + ", " + bound_text(ends[1], state.unit)});
   }
   for (std::size_t row = 0; row < spec.row_names.size(); ++row) {
     for (std::size_t i = 0; i < spec.parameter.columns.size(); ++i) {

@@ -26,6 +26,7 @@ struct Curve {
   QList<QPointF> rings{};  ///< Where a new certificate has raised it.
   bool dotted = false;
   bool on_top = false;
+  bool is_limit = false;  ///< The axis leaves out what is far of it.
 };
 
 /// A row of coloured spans along the x axis.
@@ -58,6 +59,7 @@ struct Panel {
   std::vector<double> levels{};  ///< Dashed lines, such as an action's limits.
   std::vector<double> limits{};  ///< Lines that must not be crossed. Far ones are left out.
   QString excuse{};              ///< Shown in the place of curves that do not apply.
+  bool shows_a_limit = false;    ///< The nearest is in view, however far it is.
 };
 
 /// An event, drawn across all panels.

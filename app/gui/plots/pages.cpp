@@ -1,6 +1,7 @@
 #include "app/gui/plots/pages.hpp"
 
 #include "app/gui/plots/buckets.hpp"
+#include "app/gui/plots/guides.hpp"
 #include "app/gui/plots/value_axis.hpp"
 #include "app/gui/text.hpp"
 #include "app/gui/ticks.hpp"
@@ -21,6 +22,19 @@ void write_readings(Panel& panel) {
     const bool far = has_offset && std::abs(*curve.read) >= 100;
     curve.reading = reading_text(*curve.read, far ? high - low : std::abs(*curve.read));
   }
+}
+
+/// Over the time since the row before. It is absent at an episode's ends, where an action is
+/// missing.
+Numbers rates_of(const History& history, std::size_t column) {
+  const In values = history.column(column);
+  const In times = history.column(Columns::t);
+  Numbers rates(values.size(), kAbsent);
+  for (std::size_t row = 1; row < rates.size(); ++row) {
+    const double seconds = times[row] - times[row - 1];
+    if (seconds > 0) rates[row] = (values[row] - values[row - 1]) / seconds;
+  }
+  return rates;
 }
 
 class PageMaker {
@@ -63,8 +77,10 @@ class PageMaker {
   void set_time_axis() {
     double latest = 0;
     for (const Run* run : runs_) latest = std::max(latest, run->history.end_clock());
-    // The axis grows in leaps, so that it stands still most of the time.
-    double reach = 15;
+    // The axis grows in leaps, so that it stands still most of the time. A planned task shows its
+    // targets and limits to the episode's end.
+    double reach =
+        session_.selected().task->formulation() ? session_.selected().scenario.duration : 15;
     while (reach < latest) reach *= 2;
     figure_.x_title =
         session_.selected().scenario.episodes > 1 ? "time through the episodes (s)" : "time (s)";
@@ -128,6 +144,7 @@ class PageMaker {
   /// Keeps each bucket's least and greatest value, so that no spike is lost.
   Curve curve_of(const Run& run, In values, Scale scale = Scale::linear) const {
     Curve curve = empty_curve(run);
+    if (values.empty()) return curve;
     const Buckets rows = buckets(run);
     const auto add = [&](std::size_t row, double value) {
       const bool shown = std::isfinite(value) && (scale != Scale::logarithmic || value > 0);
@@ -140,7 +157,7 @@ class PageMaker {
       add(first + earlier, values[first + earlier]);
       if (later != earlier) add(first + later, values[first + later]);
     });
-    if (view_.cursor && !run.ghost && !values.empty() && *view_.cursor <= run.history.end_clock()) {
+    if (view_.cursor && !run.ghost && *view_.cursor <= run.history.end_clock()) {
       const double value = values[run.history.row_at(*view_.cursor)];
       if (!std::isnan(value)) curve.read = value;
     }
@@ -164,10 +181,20 @@ class PageMaker {
     return rings;
   }
 
+  /// `column` is the selected run's. A ghost may have had other outputs.
+  In values_of(const Run& run, std::size_t column) const {
+    if (column < columns_.output(0)) return run.history.column(column);
+    const Output& wanted = session_.selected().task->outputs()[column - columns_.output(0)];
+    const auto outputs = run.task->outputs();
+    const auto own = std::ranges::find(outputs, wanted.name, &Output::name);
+    if (own == outputs.end()) return {};
+    return run.history.column(run.history.columns().output(own - outputs.begin()));
+  }
+
   void add_curves(Panel& panel, std::size_t column, Qt::PenStyle line) {
     for (const Run* run : runs_) {
       Curve& curve =
-          panel.curves.emplace_back(curve_of(*run, run->history.column(column), panel.scale));
+          panel.curves.emplace_back(curve_of(*run, values_of(*run, column), panel.scale));
       if (column == Columns::critic && run->certificate && !run->ghost) {
         curve.rings = renewals_of(*run);
       }
@@ -226,18 +253,48 @@ class PageMaker {
       const bool is_cost = column == Columns::running_cost || column == Columns::total_cost;
       add_panel(quantity->name, column, is_cost ? Scale::linear : decades);
     }
+    add_outputs();
+  }
+
+  Guides guides() const {
+    return {session_, view_.theme, figure_.x_range, view_.resolution, view_.cursor};
+  }
+
+  /// On a planned task the lines may move, and could be taken for a run's.
+  void explain_guides() {
+    if (!session_.selected().task->formulation()) return;
+    const auto any = [&](const std::vector<double> Panel::*levels, const QColor& colour) {
+      const auto is_guide = [&](const Curve& curve) { return curve.pen.color() == colour; };
+      return std::ranges::any_of(figure_.panels, [&](const Panel& panel) {
+        return !(panel.*levels).empty() || std::ranges::any_of(panel.curves, is_guide);
+      });
+    };
+    const Theme& theme = view_.theme;
+    if (any(&Panel::levels, theme.soft_ink))
+      figure_.legend.push_back({theme.soft_ink, "target", Qt::DashLine});
+    if (any(&Panel::limits, theme.danger))
+      figure_.legend.push_back({theme.danger, "limit", Qt::SolidLine});
+  }
+
+  void add_outputs() {
+    const auto outputs = session_.selected().task->outputs();
+    if (outputs.empty()) return;
+    const Guides lines = guides();
+    for (std::size_t i = 0; i < outputs.size(); ++i) {
+      if (outputs[i].state) continue;
+      lines.add_to_output(add_panel(qt(outputs[i].name), columns_.output(i)), i);
+    }
+    explain_guides();
   }
 
   void add_states() {
+    const Guides lines = guides();
     for (std::size_t i = 0; i < model_.states.size(); ++i) {
-      const Task& task = *session_.selected().task;
       Panel& panel =
           add_panel(with_unit(model_.states[i].name, model_.states[i].unit), Columns::state(i));
-      panel.levels = {task.target()[i]};
-      for (const double bound : {task.limits()[i].low, task.limits()[i].high}) {
-        if (std::isfinite(bound)) panel.limits.push_back(bound);
-      }
+      lines.add_to_state(panel, i);
     }
+    explain_guides();
   }
 
   void add_actions() {
@@ -245,6 +302,20 @@ class PageMaker {
       const ActionVariable& action = model_.actions[i];
       add_panel(with_unit(action.name, action.unit), columns_.action(i)).levels = {action.low,
                                                                                    action.high};
+    }
+    const auto rates = session_.selected().task->action_rates();
+    for (std::size_t i = 0; i < rates.size(); ++i) {
+      if (rates[i].most < kInfinity) add_rate(i, rates[i].most);
+    }
+  }
+
+  void add_rate(std::size_t action, double most) {
+    const ActionVariable& variable = model_.actions[action];
+    const std::string unit = (variable.unit.empty() ? "1" : variable.unit) + "/s";
+    Panel& panel = figure_.panels.emplace_back(
+        Panel{.title = with_unit("rate of " + variable.name, unit), .levels = {-most, most}});
+    for (const Run* run : runs_) {
+      panel.curves.push_back(curve_of(*run, rates_of(run->history, columns_.action(action))));
     }
   }
 
@@ -264,6 +335,13 @@ class PageMaker {
     const auto has = [&](Certificate::Kind kind) {
       return std::ranges::any_of(runs_, [&](const Run* run) { return run->certificate == kind; });
     };
+    if (session_.selected().task->formulation() && !has(Certificate::Kind::lyapunov) &&
+        !has(Certificate::Kind::fallback)) {
+      figure_.panels.push_back({.title = "margins",
+                                .excuse = "This task is planned to its end, so there is no "
+                                          "certificate. The Promise page shows what is kept."});
+      return;
+    }
     const Scale scale = view_.logarithmic ? Scale::signed_logarithmic : Scale::linear;
     for (std::size_t i = 0; i < kTitles.size(); ++i) {
       Panel& panel = add_panel(kTitles[i], Columns::margin(i), scale);

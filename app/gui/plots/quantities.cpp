@@ -9,8 +9,12 @@ namespace {
 
 constexpr const char* kOverlaysSetting = "plots/overlays";
 
+bool begins_with(const Run& run, std::size_t column) {
+  return !run.history.empty() && !std::isnan(run.history.at(column, 0));
+}
+
 bool learns_model(const Run& run) {
-  return !run.history.empty() && !std::isnan(run.history.at(Columns::prediction_error, 0));
+  return begins_with(run, Columns::prediction_error);
 }
 
 }  // namespace
@@ -21,15 +25,22 @@ std::vector<Quantity> quantities_of(const Session& session) {
   };
   const Run& run = session.selected();
   std::vector<Quantity> all;
-  if (session.replaying() || any(&Run::has_critic)) all.push_back({kCriticName, Columns::critic});
-  if (run.task->lyapunov_function()) all.push_back({kLyapunovName, Columns::lyapunov});
-  all.push_back({"running cost (1/s)", Columns::running_cost});
-  all.push_back({"total cost", Columns::total_cost});
+  const bool is_planned = run.task->formulation() != nullptr;
+  if (any(&Run::has_critic) ||
+      (session.replaying() && (!is_planned || begins_with(run, Columns::critic)))) {
+    all.push_back({kCriticName, Columns::critic});
+  }
+  if (run.task->lyapunov_function() && (!is_planned || begins_with(run, Columns::lyapunov))) {
+    all.push_back({kLyapunovName, Columns::lyapunov});
+  }
+  const bool is_signed = run.view->may_cost_less_than_zero();
+  all.push_back({"running cost (1/s)", Columns::running_cost, is_signed});
+  all.push_back({"total cost", Columns::total_cost, is_signed});
   if (any(learns_model))
     all.push_back({"prediction error (tolerances)", Columns::prediction_error});
   if (any(&Run::shielded)) {
     all.push_back({"budget", Columns::budget, true});
-    all.push_back({"way home's cost", Columns::way_home_cost});
+    all.push_back({"way home's cost", Columns::way_home_cost, is_signed});
   }
   const ModelInfo& model = run.model().info();
   for (std::size_t i = 0; i < model.states.size(); ++i) {
@@ -38,6 +49,10 @@ std::vector<Quantity> quantities_of(const Session& session) {
   for (std::size_t i = 0; i < model.actions.size(); ++i) {
     all.push_back({with_unit(model.actions[i].name, model.actions[i].unit),
                    run.history.columns().action(i), true});
+  }
+  for (std::size_t i = 0; i < run.task->outputs().size(); ++i) {
+    const Output& output = run.task->outputs()[i];
+    if (!output.state) all.push_back({qt(output.name), run.history.columns().output(i), true});
   }
   return all;
 }

@@ -63,19 +63,32 @@ std::vector<Tick> linear_ticks(Interval range, int count) {
   return ticks_between(range.low, range.high, report::round_step(range.length() / 5));
 }
 
+/// Widens the extent to the limits that are near. A far one would flatten the curves.
+Interval with_limits(Interval extent, const Panel& panel) {
+  Numbers limits = panel.limits;
+  for (const Curve& curve : panel.curves) {
+    if (curve.is_limit) std::ranges::copy(curve.y, std::back_inserter(limits));
+  }
+  const auto distance = [extent](double limit) {
+    return std::max({extent.low - limit, limit - extent.high, 0.0});
+  };
+  std::erase_if(limits, [](double limit) { return std::isnan(limit); });
+  if (limits.empty()) return extent;
+  double reach = extent.length() < 0 ? kInfinity : 3 * extent.length();
+  if (panel.shows_a_limit)
+    reach = std::max(reach, distance(std::ranges::min(limits, {}, distance)));
+  for (const double limit : limits) {
+    if (distance(limit) > reach) continue;
+    extent = {std::min(extent.low, limit), std::max(extent.high, limit)};
+  }
+  return extent;
+}
+
 Interval value_range(const Panel& panel) {
   constexpr double kLargest = 1e200;  // QCustomPlot ignores ranges far beyond this.
-  const Interval extent = extent_of(panel);
+  const Interval extent = with_limits(extent_of(panel), panel);
   double low = std::min(extent.low, kLargest);
   double high = std::max(extent.high, -kLargest);
-  // A far limit would flatten the curves.
-  const Interval near{low - 3 * (high - low), high + 3 * (high - low)};
-  for (const double limit : panel.limits) {
-    if (low <= high && limit >= near.low && limit <= near.high) {
-      low = std::min(low, limit);
-      high = std::max(high, limit);
-    }
-  }
   if (low > high) return panel.scale == Scale::logarithmic ? Interval{0.07, 14} : Interval{0, 1.1};
   low = height_of(std::max(low, -kLargest), panel.scale);
   high = height_of(std::min(high, kLargest), panel.scale);
@@ -99,7 +112,9 @@ Interval extent_of(const Panel& panel) {
   const auto include = [&](double value) {
     extent = {std::fmin(extent.low, value), std::fmax(extent.high, value)};
   };
-  for (const Curve& curve : panel.curves) std::ranges::for_each(curve.y, include);
+  for (const Curve& curve : panel.curves) {
+    if (!curve.is_limit) std::ranges::for_each(curve.y, include);
+  }
   std::ranges::for_each(panel.levels, include);
   return extent;
 }

@@ -118,6 +118,9 @@ Sample History::sample(std::size_t row) const {
   for (std::size_t i = 0; i < columns_.states; ++i) {
     result.noise.push_back(at(columns_.noise(i), row));
   }
+  for (std::size_t i = 0; i < columns_.outputs; ++i) {
+    result.outputs.push_back(at(columns_.output(i), row));
+  }
   if (std::isnan(at(Columns::mode, row))) return result;
   result.mode = static_cast<Mode>(at(Columns::mode, row));
   for (std::size_t i = 0; i < columns_.actions; ++i) {

@@ -16,7 +16,8 @@ struct Columns {
     clock,  ///< Runs on through the episodes, where `t` begins again.
     episode,
     t,
-    x,  ///< With `y`, the point that leaves the trail in the model's drawing.
+    task_time,  ///< That of the task, which begins again with each stretch of live play.
+    x,          ///< With `y`, the point that leaves the trail in the model's drawing.
     y,
     mode,  ///< Absent in an episode's last sample.
     running_cost,
@@ -41,13 +42,15 @@ struct Columns {
   std::size_t states = 0;
   std::size_t actions = 0;
   std::size_t counters = 0;
+  std::size_t outputs = 0;
 
   static std::size_t margin(std::size_t index) { return first_margin + index; }
   static std::size_t state(std::size_t index) { return fixed_count + index; }
   std::size_t noise(std::size_t index) const { return state(states) + index; }
   std::size_t action(std::size_t index) const { return noise(states) + index; }
   std::size_t counter(std::size_t index) const { return action(actions) + index; }
-  std::size_t count() const { return counter(counters); }
+  std::size_t output(std::size_t index) const { return counter(counters) + index; }
+  std::size_t count() const { return output(outputs); }
 };
 
 /// What a sample has besides its row.

@@ -34,19 +34,16 @@ void move_to_end(std::vector<Entry>& from, std::vector<Entry>& to) {
 
 }  // namespace
 
-Lane::Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> task,
-           Columns columns)
-    : source_(std::move(source)),
-      task_(std::move(task)),
-      drawing_(dynamic_cast<const Drawing*>(&task_->model())),
-      columns_(columns) {}
+Lane::Lane(std::unique_ptr<Source> source, Columns columns)
+    : source_(std::move(source)), columns_(columns) {}
 
 void Lane::foresee() {
   const std::optional<Promise> promise =
       simulation() ? simulation()->foresee_promise() : std::nullopt;
   if (!promise) return;
-  record_promise(*promise, task_->start(), 0);
-  progress_.snapshots.push_back({.way_home = way_home_.trace(*simulation(), task_->start())});
+  const In start = simulation()->task().start();
+  record_promise(*promise, start, 0);
+  progress_.snapshots.push_back({.way_home = way_home_.trace(*simulation(), start)});
   had_snapshot_ = true;
 }
 
@@ -82,7 +79,6 @@ void Lane::step() {
 
 void Lane::begin_stretch(double clock) {
   promise_.reset();
-  drawing_ = dynamic_cast<const Drawing*>(&simulation()->task().model());
   if (stretch_.amended) progress_.edits.push_back(clock);
 }
 
@@ -96,7 +92,10 @@ void Lane::count_renewal(const Sample& sample, bool begins_stretch) {
 }
 
 void Lane::record_row(const Sample& sample, double clock) {
-  const Point position = drawing_ ? drawing_->position(sample.state) : Point{};
+  report::TaskView& view = source_->view();
+  const double time = source_->task_time();
+  view.set_time(time);
+  const Point position = view.drawing() ? view.drawing()->position(sample.state) : Point{};
   const EpisodeSummary& summary = source_->summary();
   progress_.rows.resize(progress_.rows.size() + columns_.count(), kAbsent);
   const Out row = Out(progress_.rows).last(columns_.count());
@@ -106,6 +105,7 @@ void Lane::record_row(const Sample& sample, double clock) {
   row[Columns::clock] = clock;
   row[Columns::episode] = sample.episode;
   row[Columns::t] = sample.t;
+  row[Columns::task_time] = time;
   row[Columns::x] = position.x;
   row[Columns::y] = position.y;
   if (!sample.ends_episode()) row[Columns::mode] = static_cast<double>(sample.mode);
@@ -129,6 +129,10 @@ void Lane::record_row(const Sample& sample, double clock) {
   put(columns_.noise(0), sample.noise);
   put(columns_.action(0), sample.action);
   put(columns_.counter(0), summary.counts);
+  std::size_t column = columns_.output(0);
+  for (const TypedTask::Reading& reading : view.readings(sample.state, sample.action, time)) {
+    row[column++] = reading.value;
+  }
 }
 
 /// Tells of an episode's first fault at once, and of the count at its end.

@@ -11,7 +11,7 @@ namespace calf::gui {
 /// One run of a race, on the worker's thread. It turns its source's samples into rows.
 class Lane {
  public:
-  Lane(std::unique_ptr<Source> source, std::shared_ptr<const ScenarioTask> task, Columns columns);
+  Lane(std::unique_ptr<Source> source, Columns columns);
 
   bool finished() const { return !source_ || source_->finished(); }
 
@@ -43,8 +43,6 @@ class Lane {
   void record_promise(const Promise& promise, In state, double clock);
 
   std::unique_ptr<Source> source_;
-  std::shared_ptr<const ScenarioTask> task_;
-  const Drawing* drawing_;
   Columns columns_;
   int episode_ = 0;
   double episode_start_ = 0;

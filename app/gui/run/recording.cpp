@@ -19,17 +19,20 @@ std::ifstream opened(const std::filesystem::path& file) {
 /// A trace has no summary, so this works it out as the simulation did.
 class Recording final : public Source {
  public:
-  Recording(const std::filesystem::path& file, std::shared_ptr<const ScenarioTask> task)
-      : task_(std::move(task)),
+  Recording(const std::filesystem::path& file, const Scenario& scenario,
+            const PluginRegistry& plugins)
+      : view_(scenario, plugins),
         input_(opened(file)),
-        reader_(input_, file.string(), task_->model().info()),
-        error_(task_->model().state_size()) {
+        reader_(input_, file.string(), task_.model().info(), task_.outputs()),
+        error_(task_.model().state_size()) {
     if (reader_.next(ahead_)) return;
     throw InputError({{.source = file.string(), .message = "it has no samples to replay"}});
   }
 
   bool finished() const override { return finished_; }
   const EpisodeSummary& summary() const override { return summary_; }
+  report::TaskView& view() override { return view_; }
+  double task_time() const override { return within_episode(sample_.t, task_.duration()); }
 
   const Sample& next() override {
     std::swap(sample_, ahead_);
@@ -39,10 +42,17 @@ class Recording final : public Source {
   }
 
  private:
+  bool is_home() {
+    if (const Formulation* planned = task_.formulation()) {
+      return planned->is_home(sample_.state, task_time());
+    }
+    task_.error(sample_.state, error_);
+    return task_.model().arrived(error_);
+  }
+
   void tally() {
     if (sample_.episode != summary_.episode) summary_ = {.episode = sample_.episode};
-    task_->error(sample_.state, error_);
-    const bool arrived = task_->model().arrived(error_);
+    const bool arrived = is_home();
     if (arrived != summary_.reached) summary_.reach_time = arrived ? sample_.t : kAbsent;
     summary_.reached = arrived;
     if (sample_.ends_episode()) return;
@@ -53,7 +63,8 @@ class Recording final : public Source {
     if (sample_.violation) ++summary_.violations;
   }
 
-  std::shared_ptr<const ScenarioTask> task_;
+  report::TaskView view_;
+  const ScenarioTask& task_ = view_.task();
   std::ifstream input_;
   TraceReader reader_;
   Numbers error_;
@@ -65,9 +76,9 @@ class Recording final : public Source {
 
 }  // namespace
 
-std::unique_ptr<Source> open_recording(const std::filesystem::path& file,
-                                       std::shared_ptr<const ScenarioTask> task) {
-  return std::make_unique<Recording>(file, std::move(task));
+std::unique_ptr<Source> open_recording(const std::filesystem::path& file, const Scenario& scenario,
+                                       const PluginRegistry& plugins) {
+  return std::make_unique<Recording>(file, scenario, plugins);
 }
 
 }  // namespace calf::gui

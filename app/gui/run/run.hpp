@@ -6,6 +6,7 @@
 
 #include "app/gui/run/history.hpp"
 #include "app/gui/theme.hpp"
+#include "app/report/task_view.hpp"
 #include "core/simulation/simulation.hpp"
 
 namespace calf::gui {
@@ -27,7 +28,8 @@ struct Racer {
 struct Run {
   QString label;
   Scenario scenario;
-  std::shared_ptr<const ScenarioTask> task;
+  std::shared_ptr<report::TaskView> view;    ///< For the window's thread alone.
+  std::shared_ptr<const ScenarioTask> task;  ///< The view's.
   History history;
   std::size_t colour_index = 0;
   bool ghost = false;
@@ -42,12 +44,16 @@ struct Run {
   bool steerable = false;
   bool trainable = false;
 
+  void set_task(const Scenario& source, const PluginRegistry& plugins);
   void note_abilities(const Simulation& simulation);
 
   /// The certificate and the shield, which are all that a replay can show of them.
   void note_promises(const Simulation& simulation);
 
   const Model& model() const { return task->model(); }
+
+  /// The task's time at this clock. Ahead of the run, one episode follows another.
+  double task_time(double clock) const;
 
   /// Obstacles count among them.
   bool has_limits() const;

@@ -10,7 +10,7 @@ constexpr std::size_t kMaxGhosts = 8;
 constexpr std::size_t kGhostRows = 32768;
 
 Lane lane_for(const Run& run, std::unique_ptr<Source> source) {
-  return {std::move(source), run.task, run.history.columns()};
+  return {std::move(source), run.history.columns()};
 }
 
 }  // namespace
@@ -27,10 +27,11 @@ PlantInfo Session::plant_of(const Scenario& scenario) const {
 }
 
 Run Session::make_run(const Racer& racer) const {
-  auto task = std::make_shared<const ScenarioTask>(racer.scenario, plugins_);
-  const Columns columns{task->model().state_size(), task->model().action_size(),
-                        plant_of(racer.scenario).counters.size()};
-  return {racer.label, racer.scenario, std::move(task), History(columns), racer.colour_index};
+  Run run{racer.label, racer.scenario, {}, {}, History({}), racer.colour_index};
+  run.set_task(racer.scenario, plugins_);
+  run.history = History({run.model().state_size(), run.model().action_size(),
+                         plant_of(racer.scenario).counters.size(), run.task->outputs().size()});
+  return run;
 }
 
 void Session::start(const std::vector<Racer>& racers) {
@@ -68,7 +69,7 @@ void Session::replay(const Racer& racer, const std::filesystem::path& trace) {
   std::vector<Run> runs;
   std::vector<Lane> lanes;
   Run& run = runs.emplace_back(make_run(racer));
-  lanes.push_back(lane_for(run, open_recording(trace, run.task)));
+  lanes.push_back(lane_for(run, open_recording(trace, racer.scenario, plugins_)));
   const Simulation twin(racer.scenario, plugins_);
   run.note_promises(twin);
   install(std::move(runs), std::move(lanes), true);
@@ -79,7 +80,7 @@ void Session::install(std::vector<Run> runs, std::vector<Lane> lanes, bool repla
   worker_.reset();
   turn_into_ghosts(runs.front().model());
   runs_ = std::move(runs);
-  earlier_courses_.clear();
+  earlier_.clear();
   const Scenario& scenario = runs_.front().scenario;
   plant_ = plant_of(scenario);
   selection_ = std::min(selection_, runs_.size() - 1);

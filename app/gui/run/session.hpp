@@ -48,6 +48,9 @@ class Session : public QObject {
   /// As it was at the instant on show, if live play has changed it since.
   const Course* earlier_course() const;
 
+  /// The selected run's task. Where it moves, that is the one which live play had at this clock.
+  report::TaskView& view_at(double clock) const;
+
   /// How far back the trails and the plots reach.
   double memory() const;
 
@@ -102,6 +105,14 @@ class Session : public QObject {
   void notice(const QString& message);
 
  private:
+  /// What an edit in live play has replaced.
+  struct Earlier {
+    double until = 0;
+    Course course;
+    std::shared_ptr<report::TaskView> view;  ///< Null unless the task was a planned one.
+  };
+
+  const Earlier* earlier_at(double clock) const;
   Run make_run(const Racer& racer) const;
   PlantInfo plant_of(const Scenario& scenario) const;
   void install(std::vector<Run> runs, std::vector<Lane> lanes, bool replaying);
@@ -118,7 +129,7 @@ class Session : public QObject {
   std::unique_ptr<Worker> worker_;
   std::vector<Run> runs_;
   std::vector<Run> ghosts_;
-  std::vector<std::pair<double, Course>> earlier_courses_;  ///< Each with the clock of its end.
+  std::vector<Earlier> earlier_;
   PlantInfo plant_;
   std::size_t selection_ = 0;
   std::optional<double> cursor_;  ///< Empty while the views follow the latest sample.

@@ -37,19 +37,26 @@ bool Session::carry_on(const std::vector<Racer>& racers) {
   std::vector<Run> amended;
   for (std::size_t i = 0; i < runs_.size(); ++i) {
     Run& run = amended.emplace_back(make_run(racers[i]));
-    if (!same_variables(run.model().info(), runs_[i].model().info())) return false;
+    if (!same_variables(run.model().info(), runs_[i].model().info()) ||
+        !std::ranges::equal(run.task->outputs(), runs_[i].task->outputs(), {}, &Output::name,
+                            &Output::name)) {
+      return false;
+    }
     try {
       run.note_abilities(Simulation(run.scenario, plugins_));
       // A heading's target depends on where the run sets out from.
       Scenario from_here = run.scenario;
-      from_here.start = runs_[i].history.state(runs_[i].history.size() - 1);
-      run.task = std::make_shared<const ScenarioTask>(from_here, plugins_);
+      const Run& before = runs_[i];
+      if (!before.view->varies_with_time())
+        from_here.start = before.history.state(before.history.size() - 1);
+      run.set_task(from_here, plugins_);
     } catch (const std::exception&) {
       // The worker meets the same refusal, and tells of it.
     }
   }
 
-  earlier_courses_.emplace_back(edge(), Course::of(selected().scenario, plugins_));
+  earlier_.push_back({edge(), Course::of(selected().scenario, plugins_),
+                      selected().task->formulation() ? selected().view : nullptr});
   // No step may fall between the jobs, or the racers would meet different noise.
   worker_->set_speed(0);
   for (std::size_t i = 0; i < runs_.size(); ++i) {
@@ -76,15 +83,23 @@ double Session::memory() const {
 
 bool Session::has_taken_edits() const {
   constexpr double kSamples = 4;
-  return earlier_courses_.empty() ||
-         edge() >= earlier_courses_.back().first + kSamples * selected().scenario.sampling_time;
+  return earlier_.empty() ||
+         edge() >= earlier_.back().until + kSamples * selected().scenario.sampling_time;
+}
+
+const Session::Earlier* Session::earlier_at(double clock) const {
+  const auto found = std::ranges::lower_bound(earlier_, clock, {}, &Earlier::until);
+  return found == earlier_.end() ? nullptr : &*found;
 }
 
 const Course* Session::earlier_course() const {
-  if (!cursor_) return nullptr;
-  const auto until = [](const auto& entry) { return entry.first; };
-  const auto found = std::ranges::lower_bound(earlier_courses_, *cursor_, {}, until);
-  return found == earlier_courses_.end() ? nullptr : &found->second;
+  const Earlier* earlier = cursor_ ? earlier_at(*cursor_) : nullptr;
+  return earlier ? &earlier->course : nullptr;
+}
+
+report::TaskView& Session::view_at(double clock) const {
+  const Earlier* earlier = earlier_at(clock);
+  return earlier && earlier->view ? *earlier->view : *selected().view;
 }
 
 }  // namespace calf::gui

@@ -22,6 +22,7 @@ struct Box {
   void add(const Place& place) {
     constexpr double kFarthest = 1e9;  // A run that diverges must not overflow the view.
     for (std::size_t i = 0; i < place.size(); ++i) {
+      if (std::isnan(place[i])) continue;
       low[i] = std::min(low[i], std::clamp(place[i], -kFarthest, kFarthest));
       high[i] = std::max(high[i], std::clamp(place[i], -kFarthest, kFarthest));
     }

@@ -68,7 +68,7 @@ QPointF CourseMenu::free_place(double size) const {
   constexpr int kTries = 12;
   const Scene scene = view_.scene();
   const ModelInfo& model = scene.session.selected().model().info();
-  const QLineF way(position_in(scene.course.start, model), position_in(scene.course.target, model));
+  const QLineF way(position_in(scene.course.start, model), position_in(scene.target(), model));
   const QPointF aside =
       way.length() > 0 ? QPointF(-way.dy(), way.dx()) / way.length() : QPointF(0, 1);
   for (int i = 0; i < kTries; ++i) {

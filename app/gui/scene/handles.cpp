@@ -3,6 +3,7 @@
 #include <QPainter>
 
 #include "app/gui/scene/obstacle_shapes.hpp"
+#include "app/gui/scene/target.hpp"
 
 namespace calf::gui {
 namespace {
@@ -118,14 +119,16 @@ std::vector<Handle> scene_handles(const Scene& scene) {
     const double distance = std::max(24.0, 0.17 * scene.camera.scale);
     handles.push_back({kind, scene.pixel(state) + distance * direction, 2 * kKnobRadius});
   };
-  if (scene.space.heading()) {
-    add_knob(Kind::target_heading, scene.course.target);
+  const bool has_target = can_drag_target(scene);
+  if (const auto heading = scene.space.heading()) {
+    if (has_target && scene.view.aims_at(*heading))
+      add_knob(Kind::target_heading, scene.course.target);
     add_knob(Kind::start_heading, scene.course.start);
   }
   // In live play the body mostly rests on the target, which is the thing to drag.
-  if (scene.session.live()) add_body(Kind::target, scene.course.target);
+  if (has_target && scene.session.live()) add_body(Kind::target, scene.course.target);
   if (scene.session.can_push()) add_body(Kind::body, scene.state_of(scene.session.selected()));
-  if (!scene.session.live()) add_body(Kind::target, scene.course.target);
+  if (has_target && !scene.session.live()) add_body(Kind::target, scene.course.target);
   add_body(Kind::start, scene.course.start);
   if (!scene.space.shows_zones() || scene.space.dimensions() != 2) return handles;
   add_obstacles(scene, handles);

@@ -4,6 +4,7 @@
 
 #include "app/gui/scene/backdrop.hpp"
 #include "app/gui/scene/limits.hpp"
+#include "app/gui/scene/target.hpp"
 #include "app/gui/text.hpp"
 
 namespace calf::gui {
@@ -57,6 +58,9 @@ std::vector<Entry> entries_of(const Scene& scene) {
   }
   if (selected.shielded && !session.replaying()) {
     entries.push_back({way_home_pen(scene.theme), "way home"});
+  }
+  if (const QString name = target_line_name(scene); !name.isEmpty()) {
+    entries.push_back({target_line_pen(scene.theme), name});
   }
   for (const QString& limit : limit_texts(scene).mid(0, kMostLimits)) {
     entries.push_back({limit_pen(scene.theme), limit});

@@ -11,7 +11,8 @@ namespace {
 
 Limit limit_along(const Scene& scene, std::size_t axis) {
   const std::optional<std::size_t> state = scene.space.state_along(axis);
-  return state ? scene.session.selected().task->limits()[*state] : Limit();
+  if (!state) return {};
+  return scene.view.limits(scene.state_of(scene.session.selected()), scene.time)[*state];
 }
 
 QColor forbidden_colour(const Theme& theme) {
@@ -62,6 +63,16 @@ void paint_pane(QPainter& painter, const Scene& scene, std::size_t axis, double 
   painter.drawPolygon(pane);
 }
 
+/// Empty if there is none. The digits tell each bound from `usual`.
+QString limit_words(const QString& name, Limit limit, double usual) {
+  const auto text = [&](double bound) { return reading_text(bound, std::abs(bound - usual)); };
+  if (std::isfinite(limit.high)) {
+    const QString low = std::isfinite(limit.low) ? text(limit.low) + " ≤ " : QString();
+    return low + name + " ≤ " + text(limit.high);
+  }
+  return std::isfinite(limit.low) ? name + " ≥ " + text(limit.low) : QString();
+}
+
 }  // namespace
 
 void paint_limits(QPainter& painter, const Scene& scene) {
@@ -77,25 +88,24 @@ QPen limit_pen(const Theme& theme) {
 }
 
 QStringList limit_texts(const Scene& scene) {
-  const Task& task = *scene.session.selected().task;
+  const ScenarioTask& task = scene.view.task();
   QStringList texts;
+  const auto add = [&](std::optional<std::size_t> state, const QString& words) {
+    const auto is_axis = [&](std::size_t axis) { return scene.space.state_along(axis) == state; };
+    if (words.isEmpty()) return;
+    if (!state || !(is_axis(0) || is_axis(1) || is_axis(2))) return texts.append(words);
+    if (!texts.contains("limit")) texts.prepend("limit");
+  };
+  const Numbers target = scene.view.whole_target(0);
   for (std::size_t i = 0; i < task.limits().size(); ++i) {
-    const Limit limit = task.limits()[i];
-    const auto is_axis = [&](std::size_t axis) { return scene.space.state_along(axis) == i; };
-    if (limit != Limit() && (is_axis(0) || is_axis(1) || is_axis(2))) {
-      if (!texts.contains("limit")) texts.prepend("limit");
-      continue;
-    }
-    const QString name = qt(task.model().info().states[i].name);
-    const auto text = [&](double bound) {
-      return reading_text(bound, std::abs(bound - task.target()[i]));
-    };
-    if (std::isfinite(limit.high)) {
-      const QString low = std::isfinite(limit.low) ? text(limit.low) + " ≤ " : QString();
-      texts << low + name + " ≤ " + text(limit.high);
-    } else if (std::isfinite(limit.low)) {
-      texts << name + " ≥ " + text(limit.low);
-    }
+    add(i, limit_words(qt(task.model().info().states[i].name), task.limits()[i], target[i]));
+  }
+  const auto readings = scene.view.readings(task.start(), {}, 0);
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    const Output& output = task.outputs()[i];
+    add(output.state, scene.view.limits_move(i)
+                          ? "moving limit on " + qt(output.name)
+                          : limit_words(qt(output.name), {readings[i].low, readings[i].high}, 0));
   }
   return texts;
 }

@@ -13,7 +13,8 @@ void paint_limits(QPainter& painter, const Scene& scene);
 
 QPen limit_pen(const Theme& theme);
 
-/// As `-1 ≤ x ≤ 2`, for every state that has limits. Those that are drawn share one word.
+/// As `-1 ≤ x ≤ 2`, for every state and expression that has limits. Those that are drawn share one
+/// word.
 QStringList limit_texts(const Scene& scene);
 
 /// Widens the box around the course to the limits that are near. A far one would dwarf the course.

@@ -6,6 +6,7 @@
 #include "app/gui/scene/legend.hpp"
 #include "app/gui/scene/limits.hpp"
 #include "app/gui/scene/obstacle_shapes.hpp"
+#include "app/gui/scene/target.hpp"
 
 namespace calf::gui {
 namespace {
@@ -76,6 +77,19 @@ class MeasuringCanvas final : public Canvas {
   Box& box_;
 };
 
+class ListingCanvas final : public Canvas {
+ public:
+  void line(Point from, Point to, Ink ink) override { polygon(std::array{from, to}, ink); }
+  void polygon(std::span<const Point> corners, Ink /*ink*/) override {
+    for (const Point corner : corners) numbers.insert(numbers.end(), {corner.x, corner.y});
+  }
+  void circle(Point center, double radius, Ink /*ink*/) override {
+    numbers.insert(numbers.end(), {center.x, center.y, radius});
+  }
+
+  Numbers numbers;
+};
+
 void paint_obstacles(QPainter& painter, const Scene& scene) {
   QColor fill = scene.theme.soft_ink;
   fill.setAlphaF(0.4F);
@@ -87,13 +101,7 @@ void paint_obstacles(QPainter& painter, const Scene& scene) {
   }
 }
 
-void paint_body(QPainter& painter, const Scene& scene, In state, Look look) {
-  if (const Drawing* drawing = scene.space.drawing()) {
-    PainterCanvas canvas(painter, scene, look);
-    drawing->draw_body(canvas, state);
-    if (body_radius(scene, state) > kMarkerRadius) return;
-  }
-  Place place = scene.space.place(state);
+void paint_marker(QPainter& painter, const Scene& scene, Place place, Look look) {
   const QPointF center = scene.camera.pixel(place);
   if (scene.space.dimensions() == 3) {
     // A stem down to the floor gives the eye the depth.
@@ -104,6 +112,35 @@ void paint_body(QPainter& painter, const Scene& scene, In state, Look look) {
   painter.setPen(QPen(look.solid ? scene.theme.paper : look.colour, 1.5));
   painter.setBrush(look.solid ? look.colour : scene.theme.paper);
   painter.drawEllipse(center, kMarkerRadius, kMarkerRadius);
+}
+
+void paint_body(QPainter& painter, const Scene& scene, In state, Look look) {
+  if (const Drawing* drawing = scene.space.drawing()) {
+    PainterCanvas canvas(painter, scene, look);
+    drawing->draw_body(canvas, state);
+    if (body_radius(scene, state) > kMarkerRadius) return;
+  }
+  paint_marker(painter, scene, scene.space.place(state), look);
+}
+
+/// Whether the task says how the whole body is to stand. If not, an outline would be made up.
+bool has_target_pose(const Scene& scene) {
+  const Drawing* drawing = scene.space.drawing();
+  if (!drawing) return is_point(target_place(scene));
+  const auto shapes_at = [&](In state) {
+    ListingCanvas canvas;
+    drawing->draw_body(canvas, state);
+    return canvas.numbers;
+  };
+  const Numbers target = scene.target();
+  return is_point(target_place(scene)) && shapes_at(target) == shapes_at(scene.view.varied(target));
+}
+
+void paint_target(QPainter& painter, const Scene& scene) {
+  const Look look{scene.theme.good, false};
+  if (has_target_pose(scene)) return paint_body(painter, scene, scene.target(), look);
+  if (const Place place = target_place(scene); is_point(place))
+    paint_marker(painter, scene, place, look);
 }
 
 /// The rows from `first` to `last` that are worth drawing: those some pixels apart.
@@ -256,13 +293,7 @@ void paint_plan_and_contacts(QPainter& painter, const Scene& scene, const Run& r
 
 /// How far below the state's point its name begins, in pixels. Above it if that is negative.
 double name_offset(const Scene& scene, In state) {
-  // It goes below the body, unless the heading's knob is there.
-  if (const auto heading = scene.space.heading()) {
-    return std::sin(state[*heading]) < -0.5 ? -body_radius(scene, state)
-                                            : body_radius(scene, state);
-  }
   if (!scene.space.drawing()) return kMarkerRadius;
-  // The point may be at one end of a long body, like a pole's tip. The name goes past that end.
   Box box;
   MeasuringCanvas canvas(box);
   const Place point = scene.space.place(state);
@@ -270,13 +301,19 @@ double name_offset(const Scene& scene, In state) {
   scene.space.drawing()->draw_body(canvas, state);
   const double below = std::max(kMarkerRadius, scene.camera.scale * (point[1] - box.low[1]));
   const double above = std::max(kMarkerRadius, scene.camera.scale * (box.high[1] - point[1]));
+  // It goes below the body, unless the heading's knob is there. It stays near a long body's side.
+  if (const auto heading = scene.space.heading()) {
+    const double radius = body_radius(scene, state);
+    return std::sin(state[*heading]) < -0.5 ? -std::min(radius, 2 * above)
+                                            : std::min(radius, 2 * below);
+  }
+  // The point may be at one end of a long body, like a pole's tip. The name goes past that end.
   return below > 2 * above ? -above : below;
 }
 
-void paint_name(QPainter& painter, const Scene& scene, In state, const QString& name,
-                const QColor& colour) {
-  const double offset = name_offset(scene, state);
-  const QPointF center = scene.pixel(state) + QPointF(0, offset + std::copysign(13.0, offset));
+void paint_name(QPainter& painter, const Scene& scene, QPointF pixel, double offset,
+                const QString& name, const QColor& colour) {
+  const QPointF center = pixel + QPointF(0, offset + std::copysign(13.0, offset));
   QRectF plate({}, painter.fontMetrics().size(0, name) + QSize(6, 0));
   plate.moveCenter(center);
   QColor paper = scene.theme.paper;
@@ -285,6 +322,18 @@ void paint_name(QPainter& painter, const Scene& scene, In state, const QString& 
   painter.setBrush(paper);
   painter.drawRoundedRect(plate, 3, 3);
   paint_label(painter, center, name, colour);
+}
+
+void paint_names(QPainter& painter, const Scene& scene) {
+  const In start = scene.course.start;
+  paint_name(painter, scene, scene.pixel(start), name_offset(scene, start), "start",
+             scene.theme.soft_ink);
+  const Place target = target_place(scene);
+  if (!is_point(target)) return;
+  // A name that changed sides with a moving target's heading would flicker.
+  double offset = has_target_pose(scene) ? name_offset(scene, scene.target()) : 2 * kMarkerRadius;
+  if (scene.view.place_moves()) offset = std::abs(offset);
+  paint_name(painter, scene, scene.camera.pixel(target), offset, "target", scene.theme.good);
 }
 
 }  // namespace
@@ -307,16 +356,20 @@ double body_radius(const Scene& scene, In state) {
 void paint_scene(QPainter& painter, const Scene& scene) {
   const Session& session = scene.session;
   painter.setRenderHint(QPainter::Antialiasing);
+  scene.view.set_time(scene.time);
   paint_backdrop(painter, scene);
+  paint_target_line(painter, scene);
   if (const Drawing* drawing = scene.space.drawing()) {
     PainterCanvas canvas(painter, scene, {scene.theme.soft_ink});
-    drawing->draw_surroundings(canvas, scene.course.target);
+    drawing->draw_surroundings(canvas, scene.target());
   }
   if (scene.space.shows_zones() && (scene.obstacles_moved || !scene.space.drawing())) {
     paint_obstacles(painter, scene);
   }
+  scene.view.set_time(0);
   paint_body(painter, scene, scene.course.start, {scene.theme.soft_ink, false});
-  paint_body(painter, scene, scene.course.target, {scene.theme.good, false});
+  scene.view.set_time(scene.time);
+  paint_target(painter, scene);
 
   std::vector<const Run*> back_to_front;
   for (const Run& ghost : session.ghosts()) back_to_front.push_back(&ghost);
@@ -325,8 +378,7 @@ void paint_scene(QPainter& painter, const Scene& scene) {
                                 [&](auto run) { return run != &session.selected(); });
   for (const Run* run : back_to_front) paint_past(painter, scene, *run);
   paint_way_home(painter, scene);
-  paint_name(painter, scene, scene.course.start, "start", scene.theme.soft_ink);
-  paint_name(painter, scene, scene.course.target, "target", scene.theme.good);
+  paint_names(painter, scene);
   for (const Run* run : back_to_front) {
     paint_halo(painter, scene, *run);
     paint_body(painter, scene, scene.state_of(*run), {run->colour(scene.theme), !run->ghost});
@@ -340,13 +392,20 @@ Box scene_extent(const Scene& scene) {
   Box box;
   MeasuringCanvas canvas(box);
   const Drawing* drawing = scene.space.drawing();
-  if (drawing) drawing->draw_surroundings(canvas, scene.course.target);
+  if (drawing) drawing->draw_surroundings(canvas, scene.target());
   const auto add_body = [&](In state) {
     box.add(scene.space.place(state));
     if (drawing) drawing->draw_body(canvas, state);
   };
   add_body(scene.course.start);
-  add_body(scene.course.target);
+  if (has_target_pose(scene)) add_body(scene.target());
+  box.add(target_place(scene));
+  for (const Place& place : target_path(scene)) box.add(place);
+  // Without a point to make for, the first way home tells how far the run will go.
+  const auto ways = scene.session.selected().history.snapshots_until(0);
+  const std::size_t states = scene.course.start.size();
+  const In way = ways.empty() || !scene.view.task().formulation() ? In() : ways.front().way_home;
+  for (std::size_t i = 0; i < way.size(); i += states) add_body(way.subspan(i, states));
   add_near_limits(box, scene);
   for (const CostZone& zone : scene.course.zones) {
     if (scene.space.shows_zones()) canvas.circle({zone.x, zone.y}, zone.sigma, Ink::obstacle);

@@ -15,6 +15,8 @@ namespace calf::gui {
 struct Scene {
   const Session& session;
   const HeatMap& heat_map;
+  report::TaskView& view;
+  double time = 0;  ///< The task's, at the instant on show. The view has been set to it.
   Space space;
   Camera camera;
   Box room;  ///< What the camera was last fitted to. In three dimensions it gets the axes.
@@ -23,6 +25,11 @@ struct Scene {
   bool trails_by_mode = false;
   bool is_past = false;          ///< Live play has changed the course since the instant on show.
   bool obstacles_moved = false;  ///< Those of `course` are not those that the model draws.
+
+  /// At the instant on show. It has a number for each free state too.
+  Numbers target() const {
+    return view.task().target_moves() ? view.whole_target(time) : course.target;
+  }
 
   /// The run's state at the instant on show.
   Numbers state_of(const Run& run) const {

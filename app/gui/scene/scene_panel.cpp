@@ -125,7 +125,8 @@ void ScenePanel::take_new_runs() {
   offer(HeatMap::Kind::critic, run.has_critic);
   offer(HeatMap::Kind::lyapunov, run.task->lyapunov_function() != nullptr);
   course_menu_->refresh();
-  heat_->setEnabled(view_->scene().space.has_floor());
+  heat_->setEnabled(view_->scene().space.has_floor() &&
+                    (run.has_critic || run.task->lyapunov_function()));
   space_->setVisible(Space(run.model(), true).drawing() != nullptr);
   const auto failed = [](const Run& one) { return !one.history.failure().empty(); };
   if (std::ranges::none_of(session_.runs(), failed)) failure_->say({});

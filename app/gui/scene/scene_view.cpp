@@ -63,9 +63,17 @@ Course SceneView::stored_course() const {
 Scene SceneView::scene() const {
   const Course* earlier = session_.earlier_course();
   const Course& course = earlier ? *earlier : course_;
+  const Run& run = session_.selected();
+  const History& history = run.history;
+  report::TaskView& view = earlier ? session_.view_at(session_.clock()) : *run.view;
+  const double time =
+      history.empty() ? 0 : history.at(Columns::task_time, history.row_at(session_.clock()));
+  view.set_time(time);
   return {.session = session_,
           .heat_map = heat_map_,
-          .space = space(),
+          .view = view,
+          .time = time,
+          .space = {view.task().model(), prefer_drawing_},
           .camera = camera_,
           .room = room_,
           .course = course,

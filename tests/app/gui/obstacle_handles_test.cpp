@@ -94,7 +94,7 @@ class ObstacleHandlesTest : public QObject {
 
   void offers_none_where_the_environment_declares_none() {
     Desk desk;
-    desk.open("{environment: planar-quadrotor, agent: nominal}");
+    desk.open("{environment: cart-pole, agent: nominal}");
     QVERIFY(desk.scene().scene().course.obstacles.empty());
     const QList<QAction*> actions = desk.scene().findChildren<QAction*>();
     const auto wall = std::ranges::find(actions, "Add a &Wall", &QAction::text);
