@@ -1,5 +1,7 @@
 #include <QTest>
 
+#include <calf/drawing.hpp>
+
 #include "core/control/problem/motion.hpp"
 #include "tests/core/study/folders.hpp"
 
@@ -44,6 +46,42 @@ class BundledSystemsTest : public QObject {
     const Numbers end = left_alone("cart-pole", start);
     QVERIFY(std::abs(momentum(end) - momentum(start)) < 1e-5);
     QVERIFY(std::abs(energy(end) - energy(start)) < 1e-5);
+  }
+
+  void the_double_pendulum_keeps_its_momentum_and_energy() {
+    // From the motion of the links' middles, and not from the file's mass matrix.
+    const auto totals = [](In x) {
+      double momentum = 0.6 * x[3];
+      double energy = 0.3 * x[3] * x[3];
+      Point speed{x[3], 0};
+      double height = 0;
+      for (const std::size_t link : {1, 2}) {
+        const double rate = x[link + 3];
+        const Point half{0.25 * rate * std::cos(x[link]), -0.25 * rate * std::sin(x[link])};
+        const Point middle{speed.x + half.x, speed.y + half.y};
+        momentum += 0.2 * middle.x;
+        energy += 0.1 * (middle.x * middle.x + middle.y * middle.y + rate * rate / 48) +
+                  0.2 * 9.80665 * (height + 0.25 * std::cos(x[link]));
+        speed = {middle.x + half.x, middle.y + half.y};
+        height += 0.5 * std::cos(x[link]);
+      }
+      return std::pair(momentum, energy);
+    };
+    const Numbers start{0, 2, 2.5, 0.3, 1, -1};
+    const auto [momentum, energy] = totals(left_alone("double-pendulum", start));
+    QVERIFY(std::abs(momentum - totals(start).first) < 1e-3);
+    QVERIFY(std::abs(energy - totals(start).second) < 1e-3);
+  }
+
+  void the_car_overtakes_without_touching_the_other() {
+    Simulation simulation(study_of("environment: overtaking").scenario(0), plugins());
+    double lead = 0;
+    while (!simulation.finished()) {
+      const Sample& sample = simulation.step();
+      lead = sample.state[0] - (15 + 3 * sample.t);
+      QVERIFY(std::abs(lead) > 4.4 || sample.state[1] > 1.8);
+    }
+    QVERIFY(lead > 4.4 && simulation.summary().reached && simulation.summary().kept == true);
   }
 
   void the_force_robots_policy_parks_from_anywhere() {

@@ -1,0 +1,6 @@
+version: 1
+name: "Crane: a limit on an expression"
+description: >-
+  The load has to pass over the heap, so the crane hoists it on the way. The limit is on the gap
+  between the two, which the Overview page plots. Lower the headroom, and it hoists further.
+environment: {type: overhead-crane}
