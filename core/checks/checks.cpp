@@ -102,6 +102,11 @@ Trial::Trial(const LoadedPlugin& environment, const LoadedPlugin* agent) {
   complete_target(scenario_, *model);
   scenario_.cost.weights = model->info().default_weights;
   scenario_.sampling_time = sampling_time_for(*model);
+  // A planned task's length is limited, and its file may count on its own duration.
+  const auto* defaults = dynamic_cast<const ScenarioDefaults*>(model.get());
+  if (environment.system && defaults->default_duration() > 0) {
+    scenario_.duration = defaults->default_duration();
+  }
   const double sample = scenario_.sampling_time;
   if (is_stiff(*model, sample) && steps_in_sample(*model, sample) > caps::kPlantStepsPerSample) {
     throw std::runtime_error(stiffness_words(*model, sample, caps::kPlantStepsPerSample));

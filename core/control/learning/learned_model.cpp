@@ -69,6 +69,8 @@ class Learned : public Model,
   }
 
   std::size_t work_of_rates() const override {
+    // A plan's search ends with its budget, so any extra work would change an exact model's plan.
+    if (parts_.equations && !is_corrected() && is_planned_) return given_work_;
     std::size_t work = parts_.equations ? given_work_ : 0;
     for (const std::vector<Weighted>& terms : parts_.correction) work += terms.size();
     return work + (is_corrected() ? 2 * state_size() : 1);
@@ -103,6 +105,7 @@ class Learned : public Model,
   Parts parts_;
   const Model& given_;
   std::size_t given_work_ = Stepper(given_).work_of_rates();
+  bool is_planned_ = formulation_of(parts_.given) != nullptr;
   const Obstructed* obstructed_ = dynamic_cast<const Obstructed*>(&given_);
   const CoupledActions* coupled_ = dynamic_cast<const CoupledActions*>(&given_);
 };

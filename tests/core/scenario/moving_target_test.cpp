@@ -205,8 +205,10 @@ class MovingTargetTest : public QObject {
   }
 
   void a_planned_file_conforms_without_a_policy() {
+    // At this rate, the usual duration would have too many samples.
+    const std::string fast = replaced(kFollower, "sampling_time: 0.1", "sampling_time: 0.001");
     const ConformanceReport report =
-        check_plugin_file(Workshop().write("my.system.yaml", kFollower), plugins());
+        check_plugin_file(Workshop().write("my.system.yaml", fast), plugins());
     QVERIFY2(report.passed() && contains(report.text(), "skipped  arrival"), report.text().c_str());
   }
 
