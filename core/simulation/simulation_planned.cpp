@@ -29,7 +29,9 @@ void Simulation::make_plan_follower(int horizon) {
 void Simulation::begin_plans() {
   deadline_ = scenario_.deadline > 0 ? time() + scenario_.deadline : scenario_.duration;
   for (Planned& planned : planned_) planned.is_begun = false;
-  if (follows_plan_ && !exploring_) planner(*follows_plan_);
+  if (exploring_) return;
+  if (follows_plan_) planner(*follows_plan_);
+  if (shielded_) planner();
 }
 
 /// A model with no policy of its own gets the plan's action for this state.

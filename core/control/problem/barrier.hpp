@@ -15,10 +15,12 @@ struct Spring {
 /// Newton step puts springs in place of the bounds, and leaves what is left to a Riccati sweep.
 class Barrier {
  public:
-  /// The duality gap at which it begins and ends, as shares of the cost.
-  struct Gaps {
-    double first = 1;
-    double last = 1e-3;
+  struct Options {
+    double last_gap = 1e-3;  ///< The duality gap at which it ends, as a share of the cost.
+    int most_sweeps = 30;
+    /// Whether a soft bound begins with the force that it has, and not as one with room to spare.
+    /// That takes fewer sweeps where a few bounds among very many are pressed on.
+    bool is_warm = false;
   };
 
   void reserve(std::size_t bounds) { bounds_.reserve(bounds); }
@@ -49,15 +51,24 @@ class Barrier {
   /// `sweep()` solves with `springs`, fills in `changes`, and returns the fall in cost with the
   /// bounds' penalty. This returns the last such fall.
   template <class Sweep>
-  double solve(double cost, Gaps gaps, std::span<Spring> springs, In changes, const Sweep& sweep) {
-    constexpr int kMostSweeps = 30;
+  double solve(double cost, Options options, std::span<Spring> springs, In changes,
+               const Sweep& sweep) {
     const auto count = static_cast<double>(bounds_.size());
-    double gap = gaps.first * cost;
-    for (Bound& bound : bounds_) bound.force = gap / count / bound.slack;
+    double gap = cost;
+    for (Bound& bound : bounds_) {
+      if (options.is_warm && bound.compliance > 0) {
+        // slack = room + compliance·force, and slack·force is the barrier.
+        const double product = bound.compliance * gap / count;
+        const double larger =
+            (std::abs(bound.room) + std::sqrt(square(bound.room) + 4 * product)) / 2;
+        bound.slack = bound.room > 0 ? larger : product / larger;
+      }
+      bound.force = gap / count / bound.slack;
+    }
     double unmet = 1;  // The share of the first infeasibility that is left.
     double centering = 0.1;
     double fall = 0;
-    for (int round = 0; round < kMostSweeps; ++round) {
+    for (int round = 0; round < options.most_sweeps; ++round) {
       set_springs(centering * gap / count, springs);
       fall = sweep();
       const double share = move_bounds(changes);
@@ -66,7 +77,7 @@ class Barrier {
       gap = 0;
       for (const Bound& bound : bounds_) gap += bound.slack * bound.force;
       // A large step needs no exact solution, since the model is wrong by more.
-      const double enough = std::max(gaps.last * (cost - fall), 0.03 * fall);
+      const double enough = std::max(options.last_gap * (cost - fall), 0.03 * fall);
       if (!(gap > enough) && unmet < 0.01 && share > 0.5) break;
       // With no work left, a step that removes most of the infeasibility will do.
       if (WorkBudget::is_spent() && unmet < 0.3) break;

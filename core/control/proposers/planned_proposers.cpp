@@ -11,27 +11,21 @@ constexpr std::int64_t kLongestWait = 15;
 
 PlannedProposers::PlannedProposers(const Task& plain, const ControlProblem& problem,
                                    SharedPlanner shared)
-    : plain_(plain),
-      problem_(problem),
+    : problem_(problem),
       shared_(std::move(shared)),
+      own_(std::make_unique<EpisodePlanner>(plain)),
       proposal_(Plan(problem.task().model().state_size(), plain.model().action_size(),
                      static_cast<std::size_t>(problem.timeline().steps))) {}
 
 PlannedProposers::~PlannedProposers() = default;
 
 Work PlannedProposers::share_of_work() const {
-  return EpisodePlanner::share_of_work(plain_);
+  return EpisodePlanner::share_of_work(problem_.task());
 }
 
 void PlannedProposers::reset() {
   admitting_ = mending_ = {};
-  is_own_begun_ = false;
-}
-
-EpisodePlanner& PlannedProposers::own_planner() {
-  if (!own_) own_ = std::make_unique<EpisodePlanner>(plain_);
-  if (!std::exchange(is_own_begun_, true)) own_->begin_like(shared_());
-  return *own_;
+  own_->begin_like(shared_());
 }
 
 bool PlannedProposers::propose_after(const Start& wish, const Route& route,
@@ -55,7 +49,7 @@ bool PlannedProposers::propose_after(const Start& wish, const Route& route,
   Constraints::Check check(problem_.constraints(), next);
   problem_.advance(next, wish.first_action, wish.step, check);
   if (check.end_sample() > 0 || !all_finite(next)) return false;
-  EpisodePlanner& planner = own_planner();
+  EpisodePlanner& planner = *own_;
   {
     const WorkBudget share(WorkBudget::left() / 3 * 2);  // The rest is for verifying it.
     planner.try_from(next, wish.step + 1);
@@ -71,7 +65,6 @@ void PlannedProposers::propose_first(const Start& here, const VerifiedPlan& /*he
                                      std::int64_t /*deadline*/, const Offer& offer) {
   proposal_.plan.follow(shared_().route(here.step));
   offer(proposal_);
-  own_planner();
 }
 
 void PlannedProposers::explain(Promise& promise) const {
@@ -84,7 +77,7 @@ void PlannedProposers::propose_recovery(const Start& here, const VerifiedPlan& h
   if (offer(proposal_).is_home_by(deadline) || WorkBudget::is_spent()) return;
   if (!mending_.is_due(here.step)) return;
   const Result before = held.result_from(here.state);
-  EpisodePlanner& planner = own_planner();
+  EpisodePlanner& planner = *own_;
   {
     const WorkBudget share(WorkBudget::left() / 3 * 2);
     planner.replan(here.state, here.step);

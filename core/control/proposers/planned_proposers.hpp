@@ -27,14 +27,10 @@ class PlannedProposers final : public Proposers {
                         const Offer& offer) override;
 
  private:
-  EpisodePlanner& own_planner();
-
-  const Task& plain_;
   const ControlProblem& problem_;
   SharedPlanner shared_;
-  /// A copy of the lab's, to bend towards what the agent does. Made when it is first needed.
+  /// A copy of the lab's, to bend towards what the agent does.
   std::unique_ptr<EpisodePlanner> own_;
-  bool is_own_begun_ = false;
   BackupPlan proposal_;
   Backoff admitting_;
   Backoff mending_;

@@ -5,8 +5,7 @@
 namespace calf {
 namespace {
 
-constexpr Work kSearch = 2600 * kMillisecond;
-constexpr Work kSearchForSample = kMillisecond;  // A long episode gets at least this.
+constexpr Work kSearchForSample = kMillisecond;  // A long episode gets this to find a way.
 constexpr std::size_t kLeastWindow = 10;
 constexpr int kIterations = 3;
 constexpr double kErrorMemory = 50;  // Samples.
@@ -34,7 +33,6 @@ void EpisodePlanner::begin(In state, std::int64_t step, std::int64_t deadline,
   const bool repeats = first == 0 && posed_step_ == 0 && same_bits(state, first_state_);
   planned_end_ = window.end;
   refined_at_ = first;
-  failures_ = 0;
   if (repeats) return plan_.copy(first_plan_, window);
   if (window.size() == 0) return;
 
@@ -43,7 +41,8 @@ void EpisodePlanner::begin(In state, std::int64_t step, std::int64_t deadline,
   deadline_ = static_cast<std::size_t>(deadline);
   transcription_.pose(state, first, deadline_);
   optimiser_.begin();
-  Work work = std::max(kSearch, kSearchForSample * static_cast<Work>(window.size()));
+  Work work =
+      std::max(TrajectorySearch::kEnoughWork, kSearchForSample * static_cast<Work>(window.size()));
   TrajectorySearch::Outcome outcome = search_.search(plan_, is_known, state, window, aim, work);
   has_way_ = outcome.audit.is_feasible();
   for (const std::size_t later : {samples, samples + 1}) {

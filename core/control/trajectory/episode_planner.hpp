@@ -69,7 +69,6 @@ class EpisodePlanner {
   std::size_t deadline_ = 0;  ///< As far as it can be kept.
   std::size_t planned_end_ = 0;
   std::size_t refined_at_ = 0;
-  std::size_t failures_ = 0;  ///< Refinements in a row that left a constraint broken.
   Window tried_;
   bool has_way_ = false;
   bool is_limit_at_fault_ = false;

@@ -39,7 +39,6 @@ void TrajectoryOptimiser::set_window(const Trajectory& trajectory, Window window
   end_state_ = looks_beyond && window.end < transcription_.samples()
                    ? Vector(trajectory.states[window.end])
                    : Vector();
-  last_fall_ = kInfinity;
   const auto share_from = [&](std::size_t first) {
     return 1 /
            static_cast<double>(1 + (window.end - std::clamp(first, window.first, window.end)) / 2);
@@ -195,8 +194,8 @@ double TrajectoryOptimiser::find_step(Trajectory& trajectory, double settled) {
     if (barrier_.are_kept(changes_)) return fall;
   }
   const double size = trajectory.scale + trajectory.penalty;
-  const Barrier::Gaps gaps{std::clamp(10 * last_fall_ / size, 1e-2, 1.0), settled / 4};
-  const double fall = barrier_.solve(size, gaps, springs_, changes_, [&] {
+  const Barrier::Options options{.last_gap = settled / 4, .most_sweeps = 60, .is_warm = true};
+  const double fall = barrier_.solve(size, options, springs_, changes_, [&] {
     const double heedless = step_.solve(weights, springs_, trajectory, changes_);
     return heedless + penalty - barrier_.penalty(changes_);
   });
@@ -213,7 +212,7 @@ bool TrajectoryOptimiser::descend(Trajectory& trajectory, int iterations, double
   for (int iteration = 0; iteration < iterations && !WorkBudget::is_spent(); ++iteration) {
     const Work before = work_done;
     if (!std::exchange(is_expanded, true)) model_.expand(trajectory, window_, forces_);
-    const double fall = last_fall_ = find_step(trajectory, settled);
+    const double fall = find_step(trajectory, settled);
     const double merit = trajectory.merit();
     const double enough =
         settled * (std::min(trajectory.scale, 3 * trajectory.magnitude) + trajectory.penalty);
@@ -229,10 +228,6 @@ bool TrajectoryOptimiser::descend(Trajectory& trajectory, int iterations, double
     }
     work_of_sample_ =
         (work_of_sample_ + (work_done - before) / static_cast<Work>(window_.size())) / 2 + 1;
-    if (getenv("TRACE"))
-      printf("   it %d merit %.6g cost %.6g fall %.3g share %.2f damp %.1e work %ld\n", iteration,
-             trajectory.merit(), trajectory.cost, fall, has_fallen ? share : 0, trajectory.damping,
-             (work_done - before) / 1000);
     // A small fall may only be the damping's doing, unless less of it has failed.
     const bool is_good = has_fallen && share == 1 && merit - trajectory.merit() > 0.3 * fall;
     if (!(fall > enough) && (trajectory.damping <= 1e-2 || !is_good)) return true;
@@ -252,9 +247,6 @@ bool TrajectoryOptimiser::remove_jumps(Trajectory& trajectory, double to_beat) {
        jump_stiffness_ *= kGrowth) {
     reprice(trajectory);
     const bool is_settled = descend(trajectory, kIterationsInRound, 3 * kRoughlySettled);
-    if (getenv("TRACE"))
-      printf("  jump %.0e cost %.6g penalty %.4g scale %.4g work %ld\n", jump_stiffness_,
-             trajectory.cost, trajectory.penalty, trajectory.scale, work_done / 100000);
     if (is_settled && trajectory.cost > to_beat) break;
     const double stiffness = std::exchange(jump_stiffness_, 0);
     const double enough = trajectory.merit() + 0.5 * (trajectory.magnitude + trajectory.penalty);
@@ -355,10 +347,6 @@ TrajectoryOptimiser::Outcome TrajectoryOptimiser::solve(Trajectory& trajectory, 
                 guess.rough_iterations > 0 ? guess.rough_iterations : kIterationsInRound, settled);
     const Outcome before =
         std::exchange(outcome, {transcription_.audit(trajectory, window), trajectory.cost});
-    if (getenv("TRACE"))
-      printf("  round %d stiff %.0e cost %.6g penalty %.4g breach %.2g miss %.2g work %ld\n", round,
-             trajectory.stiffness, trajectory.cost, trajectory.penalty, outcome.audit.breach,
-             outcome.audit.miss, work_done / 100000);
     const bool is_feasible = outcome.audit.is_feasible();
     const bool has_margins = round > 1 || norm(mean_squares_) == 0;
     if ((is_feasible && is_settled && settled == kSettled && has_margins) ||
@@ -398,7 +386,6 @@ bool TrajectoryOptimiser::restart(Trajectory& trajectory, Window window, In stat
 
 TrajectoryOptimiser::Outcome TrajectoryOptimiser::refine(Trajectory& trajectory, int iterations) {
   if (!std::isfinite(trajectory.cost)) return {};
-  last_fall_ = trajectory.penalty;
   trajectory.damping = std::min(trajectory.damping, 1.0);
   trajectory.stiffness = std::clamp(trajectory.stiffness, 1e5, 1e7);
   keep_margins(trajectory);

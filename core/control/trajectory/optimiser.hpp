@@ -81,7 +81,6 @@ class TrajectoryOptimiser {
   double jump_stiffness_ = 0;  ///< Zero without jumps.
   double limit_share_ = 1;     ///< Of the stiffness, for one row.
   double goal_share_ = 1;
-  double last_fall_ = kInfinity;
   Work work_of_sample_ = 1;
 };
 

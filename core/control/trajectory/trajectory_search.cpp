@@ -114,6 +114,7 @@ class TrajectorySearch::Run {
 
   Outcome run(bool is_known) {
     if (is_known) try_whole(search_.actions_of(best_, window_.end), {});
+    if (is_solved() && search_.had_one_optimum_) return outcome_;
     if (!is_done()) try_whole(search_.actions_of(best_, 0), {});
     if (!is_done()) try_openings();
     for (int attempt = 0; attempt < kMostGuesses && !is_done(); ++attempt) {
@@ -122,6 +123,7 @@ class TrajectorySearch::Run {
                            : Journey();
       try_whole(search_.random_actions(window_, random_), journey);
     }
+    search_.had_one_optimum_ = is_solved() && agreeing_ > 0 && differing_ == 0;
     return outcome_;
   }
 
@@ -150,9 +152,6 @@ class TrajectorySearch::Run {
     const WorkBudget own(is_solved() ? std::max(work_ - all_.used(), work_ / 8) : work_);
     const Outcome found = search_.optimiser_.solve(trial, window_, {has_jumps},
                                                    is_solved() ? outcome_.cost : kInfinity);
-    if (getenv("TRACE"))
-      printf("attempt jumps %d cost %.6g breach %.2g miss %.2g work %ld\n", has_jumps, found.cost,
-             found.audit.breach, found.audit.miss, all_.used() / 100000);
     if (found.cost == kInfinity) return;
     const bool is_alike = std::abs(found.cost - outcome_.cost) <= kSameCost * trial.magnitude &&
                           found.audit.is_feasible() == is_solved();
@@ -162,6 +161,7 @@ class TrajectorySearch::Run {
     if (!is_alike) agreeing_ = 0;
     outcome_ = found;
     best_.copy(trial, window_);
+    if (is_solved()) work_ = std::min(work_, kEnoughWork);
   }
 
   /// What the samples from k on would cost exactly on the target, with the actions that are free.
@@ -220,9 +220,6 @@ class TrajectorySearch::Run {
   void note_opening(std::size_t end, const Outcome& outcome, std::vector<Opening>& openings) const {
     const Transcription& transcription = search_.transcription_;
     const double cost = outcome.cost + cost_on_target(search_.trial_, end);
-    if (getenv("TRACE"))
-      printf("opening %zu cost %.6g breach %.2g miss %.2g work %ld\n", end, cost,
-             outcome.audit.breach, outcome.audit.miss, all_.used() / 100000);
     if (!std::isfinite(cost)) return;
     openings.push_back(
         {{end, transcription.states(), transcription.actions(), transcription.rows().size()},

@@ -13,6 +13,9 @@ class TrajectorySearch {
   /// With `any` the first feasible trajectory will do.
   enum class Aim { best, any };
 
+  /// Once it has a feasible trajectory, no search does much more than this.
+  static constexpr Work kEnoughWork = 2600 * kMillisecond;
+
   TrajectorySearch(Transcription& transcription, TrajectoryOptimiser& optimiser)
       : transcription_(transcription),
         optimiser_(optimiser),
@@ -39,6 +42,7 @@ class TrajectorySearch {
   Transcription& transcription_;
   TrajectoryOptimiser& optimiser_;
   Trajectory trial_;
+  bool had_one_optimum_ = false;  ///< Then the next search takes what its first guess leads to.
 };
 
 }  // namespace calf
