@@ -14,6 +14,7 @@ from pathlib import Path
 
 import casadi as ca
 import numpy as np
+import pandas
 from casadi_problem import Problem
 
 import calflab
@@ -76,7 +77,8 @@ def compare(file):
     began = time.process_time()
     results = calflab.run(file, jobs=1, progress=False)
     seconds = time.process_time() - began
-    row, timing, problem = results.summary.iloc[0], results.timing.iloc[0], Problem(file, steps=4)
+    row, problem = results.summary.iloc[0], Problem(file, steps=4)
+    timing = pandas.read_csv(results.folder / "timing.csv").iloc[0]
     best = optimum(problem, results.trace(0), abs(row.total_cost))
     print(f"{name:16} cost {row.total_cost:.6g}, IPOPT {best:.6g} "
           f"({(row.total_cost - best) / abs(best):+.1%}), kept {row.kept}, {seconds:.2f} s, "
