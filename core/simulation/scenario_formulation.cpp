@@ -84,7 +84,7 @@ void ScenarioFormulation::settle_action_target() {
        !outputs_on_target(first_target_).empty());
   const bool is_usual = !has_action_target_ && has_fixed_target && defaults &&
                         defaults->charges_actions_from_equilibrium();
-  if (asked.kind != Kind::equilibrium && !(asked.kind == Kind::automatic && is_usual)) return;
+  if (asked.kind != Kind::equilibrium && (asked.kind != Kind::automatic || !is_usual)) return;
   const Equilibrium equilibrium = find_equilibrium(TaskWithModel(task_, task_.true_model()),
                                                    Scales(task_), Vector(n_), outputs_on_target);
   if (equilibrium.is_found) {

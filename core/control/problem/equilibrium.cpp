@@ -88,7 +88,8 @@ class Solver {
     for (Index i = 0; i < n_; ++i) {
       const Limit& limit = task_.limits()[i];
       const bool is_within = state[i] >= limit.low && state[i] <= limit.high;
-      if (is_solved_for(i) && !(std::abs(found[i] - z[i]) <= 1 && is_within)) return false;
+      const bool has_stayed = std::abs(found[i] - z[i]) <= 1 && is_within;
+      if (is_solved_for(i) && !has_stayed) return false;
     }
     return true;
   }

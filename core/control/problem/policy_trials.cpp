@@ -41,7 +41,7 @@ Vector PolicyTrials::settled(Vector state, std::int64_t samples) const {
     task_.model().nominal_action(error, task_.target(), action);
     motion_.advance(state, action);
     const double moved = tolerances_between(state, before);
-    if (!(moved > kStill && moved < kLost)) break;
+    if (moved <= kStill || !(moved < kLost)) break;
   }
   return state;
 }

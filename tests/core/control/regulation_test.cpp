@@ -123,7 +123,8 @@ Outcome outcome_of(std::string_view system, const std::string& more = "") {
 double cost_of(std::string_view system, const std::string& more = "") {
   const EpisodeSummary summary = outcome_of(system, more).last();
   const bool is_shielded = more.find("agent") == std::string::npos;
-  return summary.reached && summary.kept.value_or(!is_shielded) ? summary.total_cost : kInfinity;
+  if (!summary.reached || !summary.kept.value_or(!is_shielded)) return kInfinity;
+  return summary.total_cost;
 }
 
 Numbers hold_of(std::string_view system) {
