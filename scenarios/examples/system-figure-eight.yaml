@@ -1,6 +1,6 @@
 version: 1
 name: "Figure of eight: a moving target"
 description: >-
-  The quadrotor starts at rest, catches a target that flies a figure of eight, and stays within 3
-  cm of it. It leans into each turn before the target gets there. Only its position has a target.
+  The quadrotor starts at rest, catches a target that flies a figure of eight, and stays within 3 cm
+  of it. Shorten the period to see how fast it can go.
 environment: {type: figure-eight}

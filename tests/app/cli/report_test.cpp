@@ -70,7 +70,9 @@ duration: 2
   return run_figures(results, plugins(), runner.sketches());
 }
 
-const Pen kDotted{.dashes = {1, 1.6}};
+Pen dotted() {
+  return {.dashes = {1, 1.6}};
+}
 
 /// Those with the pen's colour and dashes.
 std::vector<std::vector<Point>> lines_of(const Figure& figure, const Pen& pen) {
@@ -107,12 +109,12 @@ limits: {speed: [-.inf, 4 - t]}
     QCOMPARE(figures.size(), 4U);
     QCOMPARE(figures[1].title, "Cost over time");
     // On a map the parabola keeps its shape: from (0, 0) through (0.5, 0.25) to (1, 1).
-    const auto path = lines_of(figures[0], kDotted).at(0);
+    const auto path = lines_of(figures[0], dotted()).at(0);
     const double unit = path.back().x - path.front().x;
     for (const Point point : path) {
       VERIFY_NEAR((path[0].y - point.y) / unit, std::pow((point.x - path[0].x) / unit, 2), 1e-9);
     }
-    QCOMPARE(lines_of(figures[2], kDotted).size(),
+    QCOMPARE(lines_of(figures[2], dotted()).size(),
              3U);  // The legend's, x and y: not the free state.
     const auto bound = lines_of(figures[3], {.colour = kAlarm}).at(1);
     QVERIFY(bound.back().y > bound.front().y + 20);
@@ -123,7 +125,7 @@ limits: {speed: [-.inf, 4 - t]}
     const std::vector<Figure> figures = point_figures(out, "cost: speed - 2*vx");
     QCOMPARE(figures.size(), 3U);
     QVERIFY(!contains(figures[0].caption, "target"));
-    QVERIFY(lines_of(figures[0], kDotted).empty() && lines_of(figures[2], kDotted).empty());
+    QVERIFY(lines_of(figures[0], dotted()).empty() && lines_of(figures[2], dotted()).empty());
     QVERIFY(contains(words_of(contents(out.path() / "results" / kReportFile)), "|-2.000|"));
     QVERIFY(texts_of(out.path() / "results/figures/cost.svg").contains("−1.0"));
   }
