@@ -45,8 +45,8 @@ class BadSystemTest : public QObject {
     row("duration: 12", "actuators: {force: {delay: x}}", "13: actuators.force.delay", "changes");
     row("duration: 12", "lyapunov: x^2", "13: lyapunov", "add `nominal`");
     row("duration: 12", "drawing: {trail: [x], shapes: []}", "13: drawing.trail", "write [x, y]");
-    row("target: [0, 0]", "target: [0, 1]", "10: target", "no action within its limits holds");
-    row("pull/mass", "pull/mass - 9.8", "10: target", "widen the action's limits");
+    row("target: [0, 0]", "target: [0, 100]", "10: target", "the planner found no way");
+    row("pull/mass", "pull/mass - 9.8", "10: target", "widen their limits");
     row("drag*v", "g*v", "5: let.pull", "define it under `parameters` or `let`, or use one of");
     row("drag*v", "v2", "5: let.pull", "use one of");
     row("drag*v", "e*v", "5: let.pull", "write exp(1)");
@@ -57,7 +57,7 @@ class BadSystemTest : public QObject {
     row("pull/mass", "sqrt(force) - x", "8: rates.v: at character 1", "just beside the target");
     row("pull/mass", "1e12*(force - v)", "8: rates.v", "v changes so fast");
     row("pull/mass", "1e40*(force - v)", "8: rates.v", "steps, and the limit is 1000000");
-    row("x: v\n", "x: x\n", "6: ", "give it a `nominal` policy");
+    row("x: v\n", "x: x\n", "10: target", "no way that brings x within");
   }
   void a_fault_has_its_line_cause_and_remedy() {
     QFETCH(QString, system);
@@ -73,7 +73,7 @@ class BadSystemTest : public QObject {
     const auto refusal = [&](std::string_view system, const std::string& more) {
       return refusal_of([&] { shop.scenario(system, more); });
     };
-    QVERIFY(contains(refusal(kCart, "target: [0, 1]"), "s.yaml:3: target"));
+    QVERIFY(contains(refusal(kCart, "target: [0, 100]"), "s.yaml:3: target"));
     const std::string discrete = replaced(kCart, "rates:", "sampling_time: 0.1\nnext:");
     QVERIFY(contains(refusal(discrete, "sampling_time: 0.2"),
                      "s.yaml:3: sampling_time: my moves in steps of 0.1 s"));
