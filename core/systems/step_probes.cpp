@@ -15,8 +15,9 @@ double median_size(const std::vector<Probe>& probes, std::size_t state) {
   for (const Probe& probe : probes) {
     if (finite_positive(probe.sizes[state])) sizes.push_back(probe.sizes[state]);
   }
+  if (sizes.empty()) return kInfinity;
   std::ranges::sort(sizes);
-  return sizes.empty() ? kInfinity : sizes[sizes.size() / 2];
+  return sizes[sizes.size() / 2];
 }
 
 }  // namespace
