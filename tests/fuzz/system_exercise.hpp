@@ -73,11 +73,12 @@ inline int check_as_system_input(std::string_view bytes) {
   const std::string table = "tables: {f: [[0, 1], [2, m]]}\n";
   const std::string from_file = "rates: {x: θ, θ: u + f(x)}\ntables: {f: {file: f.csv, ";
   int taken = check_system(std::string(bytes), "time;force\n0;0,5\n1,5;-1\n") ? 1 : 0;
-  for (const std::string& rest :
-       {table + "rates:\n  x: θ\n  θ: " + line,
-        table + "rates: {x: a, θ: b}\nunknowns: [a, b]\nequations:\n- a + x*b = u\n- " + line,
-        "linear:\n  B: [0, 1]\n  A: " + line, from_file + "between: smooth}}",
-        from_file + "columns: [time, force]}}"}) {
+  const std::array rests{
+      table + "rates:\n  x: θ\n  θ: " + line,
+      table + "rates: {x: a, θ: b}\nunknowns: [a, b]\nequations:\n- a + x*b = u\n- " + line,
+      "linear:\n  B: [0, 1]\n  A: " + line, from_file + "between: smooth}}",
+      from_file + "columns: [time, force]}}"};
+  for (const std::string& rest : rests) {
     if (check_system(sound + rest, bytes)) ++taken;
   }
   return taken;

@@ -71,7 +71,10 @@ class TableTest : public QObject {
   void a_smooth_curve_is_scipys_pchip() {
     const Table table({0, 1, 3, 3.5, 6}, Numbers{0, 2, 2.5, 1, 4}, Between::smooth);
     // From scipy.interpolate.PchipInterpolator.
-    const std::array<Numbers, 4> known{{{0.3, 0.7811013513513513, 2.5402927927927927}, {2.0, 2.3716216216216215, 0.2533783783783784}, {3.2, 1.971999999999999, -4.320000000000001}, {5.0, 1.6480000000000001, 1.2959999999999998}}};
+    const std::array<Numbers, 4> known{{{0.3, 0.7811013513513513, 2.5402927927927927},
+                                        {2.0, 2.3716216216216215, 0.2533783783783784},
+                                        {3.2, 1.971999999999999, -4.320000000000001},
+                                        {5.0, 1.6480000000000001, 1.2959999999999998}}};
     for (const Numbers& point : known) {
       VERIFY_NEAR(table.value(point[0]), point[1], 1e-12);
       VERIFY_NEAR(table.slope(point[0]), point[2], 1e-12);
@@ -204,7 +207,7 @@ class TableTest : public QObject {
   void two_systems_may_name_different_files_alike() {
     const Workshop shop;
     for (const std::string name : {"a", "b"}) {
-      shop.write(name + "/" + name + ".system.yaml", system_with("{file: p.csv}"));
+      shop.write(fs::path(name) / (name + ".system.yaml"), system_with("{file: p.csv}"));
       shop.write(name + "/p.csv", name == "a" ? "0,1" : "0,2");
     }
     run_study(
