@@ -55,7 +55,7 @@ void keep_near_limits(Quantity& quantity) {
   for (const Curve& limit : quantity.limits) {
     for (const Point point : limit) nearest = std::fmin(nearest, distance(point));
   }
-  const double reach = std::max(3 * (high - low), quantity.shows_a_limit ? nearest : 0);
+  const double reach = 3 * std::max(high - low, quantity.shows_a_limit ? nearest : 0);
   for (Curve& limit : quantity.limits) {
     for (Point& point : limit) {
       if (!std::isfinite(point.y) || distance(point) > reach) point.y = kAbsent;

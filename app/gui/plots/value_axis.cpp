@@ -76,7 +76,7 @@ Interval with_limits(Interval extent, const Panel& panel) {
   if (limits.empty()) return extent;
   double reach = extent.length() < 0 ? kInfinity : 3 * extent.length();
   if (panel.shows_a_limit)
-    reach = std::max(reach, distance(std::ranges::min(limits, {}, distance)));
+    reach = std::max(reach, 3 * distance(std::ranges::min(limits, {}, distance)));
   for (const double limit : limits) {
     if (distance(limit) > reach) continue;
     extent = {std::min(extent.low, limit), std::max(extent.high, limit)};
