@@ -18,22 +18,6 @@ void require_finite(In numbers, const char* what) {
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
 }
 
-Vector mean_of(const Actuators& actuators, Vector added, In command, double seconds) {
-  return actuators.empty() ? Vector(command) : actuators.drive(added, command, 0, seconds);
-}
-
-/// Validation keeps a spread of starts within the fixed limits on states, but not within others.
-bool may_start_at(const ScenarioTask& task, In state) {
-  const Formulation* planned = task.formulation();
-  if (!planned) return true;
-  std::array<double, Formulation::kMostRows> slacks;
-  planned->evaluate(state, task.action_target(), 0, slacks);
-  for (std::size_t j = 0; j < planned->bounds().size(); ++j) {
-    if (!planned->bounds()[j].uses_action && !(slacks[j] >= 0)) return false;
-  }
-  return true;
-}
-
 }  // namespace
 
 Shield& Simulation::shield() {
@@ -321,55 +305,6 @@ void Simulation::judge_instant() {
   summary_.reached = arrived;
   judge_.judge(timeline_, step_, summary_);
   if (!summary_.counts.empty()) plant_->count(summary_.counts);
-}
-
-void Simulation::hold_and_integrate(double seconds) {
-  const double substep = seconds / substeps_;
-  const Out mean_noise(scratch_.data(), disturbance_.size());
-  // Only the lab's own plant takes a changing action. Any other gets the sample's mean.
-  auto* follower = plant_actuators_.empty() ? nullptr : dynamic_cast<ModelPlant*>(plant_.get());
-  const Vector applied = mean_of(plant_actuators_, plant_added_, sample_.action, seconds);
-  mean_action_ = mean_of(actuators_, added_, sample_.action, seconds);
-  plant_->hold(applied);
-  // On a planned task the running cost has no separate part for the action, but one for its rate.
-  const double action_cost = formulation_ ? actuators_.rate_cost(added_, sample_.action)
-                                          : task_.action_cost(sample_.action);
-  auto* own_plant = formulation_ ? dynamic_cast<ModelPlant*>(plant_.get()) : nullptr;
-  if (formulation_) {
-    sample_.running_cost = state_cost_ = planned_cost(0);
-    record_outputs();
-  }
-  double weighted_sum = cost_weight(0, substeps_) * state_cost_;
-  for (int i = 1; i <= substeps_; ++i) {
-    if (own_plant) own_plant->set_time(time() + (i - 1) * substep);
-    noise_->advance(substep, mean_noise);
-    if (noisy_) {
-      const In amplitude = noise_->amplitude();
-      for (std::size_t j = 0; j < mean_noise.size(); ++j) mean_noise[j] *= amplitude[j];
-      task_.true_model().mix_noise(plant_->state(), applied, mean_noise, disturbance_);
-    }
-    const auto move = [&](const Actuators& actuators, Out added, ModelPlant* plant) {
-      if (actuators.empty()) return;
-      actuators.for_steps(added, sample_.action, (i - 1) * substep, substep,
-                          [&](const ActionPath& path, double length) {
-                            if (plant) plant->follow(path, length, disturbance_);
-                          });
-    };
-    move(actuators_, added_, nullptr);
-    move(plant_actuators_, plant_added_, follower);
-    if (!follower) plant_->advance(substep, disturbance_);
-    state_cost_ = formulation_ ? planned_cost(i) : task_.state_cost(plant_->state());
-    weighted_sum += cost_weight(i, substeps_) * state_cost_;
-    if (has_limits_ && !within(task_.limits(), plant_->state())) sample_.breach = true;
-    if (is_occupied(plant_->state())) sample_.breach = true;
-  }
-  actuators_.shift(added_, sample_.action, 1);
-  plant_actuators_.shift(plant_added_, sample_.action, 1);
-  if (surroundings_ && !plant_->contacts().empty()) sample_.breach = true;
-  if (sample_.breach) ++summary_.breaches;
-  sample_.running_cost += action_cost;
-  summary_.total_cost += weighted_sum * substep / 3 + action_cost * seconds;
-  if (formulation_ && step_ + 1 == timeline_.steps) summary_.total_cost += final_cost();
 }
 
 void Simulation::learn_and_judge(bool whole_sample) {

@@ -151,6 +151,7 @@ class Simulation {
   void judge_on_model(Vector state, double spent);
   void report_overruling();
   Mode verified(Mode claimed);
+  void draw_disturbance(double seconds, In applied);
   void hold_and_integrate(double seconds);
   void learn_and_judge(bool whole_sample);
   void end_episode();

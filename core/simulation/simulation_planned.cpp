@@ -1,5 +1,5 @@
 // What a simulation does otherwise on a planned task.
-#include "core/control/learning/model_learner.hpp"
+#include "core/control/problem/within_sample.hpp"
 #include "core/control/trajectory/plan_follower.hpp"
 #include "core/simulation/simulation.hpp"
 #include "core/simulation/stopwatch.hpp"
@@ -53,8 +53,8 @@ void Simulation::record_outputs() {
 /// On the plant's true state, after so many of the sample's steps. Notes a broken bound.
 double Simulation::planned_cost(int substep) {
   std::array<double, Formulation::kMostRows> slacks;
-  const double now = timeline_.time_within(step_, substep, substeps_);
-  const double cost = formulation_->evaluate(plant_->state(), sample_.action, now, slacks);
+  const double cost = evaluate_within(*formulation_, timeline_, step_, substep, substeps_,
+                                      plant_->state(), sample_.action, slacks);
   // In discrete time the next state is charged with the next action.
   bool has_value = std::isfinite(cost) || cost_weight(substep, substeps_) == 0;
   for (std::size_t j = 0; j < formulation_->bounds().size(); ++j) {
@@ -62,7 +62,9 @@ double Simulation::planned_cost(int substep) {
     if (!(slacks[j] >= 0)) sample_.breach = true;
     has_value = has_value && !std::isnan(slacks[j]);
   }
-  if (!has_value) task_.blame(plant_->state(), sample_.action, now, false);
+  if (!has_value)
+    task_.blame(plant_->state(), sample_.action, timeline_.time_within(step_, substep, substeps_),
+                false);
   return cost_weight(substep, substeps_) == 0 ? 0 : cost;
 }
 

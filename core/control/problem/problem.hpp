@@ -2,6 +2,7 @@
 
 #include "core/control/problem/constraints.hpp"
 #include "core/control/problem/terminal_controller.hpp"
+#include "core/control/problem/within_sample.hpp"
 
 namespace calf {
 
@@ -73,8 +74,8 @@ class ControlProblem {
         actuators_ ? seconds * actuators_->rate_cost(state.subspan(plain_states_), action) : 0;
     std::array<double, Formulation::kMostRows> slacks;
     const auto look = [&](int substep) {
-      const double time = timeline_.time_within(step, substep, substeps);
-      const double rate = formulation_->evaluate(plain, action, time, slacks);
+      const double rate =
+          evaluate_within(*formulation_, timeline_, step, substep, substeps, plain, action, slacks);
       if (const int weight = cost_weight(substep, substeps))
         cost += weight * rate * (seconds / substeps) / 3;
       visit(substep, In(slacks));

@@ -147,6 +147,25 @@ duration: 3
     QCOMPARE(outcome.last().breaches, 22);
   }
 
+  /// It may rise at 1 a second, but not above 0.5 before t = 1, and the price triples then.
+  void a_price_and_a_limit_may_jump_between_samples() {
+    const Outcome outcome = outcome_of(R"(states: {x: {}}
+actions: {u: {low: 0, high: 1}}
+tables:
+  price: {points: [[0, 1], [1, 3]], between: steps}
+  roof: {points: [[0, 0.5], [1, 100]], between: steps}
+rates: {x: u}
+limits: {x: [-.inf, roof(t)]}
+start: 0
+cost: price(t)*u
+final_cost: -10*x
+sampling_time: 0.25
+duration: 2
+)");
+    VERIFY_NEAR(outcome.last().total_cost, 0.5 + 3 - 15, 0.01);
+    QVERIFY(outcome.last().kept == true);
+  }
+
   void nominal_and_every_planning_agent_follow_the_plan() {
     const double planned = outcome_of(kFollower).last().total_cost;
     for (const char* agent :
