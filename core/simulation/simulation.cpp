@@ -18,6 +18,18 @@ void require_finite(In numbers, const char* what) {
   throw std::runtime_error(std::string(what) + " is not finite: " + vector_text(numbers));
 }
 
+/// Validation keeps a spread of starts within the fixed limits on states, but not within others.
+bool may_start_at(const ScenarioTask& task, In state) {
+  const Formulation* planned = task.formulation();
+  if (!planned) return true;
+  std::array<double, Formulation::kMostRows> slacks;
+  planned->evaluate(state, task.action_target(), 0, slacks);
+  for (std::size_t j = 0; j < planned->bounds().size(); ++j) {
+    if (!planned->bounds()[j].uses_action && !(slacks[j] >= 0)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Shield& Simulation::shield() {

@@ -9,18 +9,6 @@ Vector mean_of(const Actuators& actuators, Vector added, In command, double seco
   return actuators.empty() ? Vector(command) : actuators.drive(added, command, 0, seconds);
 }
 
-/// Validation keeps a spread of starts within the fixed limits on states, but not within others.
-bool may_start_at(const ScenarioTask& task, In state) {
-  const Formulation* planned = task.formulation();
-  if (!planned) return true;
-  std::array<double, Formulation::kMostRows> slacks;
-  planned->evaluate(state, task.action_target(), 0, slacks);
-  for (std::size_t j = 0; j < planned->bounds().size(); ++j) {
-    if (!planned->bounds()[j].uses_action && !(slacks[j] >= 0)) return false;
-  }
-  return true;
-}
-
 /// Only the lab's own plant takes a changing action. Any other gets the sample's mean.
 void drive(const Actuators& actuators, Out added, In command, double from, double seconds,
            ModelPlant* plant, In disturbance) {

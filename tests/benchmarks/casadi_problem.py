@@ -7,7 +7,7 @@ import casadi as ca
 import numpy as np
 import yaml
 
-FUNCTIONS = {name: getattr(ca, name) for name in ("sin", "cos", "tan", "tanh", "exp", "log", "sqrt")}
+FUNCTIONS = {name: getattr(ca, name) for name in "sin cos tan tanh exp log sqrt".split()}
 FUNCTIONS |= {"pi": math.pi, "inf": math.inf, "min": ca.fmin, "max": ca.fmax, "abs": ca.fabs}
 
 
@@ -39,7 +39,8 @@ class Problem:
         return eval(str(text).replace("^", "**"), self.names, values)
 
     def of_actions(self, key, default=0.0):
-        return np.array([self.value(a.get(key, default)) for a in self.spec["actions"].values()], float)
+        actions = self.spec["actions"].values()
+        return np.array([self.value(action.get(key, default)) for action in actions], float)
 
     def by_name(self, key):
         given = self.spec.get(key, {})
@@ -62,9 +63,11 @@ class Problem:
 
     def rates(self, y, u, t):
         values = self.values(y[:-1], u, t)
-        cost = self.value(self.spec.get("cost", 0), values) + sum(
-            self.value(w) * self.error(name, values) ** 2 for name, w in self.by_name("weights").items())
-        return ca.vertcat(*(self.value(self.spec["rates"][name], values) for name in self.states), cost)
+        cost = self.value(self.spec.get("cost", 0), values)
+        for name, weight in self.by_name("weights").items():
+            cost += self.value(weight) * self.error(name, values) ** 2
+        rates = [self.value(self.spec["rates"][name], values) for name in self.states]
+        return ca.vertcat(*rates, cost)
 
     def slacks(self, values):
         return [sign * (values[name] - self.value(bound, values))
@@ -72,9 +75,10 @@ class Problem:
                 for sign, bound in zip((1, -1), bounds) if bound not in (math.inf, -math.inf)]
 
     def build(self, steps):
-        """`step` gives the next state, the cost and the slacks, and `end` the final cost and misses."""
+        """`step` gives the next state, cost and slacks, and `end` the final cost and misses."""
         n, h = len(self.states), self.dt / steps
-        x, u, t = ca.SX.sym("x", len(self.start)), ca.SX.sym("u", len(self.actions)), ca.SX.sym("t")
+        x, u = ca.SX.sym("x", len(self.start)), ca.SX.sym("u", len(self.actions))
+        t = ca.SX.sym("t")
         y = ca.vertcat(x[:n], 0)
         for part in range(steps):
             a = self.rates(y, u, t + part * h)
@@ -89,16 +93,18 @@ class Problem:
             change = u - x[n:]
             cost += ca.dot(ca.DM(self.of_actions("rate_weight")), change**2) / self.dt
             slacks += [most * self.dt + sign * change[a] for sign in (1, -1)
-                       for a, most in enumerate(self.of_actions("max_rate", "inf")) if most < math.inf]
+                       for a, most in enumerate(self.of_actions("max_rate", "inf"))
+                       if most < math.inf]
             following = ca.vertcat(following, u)
         self.step = ca.Function("step", [x, u, t], [following, cost, ca.vertcat(*slacks)])
         values = self.values(x[:n], ca.SX.zeros(u.shape), t)
-        misses = [self.error(name, values) / self.value(most) for name, most in self.by_name("tolerance").items()]
+        misses = [self.error(name, values) / self.value(most)
+                  for name, most in self.by_name("tolerance").items()]
         final = ca.SX(self.value(self.spec.get("final_cost", 0), values))
         self.end = ca.Function("end", [x, t], [final, ca.vertcat(*misses)])
 
     def program(self, samples, is_whole, cost_unit=1.0):
-        """Multiple shooting over [x0, u0, x1, ...], whose parameters are the state and the time."""
+        """Multiple shooting over [x0, u0, x1, ...]. Its parameters are the state and time."""
         n, m = len(self.start), len(self.actions)
         now = ca.SX.sym("now", n + 1)
         xs = [ca.SX.sym(f"x{k}", n) for k in range(samples + 1)]
@@ -123,5 +129,6 @@ class Problem:
             final, misses = self.end(xs[-1], now[n] + samples * self.dt)
             cost += final
             require(misses, -1, 1)
-        nlp = {"x": ca.vertcat(*variables, xs[-1]), "p": now, "f": cost / cost_unit, "g": ca.vertcat(*rows)}
+        nlp = {"x": ca.vertcat(*variables, xs[-1]), "p": now, "f": cost / cost_unit,
+               "g": ca.vertcat(*rows)}
         return nlp, {"lbg": low, "ubg": high}

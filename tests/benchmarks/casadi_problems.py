@@ -26,21 +26,24 @@ HORIZONS = {"crane": (50, 100), "figure-eight": (25, 50), "rocket": (10, 40)}
 def resting_guess(problem, samples):
     action = np.clip(np.zeros_like(problem.low), problem.low, problem.high)
     if "action_target" in problem.spec:
-        action = [problem.value(problem.by_name("action_target").get(a, 0)) for a in problem.actions]
+        targets = problem.by_name("action_target")
+        action = [problem.value(targets.get(name, 0)) for name in problem.actions]
     return np.concatenate([np.tile([*problem.start, *action], samples), problem.start])
 
 
 def traced_guess(problem, trace):
     states, actions = trace[problem.states].to_numpy(), trace[problem.actions].to_numpy()
     if problem.remembers:
-        states = np.hstack([states, np.vstack([problem.start[len(problem.states):], actions[:-1]])])
+        last_actions = np.vstack([problem.start[len(problem.states):], actions[:-1]])
+        states = np.hstack([states, last_actions])
     return np.concatenate([np.hstack([states, actions])[:-1].ravel(), states[-1]])
 
 
 def optimum(problem, trace, cost_unit):
     nlp, bounds = problem.program(problem.samples, True, cost_unit)
     solver = ca.nlpsol("whole", "ipopt", nlp, {
-        "print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "max_iter": 400, "tol": 1e-6}})
+        "print_time": False,
+        "ipopt": {"print_level": 0, "sb": "yes", "max_iter": 400, "tol": 1e-6}})
     costs = []
     for guess in (resting_guess(problem, problem.samples), traced_guess(problem, trace)):
         found = solver(x0=guess, p=[*problem.start, 0], **bounds)
@@ -67,9 +70,9 @@ def closed_loop(problem, horizon):
         least = min(least, slacks.full().min())
         guess = np.concatenate([plan[stride:], plan[-stride:]])
     misses = problem.end(state, problem.samples * problem.dt)[1].full()
-    print(f"  fatrop, {horizon:3} stages: cost {cost:.6g}, arrived {abs(misses).max() <= 1}, least slack "
-          f"{least:.1e}, {sum(times):.2f} s, decisions {1e3 * np.mean(times):.2f} ms, "
-          f"slowest {1e3 * max(times):.1f} ms", flush=True)
+    print(f"  fatrop, {horizon:3} stages: cost {cost:.6g}, arrived {abs(misses).max() <= 1}, "
+          f"least slack {least:.1e}, {sum(times):.2f} s, "
+          f"decisions {1e3 * np.mean(times):.2f} ms, slowest {1e3 * max(times):.1f} ms", flush=True)
 
 
 def compare(file):
@@ -82,8 +85,8 @@ def compare(file):
     best = optimum(problem, results.trace(0), abs(row.total_cost))
     print(f"{name:16} cost {row.total_cost:.6g}, IPOPT {best:.6g} "
           f"({(row.total_cost - best) / abs(best):+.1%}), kept {row.kept}, {seconds:.2f} s, "
-          f"decisions {1e3 * timing.mean_latency:.3f} ms, slowest {1e3 * timing.max_latency:.2f} ms",
-          flush=True)
+          f"decisions {1e3 * timing.mean_latency:.3f} ms, "
+          f"slowest {1e3 * timing.max_latency:.2f} ms", flush=True)
     for horizon in HORIZONS.get(name, ()):
         closed_loop(Problem(file, steps=1), horizon)
 

@@ -119,6 +119,7 @@ duration: 1
 actions: {u: {low: -5, high: 5, initial: 0.2, max_rate: 1, rate_weight: 0.3}}
 rates: {x: u}
 nominal: 5
+weights: 0
 start: 0
 sampling_time: 0.1
 duration: 1
@@ -134,6 +135,7 @@ actions: {u: {low: -1, high: 1}}
 let: {twice: 2*x + u}
 rates: {x: cos(t) + u}
 nominal: 0
+weights: 0
 limits: {twice: [-.inf, 1]}
 start: 0
 sampling_time: 0.1
