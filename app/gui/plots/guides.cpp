@@ -1,6 +1,23 @@
 #include "app/gui/plots/guides.hpp"
 
+#include <numbers>
+
 namespace calf::gui {
+namespace {
+
+/// On each lap of live play, a heading's target begins on the turn that is nearest to the body.
+Numbers target_on_lap(const Run& run, const report::TaskView& view, double clock, double time) {
+  constexpr double kTurn = 2 * std::numbers::pi;
+  Numbers target = view.target(time);
+  const auto heading = state_with_role(run.model().info(), Role::heading);
+  if (!heading || !view.task().target_moves() || run.history.empty()) return target;
+  const std::size_t first = run.history.row_at(clock - time + run.scenario.sampling_time / 2);
+  const double gap = run.history.at(Columns::state(*heading), first) - view.target(0)[*heading];
+  target[*heading] += kTurn * std::round(gap / kTurn);
+  return target;
+}
+
+}  // namespace
 
 Guides::Guides(const Session& session, const Theme& theme, Interval span, int resolution,
                std::optional<double> cursor)
@@ -31,7 +48,7 @@ Guides::Instant Guides::instant_at(double clock) const {
     if (!sample.ends_episode()) action = std::move(sample.action);
   }
   Instant at{.clock = clock,
-             .target = view.target(time),
+             .target = target_on_lap(run, view, clock, time),
              .limits = view.limits(state, time),
              .readings = view.readings(state, action, time)};
   for (std::size_t i = 0; clock > run.history.end_clock() && i < at.readings.size(); ++i) {
