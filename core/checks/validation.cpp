@@ -97,7 +97,9 @@ class Combination {
       return;
     if (!attempt(PluginKind::noise, [&] { task->make_noise(scenario_.seed); })) return;
     if (is_stiff(*model_, scenario_.sampling_time)) return;
-    if (!sweep_.is_record && !attempt(PluginKind::environment, [&] { require_way(*task); })) return;
+    // A plant outside the lab begins where it is, and not at the scenario's start.
+    const bool needs_way = !sweep_.is_record && !plant_is_outside;
+    if (needs_way && !attempt(PluginKind::environment, [&] { require_way(*task); })) return;
     attempt(PluginKind::agent, [&] { const Simulation simulation(scenario_, *sweep_.plugins); });
   }
 
