@@ -44,8 +44,10 @@ add_library(calf_control STATIC
   shield/shield.cpp
   shield/tightening.cpp
   trajectory/episode_planner.cpp
+  trajectory/guesses.cpp
   trajectory/local_model.cpp
   trajectory/newton_step.cpp
+  trajectory/openings.cpp
   trajectory/optimiser.cpp
   trajectory/trajectory_search.cpp
   trajectory/transcription.cpp

@@ -41,7 +41,7 @@ void Simulation::act(In proposal) {
   }
   Numbers& action = sample_.action;
   action.resize(task_.model().action_size());
-  if (formulation_ && (explores || !agent_is_out_)) adopt_plan();
+  adopt_plan();
   Mode claimed = Mode::own;
   bool has_acted = explores || agent_is_out_;
   add_time(timed_, decision_seconds_, [&] {

@@ -36,7 +36,7 @@ void Simulation::begin_plans() {
 
 /// A model with no policy of its own gets the plan's action for this state.
 void Simulation::adopt_plan() {
-  if (formulation_->has_policy() || follows_plan_) return;
+  if (!formulation_ || formulation_->has_policy() || follows_plan_ || agent_is_out_) return;
   add_time(timed_, latency_.setup_seconds, [&] { planner(); });
   const Vector action = planner().action_at(whole_state(), step_);
   const std::size_t n = now_.state.size();

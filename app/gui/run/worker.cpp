@@ -4,6 +4,8 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "core/control/trajectory/abandonment.hpp"
+
 namespace calf::gui {
 namespace {
 
@@ -28,6 +30,7 @@ class Worker::Loop {
   }
 
   void run() {
+    const Abandonment abandonment(stopping);
     std::unique_lock plant(real_time_plant, std::defer_lock);
     if (real_time_) plant.lock();
     std::unique_lock lock(mutex);

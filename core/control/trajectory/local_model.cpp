@@ -142,26 +142,24 @@ void LocalModel::differentiate(const Trajectory& trajectory, std::size_t k, Out 
 void LocalModel::add_through(std::size_t k, double weight, In hessian, In by_z) {
   const std::size_t plain = transcription.plain_states();
   const Out sum = curvature[k - window.first];
+  Variables unit{};
+  const auto slopes_of = [&](std::size_t i) {
+    if (i < plain && !by_z.empty()) return row(by_z, i, width);
+    std::fill_n(unit.begin(), width, 0);
+    unit[i < plain ? i : n + i - plain] = 1;
+    return In(unit.data(), width);
+  };
   for (std::size_t i = 0; i < plain + m; ++i) {
-    Variables product{};
-    bool is_zero = true;
+    const In entries = row(hessian, i, plain + m);
+    if (norm(entries) == 0) continue;
+    Variables product;
+    std::fill_n(product.begin(), width, 0);
     for (std::size_t j = 0; j < plain + m; ++j) {
-      const double entry = weight * hessian[i * (plain + m) + j];
-      if (entry == 0) continue;
-      is_zero = false;
-      if (j < plain && !by_z.empty()) {
-        add_scaled({product.data(), width}, entry, row(by_z, j, width));
-      } else {
-        product[j < plain ? j : n + j - plain] += entry;
-      }
+      if (entries[j] != 0) add_scaled({product.data(), width}, weight * entries[j], slopes_of(j));
     }
-    if (is_zero) continue;
-    if (i >= plain || by_z.empty()) {
-      add_scaled(row(sum, i < plain ? i : n + i - plain, width), 1, product);
-      continue;
-    }
+    const In own = slopes_of(i);
     for (std::size_t z = 0; z < n + m; ++z) {
-      if (by_z[i * width + z] != 0) add_scaled(row(sum, z, width), by_z[i * width + z], product);
+      if (own[z] != 0) add_scaled(row(sum, z, width), own[z], product);
     }
   }
 }
@@ -220,6 +218,15 @@ void LocalModel::add_curvature(const Trajectory& trajectory, std::size_t k, In f
         plain + m, hessian_);
     add_through(k, 1, hessian_, motion[at]);
   }
+  add_rate_curvature(k);
+}
+
+void LocalModel::add_rate_curvature(std::size_t k) {
+  const Timeline& timeline = transcription.problem().timeline();
+  const double seconds = timeline.length_of(static_cast<std::int64_t>(k));
+  const In sizes = transcription.sizes();
+  const std::size_t plain = transcription.plain_states();
+  const std::size_t at = k - window.first;
   const Actuators* actuators = transcription.problem().actuators();
   for (std::size_t a = 0; actuators && a < m; ++a) {
     const double bend =
@@ -229,6 +236,26 @@ void LocalModel::add_curvature(const Trajectory& trajectory, std::size_t k, In f
     for (const std::size_t i : pair) {
       for (const std::size_t j : pair) curvature[at][i * width + j] += i == j ? bend : -bend;
     }
+  }
+}
+
+void LocalModel::follow_error(const Trajectory& trajectory, Window over, std::size_t state,
+                              double error, Series& squares) const {
+  const In sizes = transcription.sizes();
+  Variables z{};
+  for (std::size_t k = over.first; k < over.end; ++k) {
+    const std::size_t at = k - window.first;
+    for (std::size_t a = 0; a < m; ++a) {
+      z[n + a] = 0;
+      for (std::size_t i = 0; i < n; ++i)
+        z[n + a] += trajectory.gains[k][a * n + i] * z[i] * sizes[i] / sizes[n + a];
+    }
+    z[state] += error / sizes[state];  // It comes too late for this sample's action.
+    for (std::size_t r = 0; r < transcription.rows_at(k); ++r)
+      squares[k][r] += square(dot(slopes[at].subspan(r * width, width), z));
+    Vector next(n);
+    for (std::size_t i = 0; i < n; ++i) next[i] = dot(motion[at].subspan(i * width, width), z);
+    std::ranges::copy(next, z.begin());
   }
 }
 

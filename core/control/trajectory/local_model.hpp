@@ -16,6 +16,11 @@ struct LocalModel {
   /// those on the rows, whose curvature they weigh.
   void expand(const Trajectory& trajectory, Window over, const Series& forces);
 
+  /// Follows an `error` of one state, the same in each sample, through the trajectory's feedback.
+  /// Adds the square of what it does to each row, in that row's size.
+  void follow_error(const Trajectory& trajectory, Window over, std::size_t state, double error,
+                    Series& squares) const;
+
   /// Calls work(width), with a constant: a width that holds so many variables.
   template <std::size_t kWidth = 4, class Work>
   static auto with_width(std::size_t variables, const Work& work) {
@@ -44,6 +49,7 @@ struct LocalModel {
   void differentiate(const Trajectory& trajectory, std::size_t k, Out halfway, Out by_halfway);
   void add_curvature(const Trajectory& trajectory, std::size_t k, In forces, In halfway,
                      In by_halfway);
+  void add_rate_curvature(std::size_t k);
   void add_through(std::size_t k, double weight, In hessian, In by_z);
 
   std::size_t capacity_ = 0;

@@ -1,6 +1,7 @@
 #include "core/control/trajectory/optimiser.hpp"
 
 #include "core/control/problem/plan.hpp"
+#include "core/control/trajectory/abandonment.hpp"
 
 namespace calf {
 namespace {
@@ -24,6 +25,27 @@ constexpr int kIterationsInRound = 25;
 constexpr int kMostRounds = 16;
 constexpr double kHopeless = 0.15;  // Of the cost to beat, once the descent has settled.
 
+/// After a step of which this `share` was taken.
+double next_damping(double damping, double share, bool is_good) {
+  if (share == 0) return std::max(damping, 1e-3) * 20;
+  if (share < 1) return damping * (1.2 / share);
+  return is_good ? damping * 0.2 : damping;
+}
+
+/// A guess can be far dearer than the optimum, and the penalties should not shrink with its cost.
+void rescale(Trajectory& trajectory, bool keeps_penalties) {
+  if (!finite_positive(trajectory.magnitude) || trajectory.magnitude <= 1e-9 * trajectory.scale)
+    return;
+  const double growth = std::max(1.0, trajectory.scale / trajectory.magnitude / kGrowth);
+  if (keeps_penalties)
+    trajectory.stiffness = std::min(trajectory.stiffness * growth, kMostStiffness);
+  trajectory.scale = trajectory.magnitude;
+}
+
+double violation_of(const TrajectoryOptimiser::Outcome& outcome) {
+  return outcome.audit.breach + outcome.audit.miss;
+}
+
 }  // namespace
 
 TrajectoryOptimiser::TrajectoryOptimiser(const Transcription& transcription)
@@ -40,8 +62,8 @@ void TrajectoryOptimiser::set_window(const Trajectory& trajectory, Window window
                    ? Vector(trajectory.states[window.end])
                    : Vector();
   const auto share_from = [&](std::size_t first) {
-    return 1 /
-           static_cast<double>(1 + (window.end - std::clamp(first, window.first, window.end)) / 2);
+    const std::size_t pairs = (window.end - std::clamp(first, window.first, window.end)) / 2;
+    return 1 / static_cast<double>(1 + pairs);
   };
   limit_share_ = share_from(0);
   goal_share_ = share_from(transcription_.deadline());
@@ -206,35 +228,40 @@ double TrajectoryOptimiser::find_step(Trajectory& trajectory, double settled) {
   return fall;
 }
 
+/// Takes the first share of the step that lowers the merit, and returns it, or 0.
+double TrajectoryOptimiser::search_line(Trajectory& trajectory, double least_share) {
+  double share = 1;
+  while (share >= least_share) {
+    roll_out(trajectory, trajectory.states[window_.first], share, trajectory.merit());
+    if (trial_.merit() < trajectory.merit()) {
+      trajectory.Path::copy(trial_, window_);
+      return share;
+    }
+    share *= 0.4;
+  }
+  return 0;
+}
+
 /// Returns whether it has settled.
 bool TrajectoryOptimiser::descend(Trajectory& trajectory, int iterations, double settled) {
-  bool is_expanded = false;
+  double share = 1;
   for (int iteration = 0; iteration < iterations && !WorkBudget::is_spent(); ++iteration) {
+    Abandonment::check();
     const Work before = work_done;
-    if (!std::exchange(is_expanded, true)) model_.expand(trajectory, window_, forces_);
+    if (share > 0) model_.expand(trajectory, window_, forces_);
     const double fall = find_step(trajectory, settled);
     const double merit = trajectory.merit();
     const double enough =
         settled * (std::min(trajectory.scale, 3 * trajectory.magnitude) + trajectory.penalty);
-    double share = 1;
-    for (const double least = fall > enough ? 0.03 : 1; share >= least; share *= 0.4) {
-      roll_out(trajectory, trajectory.states[window_.first], share, merit);
-      if (trial_.merit() < merit) break;
-    }
-    const bool has_fallen = trial_.merit() < merit;
-    if (has_fallen) {
-      trajectory.Path::copy(trial_, window_);
-      is_expanded = false;
-    }
+    share = search_line(trajectory, fall > enough ? 0.03 : 1);
     work_of_sample_ =
         (work_of_sample_ + (work_done - before) / static_cast<Work>(window_.size())) / 2 + 1;
     // A small fall may only be the damping's doing, unless less of it has failed.
-    const bool is_good = has_fallen && share == 1 && merit - trajectory.merit() > 0.3 * fall;
+    const bool is_good = share == 1 && merit - trajectory.merit() > 0.3 * fall;
     if (!(fall > enough) && (trajectory.damping <= 1e-2 || !is_good)) return true;
-    const double factor = is_good ? 0.2 : !has_fallen ? 20 : share == 1 ? 1 : 1.2 / share;
-    if (!has_fallen && trajectory.damping == kMostDamping) return true;
-    trajectory.damping = std::clamp(std::max(trajectory.damping, has_fallen ? 0 : 1e-3) * factor,
-                                    kLeastDamping, kMostDamping);
+    if (share == 0 && trajectory.damping == kMostDamping) return true;
+    trajectory.damping =
+        std::clamp(next_damping(trajectory.damping, share, is_good), kLeastDamping, kMostDamping);
     WorkBudget::stop_unless_room_for(work_done - before);
   }
   return false;
@@ -271,7 +298,7 @@ void TrajectoryOptimiser::update_multipliers(Trajectory& trajectory) {
   }
 }
 
-/// Follows an error that stays the same in each sample through the feedback, one state at a time.
+/// By the latest model, as far as that reaches.
 void TrajectoryOptimiser::keep_margins(const Trajectory& trajectory) {
   constexpr double kSpread = 2;  // Root mean squares.
   constexpr double kMostOfSize = 0.1;
@@ -280,30 +307,11 @@ void TrajectoryOptimiser::keep_margins(const Trajectory& trajectory) {
   if (norm(mean_squares_) == 0 || model_.window.first > window_.first ||
       model_.window.end < window_.first)
     return;
-  const std::size_t n = model_.n;
   const std::size_t end = std::min(window_.end, model_.window.end);
-  const In sizes = transcription_.sizes();
-  for (std::size_t j = 0; j < n; ++j) {
-    const double error = std::sqrt(mean_squares_[j]) / sizes[j];
-    std::array<double, 2 * kMaxDimension> z{};
-    for (std::size_t k = window_.first; error > 0 && k < end; ++k) {
-      const std::size_t at = k - model_.window.first;
-      z[j] += error;
-      for (std::size_t a = 0; a < model_.m; ++a) {
-        z[n + a] = 0;
-        // The latest error comes too late for this action.
-        for (std::size_t i = 0; i < n; ++i)
-          z[n + a] += trajectory.gains[k][a * n + i] * (z[i] - (i == j ? error : 0)) * sizes[i] /
-                      sizes[n + a];
-      }
-      for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
-        spreads_[k][r] += square(dot(model_.slopes[at].subspan(r * model_.width, model_.width), z));
-      }
-      Vector next(n);
-      for (std::size_t i = 0; i < n; ++i)
-        next[i] = dot(model_.motion[at].subspan(i * model_.width, model_.width), z);
-      std::ranges::copy(next, z.begin());
-    }
+  for (std::size_t j = 0; j < model_.n; ++j) {
+    if (mean_squares_[j] > 0)
+      model_.follow_error(trajectory, {window_.first, end}, j, std::sqrt(mean_squares_[j]),
+                          spreads_);
   }
   for (std::size_t k = window_.first; k < end; ++k) {
     for (std::size_t r = 0; r < transcription_.rows_at(k); ++r) {
@@ -317,52 +325,51 @@ void TrajectoryOptimiser::keep_margins(const Trajectory& trajectory) {
 
 TrajectoryOptimiser::Outcome TrajectoryOptimiser::solve(Trajectory& trajectory, Window window,
                                                         Guess guess, double to_beat) {
-  const bool has_jumps = guess.has_jumps;
   set_window(trajectory, window, false);
-  for (Series* series : {&trajectory.multipliers, &trajectory.margins, &forces_, &spreads_})
+  for (Series* series : {&trajectory.multipliers, &trajectory.margins, &forces_, &spreads_}) {
     series->clear(window.first, window.end);
+  }
   trajectory.stiffness = guess.rough_iterations > 0 ? 1 : kFirstStiffness;
   trajectory.damping = 0.1;
   to_beat += kHopeless * std::abs(to_beat);
-  if (!std::isfinite(trajectory.cost) || (has_jumps && !remove_jumps(trajectory, to_beat)))
+  if (!std::isfinite(trajectory.cost) || (guess.has_jumps && !remove_jumps(trajectory, to_beat)))
     return {};
-
-  if (!has_jumps) restart(trajectory, window, trajectory.states[window.first], false);
+  if (!guess.has_jumps) restart(trajectory, window, trajectory.states[window.first], false);
   if (!std::isfinite(trajectory.cost)) return {};
+  if (guess.rough_iterations == 0) return enforce_constraints(trajectory, to_beat);
+  rescale(trajectory, false);
+  reprice(trajectory);
+  descend(trajectory, guess.rough_iterations, kRoughlySettled);
+  return {transcription_.audit(trajectory, window), trajectory.cost};
+}
 
+/// The method of multipliers.
+TrajectoryOptimiser::Outcome TrajectoryOptimiser::enforce_constraints(Trajectory& trajectory,
+                                                                      double to_beat) {
+  constexpr double kSmallViolation = 0.01;
   Outcome outcome;
   double settled = kRoughlySettled;
   for (int round = 0; round < kMostRounds; ++round) {
-    // A guess can be far dearer than the optimum, and the penalties should not shrink with it.
-    if (finite_positive(trajectory.magnitude) && trajectory.magnitude > 1e-9 * trajectory.scale) {
-      if (round > 0)
-        trajectory.stiffness = std::min(
-            trajectory.stiffness * std::max(1.0, trajectory.scale / trajectory.magnitude / kGrowth),
-            kMostStiffness);
-      trajectory.scale = trajectory.magnitude;
-    }
+    rescale(trajectory, round > 0);
     reprice(trajectory);
-    const bool is_settled =
-        descend(trajectory,
-                guess.rough_iterations > 0 ? guess.rough_iterations : kIterationsInRound, settled);
-    const Outcome before =
-        std::exchange(outcome, {transcription_.audit(trajectory, window), trajectory.cost});
-    const bool is_feasible = outcome.audit.is_feasible();
+    const bool is_settled = descend(trajectory, kIterationsInRound, settled);
+    const double before = violation_of(outcome);
+    outcome = {transcription_.audit(trajectory, window_), trajectory.cost};
+    const double violation = violation_of(outcome);
     const bool has_margins = round > 1 || norm(mean_squares_) == 0;
-    if ((is_feasible && is_settled && settled == kSettled && has_margins) ||
-        (is_settled && trajectory.cost > to_beat) || WorkBudget::is_spent() ||
-        guess.rough_iterations > 0)
-      break;
-    const double violation = outcome.audit.breach + outcome.audit.miss;
+    const bool is_done = violation == 0 && settled == kSettled && has_margins;
     // A violation that stiffer constraints no longer lessen is there to stay.
-    if (violation > 0.01 && trajectory.stiffness > 1e5 && is_settled &&
-        violation > 0.9 * (before.audit.breach + before.audit.miss))
+    const bool is_stuck =
+        trajectory.stiffness > 1e5 && violation > std::max(kSmallViolation, 0.9 * before);
+    if (WorkBudget::is_spent() ||
+        (is_settled && (is_done || is_stuck || trajectory.cost > to_beat)))
       break;
-    if (violation < 0.01) settled = kSettled;
+    if (violation < kSmallViolation) settled = kSettled;
     update_multipliers(trajectory);
     if (round < 3) keep_margins(trajectory);
-    if (!is_feasible && (is_settled || round % 2 == 1))
+    if (violation > 0 && (is_settled || round % 2 == 1)) {
       trajectory.stiffness = std::min(kGrowth * trajectory.stiffness, kMostStiffness);
+    }
   }
   return outcome;
 }

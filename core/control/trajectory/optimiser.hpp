@@ -60,6 +60,8 @@ class TrajectoryOptimiser {
   void roll_out(const Trajectory& from, In state, double share, double to_beat);
   void list_bounds(const Trajectory& trajectory);
   double find_step(Trajectory& trajectory, double settled);
+  double search_line(Trajectory& trajectory, double least_share);
+  Outcome enforce_constraints(Trajectory& trajectory, double to_beat);
   bool descend(Trajectory& trajectory, int iterations, double settled);
   bool remove_jumps(Trajectory& trajectory, double to_beat);
   void update_multipliers(Trajectory& trajectory);

@@ -37,6 +37,11 @@ struct Window {
   std::size_t end = 0;
 
   std::size_t size() const { return end - first; }
+  /// With the same beginning, and that share of the samples.
+  Window part(double share) const {
+    return {first,
+            first + static_cast<std::size_t>(std::ceil(share * static_cast<double>(size())))};
+  }
 };
 
 /// What a roll-out fills in. State k + 1 is where action k leads, plus jump k. Jumps are virtual

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "core/control/trajectory/optimiser.hpp"
 
 namespace calf {
@@ -27,17 +25,6 @@ class TrajectorySearch {
 
  private:
   class Run;
-
-  /// Gives the action at a sample and a state.
-  using Actions = std::function<Vector(std::size_t k, In state)>;
-
-  /// When a guess puts the states that have a target onto a straight line: from sample `first`,
-  /// where they are, to sample `end`, where they meet the target.
-  using Journey = std::optional<Window>;
-
-  bool guess(In state, Window window, const Actions& actions, Journey journey);
-  Actions actions_of(const Trajectory& known, std::size_t end) const;
-  Actions random_actions(Window window, Random& random) const;
 
   Transcription& transcription_;
   TrajectoryOptimiser& optimiser_;

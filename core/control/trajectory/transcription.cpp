@@ -71,7 +71,7 @@ void Transcription::pose(In state, std::size_t first, std::size_t deadline) {
 
 Vector Transcription::aim_from(In state, std::size_t k) const {
   Vector target(plain_states());
-  formulation_.target_at(problem_.timeline().time_of(static_cast<std::int64_t>(k)), target);
+  formulation_.target_at(time_of(k), target);
   Vector aim(state);
   for (std::size_t i = 0; i < target.size(); ++i) {
     const StateVariable& variable = task_.model().info().states[i];
@@ -85,8 +85,7 @@ Vector Transcription::aim_from(In state, std::size_t k) const {
 
 Vector Transcription::free_action(In state, std::size_t k) const {
   Vector action(m_);
-  formulation_.action_target_at(state.first(plain_states()),
-                                problem_.timeline().time_of(static_cast<std::int64_t>(k)), action);
+  formulation_.action_target_at(state.first(plain_states()), time_of(k), action);
   for (double& entry : action) entry = std::isfinite(entry) ? entry : 0;
   problem_.actions().confine(action);
   return action;

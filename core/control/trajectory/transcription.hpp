@@ -53,6 +53,9 @@ class Transcription {
   const ControlProblem& problem() const { return problem_; }
   const Formulation& formulation() const { return formulation_; }
   std::size_t samples() const { return static_cast<std::size_t>(problem_.timeline().steps); }
+  double time_of(std::size_t k) const {
+    return problem_.timeline().time_of(static_cast<std::int64_t>(k));
+  }
   std::size_t states() const { return n_; }
   std::size_t plain_states() const { return problem_.plain_states(); }
   std::size_t actions() const { return m_; }
@@ -88,6 +91,7 @@ class Transcription {
   void list_constraints();
   void measure_sizes(In state, std::size_t first);
   void probe(In state, std::size_t first, Random& random, Out reach);
+  Numbers changes_of_rows(In state, std::size_t first) const;
   void measure_constraints(In state, std::size_t first);
   void choose_coarse_steps(In state, std::size_t first);
   void take_slacks(Point point, In state, In bounds, Out slacks) const;

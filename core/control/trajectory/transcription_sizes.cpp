@@ -79,7 +79,7 @@ void Transcription::measure_sizes(In state, std::size_t first) {
 
 /// The size of a bound or of a goal is how much it changes with the states and the actions, by
 /// their sizes.
-void Transcription::measure_constraints(In state, std::size_t first) {
+Numbers Transcription::changes_of_rows(In state, std::size_t first) const {
   constexpr double kPart = 0.1;
   const std::size_t bounds = formulation_.bounds().size();
   const auto values_at = [&](In at, In action, double time) {
@@ -91,7 +91,7 @@ void Transcription::measure_constraints(In state, std::size_t first) {
   Numbers changes(bounds + formulation_.goals().size());
   for (std::size_t look = 0; look <= kLooks; ++look) {
     const std::size_t k = first + (samples() - first) * look / kLooks;
-    const double time = problem_.timeline().time_of(static_cast<std::int64_t>(k));
+    const double time = time_of(k);
     const Vector here = look == 0 ? Vector(state) : aim_from(state, k);
     const Vector action = free_action(here, k);
     const Numbers before = values_at(here, action, time);
@@ -109,6 +109,12 @@ void Transcription::measure_constraints(In state, std::size_t first) {
       }
     }
   }
+  return changes;
+}
+
+void Transcription::measure_constraints(In state, std::size_t first) {
+  const std::size_t bounds = formulation_.bounds().size();
+  const Numbers changes = changes_of_rows(state, first);
   for (Constraint& constraint : constraints_) {
     const std::size_t i = constraint.index;
     if (constraint.kind == Kind::goal) {
