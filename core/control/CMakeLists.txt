@@ -30,6 +30,7 @@ add_library(calf_control STATIC
   problem/linear.cpp
   problem/motion.cpp
   problem/policy_trials.cpp
+  problem/problem.cpp
   problem/scales.cpp
   problem/stiction.cpp
   problem/terminal_controller.cpp

@@ -18,6 +18,30 @@ std::vector<std::size_t> inputs_of(const System& system, Inputs kinds) {
   return inputs;
 }
 
+/// From one point to the next, or to the one after that where the table has no steps.
+double shortest_pulse_in(const expressions::Table& table) {
+  const In knots = table.knots();
+  const std::size_t span = table.slopes({knots.front(), knots.back()}).is_finite() ? 2 : 1;
+  double shortest = kInfinity;
+  for (std::size_t k = span; k < knots.size(); ++k)
+    shortest = std::min(shortest, knots[k] - knots[k - span]);
+  return shortest;
+}
+
+/// Over the tables whose argument runs at a constant pace with the time.
+double shortest_pulse_of(Graph& graph, const Terms& results, Term time) {
+  double shortest = kInfinity;
+  for (const Term term : graph.needed_for(results)) {
+    const expressions::Definition lookup = graph[term];
+    if (lookup.operation != expressions::Operation::table) continue;
+    const Term slope = expressions::jacobian(graph, {lookup.operands[0]}, {time})[0];
+    const double pace = std::abs(graph.constant_value(slope).value_or(0));
+    const auto which = static_cast<std::size_t>(graph[lookup.operands[1]].value);
+    if (pace > 0) shortest = std::min(shortest, shortest_pulse_in(*graph.tables()[which]) / pace);
+  }
+  return shortest;
+}
+
 }  // namespace
 
 Equations::Equations(const System& system, In parameters, const SystemNumbers& numbers) {
@@ -68,6 +92,9 @@ Equations::Equations(const System& system, In parameters, const SystemNumbers& n
   append(all, expressions::jacobian(graph, f, states));
   append(all, expressions::jacobian(graph, f, actions));
   rates_and_slopes = Program(graph, all, of_motion);
+
+  for (const Terms& part : {system.readings(), system.cost, system.target}) append(f, copied(part));
+  shortest_pulse = shortest_pulse_of(graph, f, inputs[inputs_of(system, kTime)[0]]);
 }
 
 }  // namespace calf::systems

@@ -31,6 +31,9 @@ struct Equations {
   Program cost;
   Program final_cost;
   Program action_target;
+
+  /// The seconds of the shortest pulse in a table of the time. A longer step could miss it.
+  double shortest_pulse = kInfinity;
 };
 
 }  // namespace calf::systems

@@ -121,6 +121,7 @@ IntegrationStep integration_step(const Equations& equations, const SystemNumbers
   const Need accurate = strictest_of(std::move(for_accuracy));
   const Need stable = strictest_of(std::move(for_stability));
   double step = accurate.step;
+  while (step > equations.shortest_pulse / 2 && step > shortest) step /= 2;
   // Limits are checked at each step, so the steps must be short enough there too.
   for (std::size_t i = 0; i < numbers.limits.size(); ++i) {
     for (const double bound : {numbers.limits[i].low, numbers.limits[i].high}) {

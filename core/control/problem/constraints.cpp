@@ -8,15 +8,6 @@ double beyond(const Limit& limit, Interval extent) {
   return std::max(limit.low - extent.low, extent.high - limit.high);
 }
 
-/// The least value between three at equal distances, on the parabola through them.
-double least_on_parabola(double first, double middle, double last) {
-  const double bend = first - 2 * middle + last;
-  const double slope = (last - first) / 2;
-  // A motion may begin on a limit, and leave it more gently than a parabola does.
-  if (!(std::abs(slope) < bend) || first == 0 || bend == kInfinity) return last;
-  return middle - square(slope) / (2 * bend);
-}
-
 }  // namespace
 
 Constraints::Constraints(const Task& task, const Scales& scales)
@@ -65,28 +56,14 @@ void Constraints::Check::visit_among_obstacles(In state) {
   note(depth / constraints_.tolerance_[constraints_.surroundings_.x()], {});
 }
 
-void Constraints::Check::visit_bounds(int substep, int substeps, In slacks) {
-  for (std::size_t j = 0; j < constraints_.bounds_.size(); ++j) {
-    Slack& slack = slacks_[j];
-    const double now = std::isnan(slacks[j]) ? -kInfinity : slacks[j];
-    if (substep == 0) slack = {kInfinity, now, now};
-    if (constraints_.bounds_[j].counts_at(substep, substeps))
-      slack.least = std::min(slack.least, now);
-    if (substep > 0 && substep % 2 == 0 && slack.before_last >= 0) {
-      slack.least = std::min(slack.least, least_on_parabola(slack.before_last, slack.last, now));
-    }
-    slack.before_last = std::exchange(slack.last, now);
-  }
-}
-
 double Constraints::Check::end_sample() {
   for (const std::size_t i : constraints_.limited_) {
     note(beyond(constraints_.tightened_[i], extent_[i]) / constraints_.tolerance_[i], i);
     has_breached_ = has_breached_ || beyond(constraints_.limits_[i], extent_[i]) > 0;
   }
   for (std::size_t j = 0; j < constraints_.bounds_.size(); ++j) {
-    note(-slacks_[j].least / constraints_.bound_units_[j], constraints_.limits_.size() + j);
-    has_breached_ = has_breached_ || slacks_[j].least < 0;
+    note(-slacks_[j] / constraints_.bound_units_[j], constraints_.limits_.size() + j);
+    has_breached_ = has_breached_ || slacks_[j] < 0;
   }
   return violation_;
 }

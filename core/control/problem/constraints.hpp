@@ -37,14 +37,16 @@ class Constraints {
       if (!constraints_.surroundings_.empty()) visit_among_obstacles(state);
     }
 
-    /// At the sample's start, and after each of its `substeps`.
-    void visit_bounds(int substep, int substeps, In slacks);
+    /// Each bound's least slack in the sample.
+    void note_bounds(In least) {
+      std::copy_n(least.begin(), constraints_.bounds_.size(), slacks_.begin());
+    }
     /// By how many tolerances the sample broke the tightened constraints. Zero if it kept them.
     double end_sample();
 
     // Over the latest sample.
     Interval extent(std::size_t state) const { return extent_[state]; }
-    double least_slack(std::size_t bound) const { return slacks_[bound].least; }
+    double least_slack(std::size_t bound) const { return slacks_[bound]; }
     double intrusion() const { return intrusion_; }  ///< Into an obstacle's margin.
 
     Row first_broken() const { return first_broken_; }
@@ -53,19 +55,13 @@ class Constraints {
     bool has_breached() const { return has_breached_ || swept_.has_touched(); }
 
    private:
-    struct Slack {
-      double least;
-      double before_last;
-      double last;
-    };
-
     void visit_among_obstacles(In state);
     void note(double violation, Row row);
 
     const Constraints& constraints_;
     SweptCheck swept_;
     std::array<Interval, kMaxDimension> extent_;
-    std::array<Slack, Formulation::kMostRows> slacks_;
+    std::array<double, Formulation::kMostRows> slacks_;
     double intrusion_ = 0;
     double violation_ = 0;
     Row first_broken_;

@@ -43,13 +43,7 @@ class ControlProblem {
   /// Moves through sample number `step` with the plant's own arithmetic, and returns its cost.
   /// Past the episode's end, where nothing is promised, it is rough and costs nothing.
   double advance(Out state, In action, std::int64_t step, Constraints::Check& check) const {
-    if (formulation_) {
-      return advance_planned(motion_, state, action, step, check.begin_sample(state),
-                             [&](int substep, In slacks) {
-                               if (substep > 0) check.visit(state);
-                               check.visit_bounds(substep, motion_.substeps(), slacks);
-                             });
-    }
+    if (formulation_) return advance_checked(state, action, step, check);
     const bool is_past_end = step >= timeline_.steps;
     const double cost = (is_past_end ? rough_motion_ : motion_)
                             .advance(state, action, timeline_.length_of(step),
@@ -91,6 +85,8 @@ class ControlProblem {
   }
 
  private:
+  double advance_checked(Out state, In action, std::int64_t step, Constraints::Check& check) const;
+
   const Task& task_;
   const Formulation* formulation_ = formulation_of(task_);
   const Actuators* actuators_ = actuators_of(task_.model());

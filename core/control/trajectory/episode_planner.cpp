@@ -51,7 +51,7 @@ void EpisodePlanner::begin(In state, std::int64_t step, std::int64_t deadline,
       continue;
     // What stands in the way is a tolerance if the limits can be kept without it.
     const Transcription::Audit before = outcome.audit;
-    at_fault_ = transcription_.name_of(before.worst_miss);
+    if (before.miss > 0) at_fault_ = transcription_.name_of(before.worst_miss);
     transcription_.set_deadline(deadline_ = later);
     if (before.breach == 0 && later > samples) break;
     outcome = search_.search(plan_, std::isfinite(outcome.cost), state, window,

@@ -13,6 +13,15 @@ Actions nominal_actions(const Transcription& transcription) {
   };
 }
 
+Actions steady_actions(const Transcription& transcription, double share) {
+  Vector action(transcription.actions());
+  for (std::size_t a = 0; a < action.size(); ++a) {
+    const ActionVariable& limits = transcription.problem().actions().box()[a];
+    action[a] = std::lerp(limits.low, limits.high, share);
+  }
+  return [action](std::size_t /*k*/, In /*state*/) { return action; };
+}
+
 Actions actions_of(const Transcription& transcription, const Trajectory& known) {
   return [&transcription, &known](std::size_t k, In state) {
     Vector action(known.actions[k]);

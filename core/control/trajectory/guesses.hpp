@@ -15,6 +15,8 @@ using Actions = std::function<Vector(std::size_t k, In state)>;
 
 /// The nominal policy's, or else those that cost nothing.
 Actions nominal_actions(const Transcription& transcription);
+/// Held at that share of the way from their lower limits to their upper.
+Actions steady_actions(const Transcription& transcription, double share);
 /// With its feedback.
 Actions actions_of(const Transcription& transcription, const Trajectory& known);
 /// Each jumps between random levels at a random rhythm.

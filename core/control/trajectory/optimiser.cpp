@@ -79,7 +79,8 @@ double TrajectoryOptimiser::stiffness_of(const Trajectory& trajectory, std::size
 double TrajectoryOptimiser::room_of(const Trajectory& trajectory, std::size_t k, std::size_t row,
                                     double slack) const {
   const Transcription::Constraint& constraint = transcription_.constraint_of(row);
-  return (slack - constraint.inset - trajectory.margins[k][row] - spreads_[k][row]) /
+  return (slack - transcription_.inset_of(row, trajectory.slacks[k]) - trajectory.margins[k][row] -
+          spreads_[k][row]) /
              constraint.size -
          trajectory.multipliers[k][row] / stiffness_of(trajectory, row);
 }
@@ -140,6 +141,7 @@ void TrajectoryOptimiser::roll_out(const Trajectory& from, In state, double shar
                   (share > 0 ? share * step_.step(k)[a] * transcription_.sizes()[n + a] : 0);
     }
     steer(action, from.gains[k], from.states[k], trial_.states[k], problem.actions());
+    if (share > 0) transcription_.snap(from.slacks[k], action);
     problem.confine(trial_.states[k], action);
     std::ranges::copy(trial_.states[k], trial_.states[k + 1].begin());
     const double cost =

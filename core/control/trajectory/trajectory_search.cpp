@@ -22,6 +22,10 @@ class TrajectorySearch::Run {
     if (is_known) try_whole(actions_of(transcription, best_), 0);
     if (is_solved() && search_.had_one_optimum_) return outcome_;
     if (!is_done()) try_whole(nominal_actions(transcription), 0);
+    // A cost like log(u) has no value at an action's limit.
+    for (const double share : {0.5, 0.05, 0.95}) {
+      if (outcome_.cost == kInfinity) try_whole(steady_actions(transcription, share), 0);
+    }
     Openings openings(transcription, search_.optimiser_, search_.trial_, state_, window_, random_);
     if (!is_done() && openings.find(is_solved() ? &best_ : nullptr, work_, aim_ == Aim::any))
       solve_whole(false);

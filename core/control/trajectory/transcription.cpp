@@ -40,8 +40,35 @@ void Transcription::list_constraints() {
     add(Kind::obstacle, rank, {});
   }
   path_rows_ = rows_.size();
+  pair_rows();
   for (std::size_t side = 0; side < 2 * formulation_.goals().size(); ++side)
     add(Kind::goal, side, {});
+}
+
+void Transcription::pair_rows() {
+  for (Row& one : rows_) {
+    for (std::size_t r = 0; r < rows_.size(); ++r) {
+      const bool are_bounds =
+          constraints_[one.constraint].kind == Kind::bound && constraint_of(r).kind == Kind::bound;
+      if (are_bounds && &one != &rows_[r] && one.point == rows_[r].point &&
+          name_of(one.constraint) == name_of(rows_[r].constraint))
+        one.other_side = r;
+    }
+  }
+}
+
+void Transcription::snap(In slacks, Out action) const {
+  bool is_pinched = false;
+  for (std::size_t r = 0; r < path_rows_; ++r) {
+    if (rows_[r].point == start)
+      is_pinched = is_pinched || inset_of(r, slacks) < 1e-6 * constraint_of(r).inset;
+  }
+  for (std::size_t a = 0; is_pinched && a < m_; ++a) {
+    const ActionVariable& limits = problem_.actions().box()[a];
+    for (const double value : {0.0, limits.low, limits.high}) {
+      if (std::abs(action[a] - value) < 1e-4 * sizes_[n_ + a]) action[a] = value;
+    }
+  }
 }
 
 std::string Transcription::name_of(std::size_t constraint) const {

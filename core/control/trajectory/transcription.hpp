@@ -29,6 +29,7 @@ class Transcription {
   struct Row {
     std::size_t constraint;
     Point point;
+    std::optional<std::size_t> other_side{};  ///< The row of the same limit's other end.
   };
 
   /// What the plant's own arithmetic and the verifier's checks make of a path.
@@ -70,6 +71,16 @@ class Transcription {
   const Constraint& constraint_of(std::size_t row) const {
     return constraints_[rows_[row].constraint];
   }
+  /// The least slack for a row to aim for, given all the slacks of its sample. Limits that move may
+  /// leave little room between them, or none.
+  double inset_of(std::size_t row, In slacks) const {
+    const std::optional<std::size_t> other = rows_[row].other_side;
+    const double inset = constraint_of(row).inset;
+    return other ? std::clamp((slacks[row] + slacks[*other]) / 4, 0.0, inset) : inset;
+  }
+  /// Where such limits on an action meet, only an exact value keeps both. So this moves an action
+  /// that is all but at zero, or at one of its own limits, onto it.
+  void snap(In slacks, Out action) const;
   std::string name_of(std::size_t constraint) const;
   Trajectory make_trajectory() const { return {samples(), n_, m_, rows_.size()}; }
   bool is_coarse_exact() const { return coarse_->substeps() == exact_.substeps(); }
@@ -89,6 +100,7 @@ class Transcription {
 
  private:
   void list_constraints();
+  void pair_rows();
   void measure_sizes(In state, std::size_t first);
   void probe(In state, std::size_t first, Random& random, Out reach);
   Numbers changes_of_rows(In state, std::size_t first) const;

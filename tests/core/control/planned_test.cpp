@@ -168,6 +168,100 @@ duration: 2
     QVERIFY(outcome.last().kept == true);
   }
 
+  void a_limit_on_an_expression_holds_between_the_steps() {
+    // From the limit at a speed of 1, full braking takes it 1/16 past.
+    QVERIFY(has(words_for(R"(states: [x, v]
+actions: {u: {low: -8, high: 8}}
+let: {place: x}
+rates: {x: v, v: u}
+limits: {place: [-.inf, 1]}
+start: [1, 1]
+cost: u^2
+sampling_time: 1
+duration: 3
+)"),
+                "breaks the limit on place"));
+    // By its energy, the ball presses the floor with over 1300.
+    QVERIFY(has(words_for(R"x(states: [x, v]
+actions: {u: {low: -1, high: 1}}
+let: {push: "1e5*max(-x, 0)"}
+rates: {x: v, v: u - 9.81 + push}
+limits: {push: [-1, 600]}
+start: [1, 0]
+cost: u^2
+sampling_time: 0.1
+duration: 0.8
+)x"),
+                "breaks the limit on push"));
+  }
+
+  void a_limit_that_eases_within_a_sample_is_not_taken_for_broken() {
+    const EpisodeSummary summary = outcome_of(R"(states: [x]
+actions: {u: {low: -1, high: 1}}
+tables: {least: {points: [[0, 20], [1.4, 0]], between: steps}}
+rates: {x: u}
+limits: {x: [least(t), 21]}
+start: 20.5
+cost: u^2
+sampling_time: 0.5
+duration: 3
+)")
+                                       .last();
+    QVERIFY(summary.kept == true);
+    VERIFY_NEAR(summary.total_cost, 0, 1e-6);
+  }
+
+  void a_short_pulse_in_a_table_is_not_stepped_over() {
+    const Outcome outcome = outcome_of(R"(states: [c]
+actions: {u: {low: 0, high: 1}}
+tables: {meal: {points: [[0, 0], [3.05, 100], [3.15, 0]], between: steps}}
+rates: {c: meal(t) - u}
+nominal: 0
+start: 0
+cost: u
+sampling_time: 1
+duration: 5
+)",
+                                       "agent: nominal\n");
+    VERIFY_NEAR(outcome.samples.back().state[0], 10, 1);
+  }
+
+  /// A car that is away for ten hours takes its 49 kWh evenly in the other fourteen.
+  void limits_that_move_may_meet() {
+    const EpisodeSummary summary = outcome_of(R"(states: [charge]
+actions: {power: {low: 0, high: 7}}
+tables: {home: {points: [[0, 7], [8, 0], [18, 7]], between: steps}}
+let: {draw: power}
+rates: {charge: power}
+limits: {draw: [0, home(t)]}
+start: 10
+target: 60
+tolerance: 1
+cost: power^2
+sampling_time: 1
+duration: 24
+)")
+                                       .last();
+    QVERIFY(summary.kept == true);
+    VERIFY_NEAR(summary.total_cost, 49.0 * 49 / 14, 1);
+  }
+
+  /// Eating a cake for the most log utility, in equal bites.
+  void a_cost_may_have_no_value_at_an_actions_limit() {
+    const EpisodeSummary summary = outcome_of(R"(states: [cake]
+actions: {bite: {low: 0, high: 5}}
+rates: {cake: -bite}
+limits: {cake: [0, .inf]}
+start: 10
+cost: -log(bite)
+sampling_time: 0.5
+duration: 50
+)")
+                                       .last();
+    QVERIFY(summary.kept == true);
+    VERIFY_NEAR(summary.total_cost, 50 * std::log(5.0), 0.5);
+  }
+
   void nominal_and_every_planning_agent_follow_the_plan() {
     const double planned = outcome_of(kFollower).last().total_cost;
     for (const char* agent :
