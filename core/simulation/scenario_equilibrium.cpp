@@ -88,6 +88,7 @@ void ScenarioTask::resolve_equilibrium(const Scenario& scenario) {
     }
     // A free state that cannot rest, and yet bears on the goal, needs a plan to the episode's end.
     is_planned_ = is_derived || (typed_ && may_plan && scales.is_free != scales.is_ignored);
+    lacks_policy_ = is_derived;
     if (is_planned_) return;
   }
   const bool has_moved = rest_free_states(equilibrium);
@@ -125,6 +126,7 @@ bool ScenarioTask::derive_policy(const Equilibrium& equilibrium, bool has_moved,
   std::optional<LinearPolicy> policy = has_jump ? lqr_between_jumps(*this, scales, equilibrium)
                                                 : derive_lqr(*this, scales, equilibrium);
   const bool is_partial = !policy;
+  lacks_policy_ = is_partial;
   if (is_partial) {
     require_finite_rates(scales, equilibrium.action);
     policy = derive_lqr(*this, scales, equilibrium, Reach::controllable_part);
@@ -142,6 +144,7 @@ bool ScenarioTask::derive_policy(const Equilibrium& equilibrium, bool has_moved,
     return sticky->breakaway || !may_plan;
   }
   if (!may_plan) return true;
+  if (typed && !as_discrete(*model_) && trials.breaks_quick_limit()) return false;
   // From the start, a conserved quantity may be at odds with the target, or a free state too slow.
   return has_moved ? trials.arrives_in_time() : !is_partial || trials.ever_arrives();
 }

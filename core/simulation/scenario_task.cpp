@@ -160,7 +160,7 @@ void ScenarioTask::blame(In state, In action, double time, bool is_end) const {
 }
 
 bool ScenarioTask::is_planned_for_want_of_policy() const {
-  return is_planned_ && !formulation_->asks_for_more();
+  return is_planned_ && lacks_policy_;
 }
 
 void ScenarioTask::adopt(LinearPolicy policy) {

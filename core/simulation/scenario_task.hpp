@@ -123,6 +123,7 @@ class ScenarioTask final : public Task, public TaskDetails {
   std::size_t y_ = 0;
   std::unique_ptr<ScenarioFormulation> formulation_;
   bool is_planned_ = false;
+  bool lacks_policy_ = false;  ///< It has no `nominal`, and no LQR for all of its states.
 };
 
 }  // namespace calf

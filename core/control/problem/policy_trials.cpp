@@ -54,6 +54,38 @@ bool PolicyTrials::ever_arrives() const {
   return arrives_within(kPatience) || arrives_in_time();
 }
 
+bool PolicyTrials::breaks_quick_limit() const {
+  const std::size_t n = task_.start().size();
+  if (std::ranges::all_of(task_.limits(), [](const Limit& limit) { return limit == Limit{}; }))
+    return false;
+  Vector state(task_.start());
+  Vector error(n);
+  Vector action(equilibrium_.action.size());
+  Vector rate(n);
+  SquareBuffer by_state;
+  SquareBuffer by_action;
+  Numbers quickest(n);  // Each state's own rate of decay, while it was past its limit.
+  double seconds = 0;
+  for (task_.error(state, error); seconds < task_.duration() && all_finite(state);
+       task_.error(state, error)) {
+    if (task_.model().arrived(error)) break;
+    task_.model().nominal_action(error, task_.target(), action);
+    motion_.advance(state, action);
+    seconds += task_.sampling_time();
+    if (within(task_.limits(), state)) continue;
+    task_.model().linearize(state, action, rate, {by_state.data(), n * n},
+                            {by_action.data(), n * action.size()});
+    for (std::size_t i = 0; i < n; ++i) {
+      const Limit& limit = task_.limits()[i];
+      if (state[i] < limit.low || state[i] > limit.high)
+        quickest[i] = std::max(quickest[i], -by_state[i * n + i]);
+    }
+  }
+  // A policy that never gets home says nothing of how long the way is.
+  return task_.model().arrived(error) &&
+         std::ranges::max(quickest) * std::max(2 * task_.sampling_time(), seconds / 100) >= 1;
+}
+
 bool PolicyTrials::arrives_within(std::int64_t samples) const {
   Vector error(task_.start().size());
   task_.error(settled(Vector(task_.start()), samples), error);

@@ -18,6 +18,11 @@ class PolicyTrials {
   /// does if all that it cannot control is conserved. A vehicle ends up beside where it was.
   bool undoes_excursions() const;
 
+  /// Whether, on its way home, it passes the limit of a state that settles within two samples or a
+  /// hundredth of that way, like a motor's current. A plan whose stages are many samples long
+  /// cannot keep such a limit.
+  bool breaks_quick_limit() const;
+
  private:
   /// Follows the policy until the state stands still, for at most that many samples.
   Vector settled(Vector state, std::int64_t samples) const;

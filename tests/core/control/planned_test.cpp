@@ -262,6 +262,25 @@ duration: 50
     VERIFY_NEAR(summary.total_cost, 50 * std::log(5.0), 0.5);
   }
 
+  void a_limit_on_a_quick_state_is_kept() {
+    for (const char* sample : {"0.002", "0.05"}) {
+      const EpisodeSummary summary = outcome_of(R"(states: [x, v, i]
+actions: {u: {low: -12, high: 12}}
+rates: {x: v, v: 5*i - 0.1*v, i: (u - i - 0.5*v)/0.003}
+limits: {i: [-3, 3]}
+start: [2, 0, 0]
+target: 0
+tolerance: {x: 0.01}
+weights: {x: 1, u: 0.001}
+duration: 2
+)",
+                                                std::string("sampling_time: ") + sample)
+                                         .last();
+      QVERIFY(summary.kept == true && summary.proved == Proved::all);
+      VERIFY_NEAR(summary.total_cost, 1.15, 0.06);
+    }
+  }
+
   void nominal_and_every_planning_agent_follow_the_plan() {
     const double planned = outcome_of(kFollower).last().total_cost;
     for (const char* agent :
