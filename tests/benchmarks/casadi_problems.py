@@ -20,7 +20,7 @@ from casadi_problem import Problem
 import calflab
 
 FOLDER = Path(__file__).parent / "problems"
-HORIZONS = {"crane": (50, 100), "figure-eight": (25, 50), "rocket": (10, 40)}
+HORIZONS = {"crane": (100, 150), "figure-eight": (50, 75), "heaters": (25, 100)}
 
 
 def resting_guess(problem, samples):
@@ -67,7 +67,7 @@ def closed_loop(problem, horizon):
         action = np.clip(plan[n:stride], problem.low, problem.high)
         following, paid, slacks = problem.step(state, action, k * problem.dt)
         state, cost = following.full().ravel(), cost + float(paid)
-        least = min(least, slacks.full().min())
+        least = min(least, slacks.full().min(initial=0))
         guess = np.concatenate([plan[stride:], plan[-stride:]])
     misses = problem.end(state, problem.samples * problem.dt)[1].full()
     print(f"  fatrop, {horizon:3} stages: cost {cost:.6g}, arrived {abs(misses).max() <= 1}, "
@@ -82,7 +82,7 @@ def compare(file):
     seconds = time.process_time() - began
     row, problem = results.summary.iloc[0], Problem(file, steps=4)
     timing = pandas.read_csv(results.folder / "timing.csv").iloc[0]
-    best = optimum(problem, results.trace(0), abs(row.total_cost))
+    best = optimum(problem, results.trace(0), abs(row.total_cost) / 100)
     print(f"{name:16} cost {row.total_cost:.6g}, IPOPT {best:.6g} "
           f"({(row.total_cost - best) / abs(best):+.1%}), kept {row.kept}, {seconds:.2f} s, "
           f"decisions {1e3 * timing.mean_latency:.3f} ms, "

@@ -57,7 +57,7 @@ class TrajectorySearch::Run {
     Trajectory& trial = search_.trial_;
     const WorkBudget own(is_solved() ? std::max(work_ - all_.used(), work_ / 8) : work_);
     const Outcome found = search_.optimiser_.solve(trial, window_, {has_jumps},
-                                                   is_solved() ? outcome_.cost : kInfinity);
+                                                   is_solved() ? outcome_.cost : Outcome().cost);
     if (found.cost == kInfinity) return;
     const bool is_alike = std::abs(found.cost - outcome_.cost) <= kSameOptimum * trial.magnitude &&
                           found.audit.is_feasible() == is_solved();

@@ -67,7 +67,7 @@ class Verifier::RollOut {
   /// A cost that is too high so far may yet come down, if costs can be negative.
   bool may_meet_demands() const {
     return result_.meets(
-        {demands_.violation, demands_.arrival, may_fall_ ? kInfinity : demands_.cost});
+        {demands_.violation, demands_.arrival, may_fall_ ? Result().cost : demands_.cost});
   }
 
   bool note_arrival() {
