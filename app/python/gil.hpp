@@ -35,7 +35,13 @@ class ReleasedGil {
 
  private:
   void take_back() {
+// Where this is inlined into the destructor of an empty optional, GCC 12 warns of `thread_`.
+#pragma GCC diagnostic push
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
     unless_exiting([this] { PyEval_RestoreThread(thread_); });
+#pragma GCC diagnostic pop
   }
 
   PyThreadState* thread_;
